@@ -1,0 +1,59 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+STUBS := build/stubs/ready
+PORTS := rp2 stm32 esp32
+
+.PHONY: demo test lint flash bench soak accuracy generate tables figures setup
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv || { echo "On Debian: sudo apt-get install python3-venv"; exit 1; }
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	@touch $@
+
+# The ports' stubs share file names, so each has a folder of its own.
+$(STUBS): $(READY)
+	for port in $(PORTS); do $(BIN)/pip install --quiet --upgrade --target build/stubs/$$port \
+	    "micropython-$$port-stubs==1.25.*" "micropython-stdlib-stubs==1.29.*" || exit 1; done
+	@touch $@
+
+setup: $(READY)
+	@$(BIN)/python -m ctdo_tools.targets
+
+demo: $(READY)
+	@$(BIN)/python -m ctdo_tools.targets float32
+	@$(BIN)/ctdo demo
+
+test: setup $(STUBS)
+	$(BIN)/pytest -n auto $(PYTEST_ARGS)
+
+lint: $(STUBS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	bash .ci/typecheck
+
+flash: $(READY)
+	$(BIN)/ctdo flash $(or $(BOARD),$(error Name a folder of boards/: make flash BOARD=rpi_pico)) \
+	    $(if $(PORT),--port "$(PORT)") $(FLASH_ARGS)
+
+bench: setup
+	$(BIN)/python -m ctdo_tools.bench
+
+soak: setup
+	CTDO_SOAK_SAMPLES=1000000 $(BIN)/pytest -s host_tests/test_soak.py
+
+accuracy: setup
+	$(BIN)/python host_tests/accuracy.py
+
+generate: $(READY)
+	$(BIN)/python -m ctdo_tools.science.fold
+	$(BIN)/ctdo tables --fpu --output firmware/ctdo/kernels/fpu.py
+	$(BIN)/python -m ctdo_tools.deploy.mip
+
+tables: $(READY)
+	for name in ocean coastal freshwater; do \
+	    $(BIN)/ctdo tables --preset $$name --output firmware/ctdo/kernels/$$name.py || exit 1; done
+
+figures: $(READY)
+	$(BIN)/ctdo solubility --unit umol/kg --chart docs/images/solubility.png --compare docs/images/fits.png
+	$(BIN)/ctdo replay examples/simulated_cast.csv --on float32 --output /dev/null --plot docs/images/cast.png

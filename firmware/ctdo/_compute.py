@@ -1,0 +1,75 @@
+"""The default kernel: the published equations over their whole range."""
+
+from ctdo._folded.eos80 import sigma_t
+from ctdo._folded.pss78 import ratio, salinity
+from ctdo._folded.saturation import one_percent_umol_l
+from ctdo._limits import NAN, computable
+from ctdo._salinity import conductivity_ratio, salinity_from_ratio
+
+try:
+    from micropython import const
+except ImportError:
+    const = int  # type: ignore
+
+# The bits of ctdo.flags, compiled in: importing their names would cost an eighth of the kernel.
+_SALINITY_RANGE = const(1)
+_TEMPERATURE_RANGE = const(2)
+_PRESSURE_RANGE = const(4)
+_OXYGEN_RANGE = const(8)
+_DRY_CELL = const(16)
+_CTD_MISSING = const(32)
+_OXYGEN_MISSING = const(64)
+_CTD_INVALID = const(128)
+_OXYGEN_INVALID = const(256)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    Result = tuple[float, float, float, float, int]
+
+
+def compute(c_ms_cm: float, t_c: float, p_dbar: float, o2_umol_l: float) -> "Result":
+    """Return (salinity, sigma_t, o2_sat_pct, o2_umol_kg, flags). Never raises.
+
+    In: in-situ mS/cm, °C ITS-90, sea pressure, and the true in-situ oxygen or NaN for none.
+    """
+    # Good salt water first, with the fewest checks. Results reuse the arguments' names,
+    # since one more local would put this frame on the heap.
+    if c_ms_cm > 0.01 and c_ms_cm < 100.0 and t_c >= -2.0 and t_c <= 35.0:  # noqa: SIM102
+        if p_dbar >= 0.0 and p_dbar <= 10000.0 and o2_umol_l >= 0.0 and o2_umol_l <= 1000.0:
+            s = salinity(ratio(c_ms_cm, t_c, p_dbar), t_c)
+            if s >= 2.0 and s <= 42.0:
+                c_ms_cm = sigma_t(s, t_c)
+                t_c = o2_umol_l / one_percent_umol_l(s, t_c)
+                return s, c_ms_cm, t_c, o2_umol_l / (0.001 * c_ms_cm + 1.0), 0
+    s = salinity_from_ratio(conductivity_ratio(c_ms_cm, t_c, p_dbar), t_c)
+    flags = _DRY_CELL if s == 0.0 else 0
+    if c_ms_cm != c_ms_cm:
+        flags = _CTD_MISSING
+    return _finish(s, t_c, p_dbar, o2_umol_l, flags)
+
+
+def compute_from_salinity(s: float, t_c: float, p_dbar: float, o2_umol_l: float) -> "Result":
+    """`compute` for water whose salinity is already known."""
+    return _finish(s, t_c, p_dbar, o2_umol_l, _CTD_MISSING if s != s else 0)
+
+
+def _finish(s: float, t: float, p: float, o2: float, flags: int) -> "Result":
+    if o2 != o2:
+        flags |= _OXYGEN_MISSING
+    elif not -1e4 <= o2 <= 1e4:
+        flags |= _OXYGEN_INVALID
+        o2 = NAN
+    elif not 0.0 <= o2 <= 1000.0:
+        flags |= _OXYGEN_RANGE
+    if not computable(s, t, p):
+        missing = flags & _CTD_MISSING or t != t or p != p
+        return NAN, NAN, NAN, NAN, flags | (_CTD_MISSING if missing else _CTD_INVALID)
+    if s > 42.0:
+        flags |= _SALINITY_RANGE
+    if not -2.0 <= t <= 35.0:
+        flags |= _TEMPERATURE_RANGE
+    if not 0.0 <= p <= 10000.0:
+        flags |= _PRESSURE_RANGE
+    p = sigma_t(s, t)
+    t = o2 / one_percent_umol_l(s, t)
+    return s, p, t, o2 / (0.001 * p + 1.0), flags

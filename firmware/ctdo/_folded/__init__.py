@@ -1,0 +1,1 @@
+"""Generated: the published equations, rearranged exactly for single precision."""

@@ -1,0 +1,24 @@
+"""Polynomials, lowest power first, for equations that are not on a hot path."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+
+def poly(x: float, row: "Sequence[float]") -> float:
+    i = len(row) - 1
+    total = row[i]
+    while i:
+        i -= 1
+        total = total * x + row[i]
+    return total
+
+
+def poly2(x: float, y: float, rows: "Sequence[Sequence[float]]") -> float:
+    """The sum over k of x**k * poly(y, rows[k])."""
+    i = len(rows) - 1
+    total = poly(y, rows[i])
+    while i:
+        i -= 1
+        total = total * x + poly(y, rows[i])
+    return total

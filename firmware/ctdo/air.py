@@ -1,0 +1,48 @@
+"""The air above the water: vapour pressure, altitude, and their effect on solubility."""
+
+from math import exp as _exp
+from math import log as _log
+
+from ctdo._limits import NAN as _NAN
+from ctdo._limits import computable as _computable
+from ctdo.constants import ATMOSPHERE_HPA as _ATMOSPHERE
+from ctdo.constants import KELVIN as _KELVIN
+
+AIR_RANGE_HPA = (300.0, 1200.0)  # what a setting may be: anything else is a slip of the unit
+
+# The troposphere of the International Standard Atmosphere (ISO 2533).
+_LAPSE_PER_M = 2.25577e-5
+_EXPONENT = 5.25588
+
+
+def vapour_pressure_hpa(s: float, t_c: float) -> float:
+    """Over seawater: Weiss and Price (1980), as SCOR WG 142 uses it."""
+    if not _computable(s, t_c):
+        return _NAN
+    x = (t_c + _KELVIN) / 100.0
+    return _ATMOSPHERE * _exp(24.4543 - 67.4509 / x - 4.8489 * _log(x) - 0.000544 * s)
+
+
+def dry_air_hpa(s: float, t_c: float, air_hpa: float = _ATMOSPHERE) -> float:
+    """Air pressure less the vapour pressure; NaN where the water would boil."""
+    dry = air_hpa - vapour_pressure_hpa(s, t_c)
+    return dry if 1.0 < dry < 1e4 else _NAN
+
+
+def air_factor(s: float, t_c: float, air_hpa: float) -> float:
+    """Solubility under `air_hpa` over that under one atmosphere. Divide a saturation by it."""
+    return dry_air_hpa(s, t_c, air_hpa) / dry_air_hpa(s, t_c)
+
+
+def air_pressure_hpa(altitude_m: float) -> float:
+    """Standard air pressure from -2000 to 11,000 m. Weather moves the real one by about 3 %."""
+    if not -2000.0 <= altitude_m <= 11000.0:
+        return _NAN
+    return _ATMOSPHERE * _exp(_EXPONENT * _log(1.0 - _LAPSE_PER_M * altitude_m))
+
+
+def altitude_m(air_hpa: float) -> float:
+    """The inverse of `air_pressure_hpa`."""
+    if not 226.0 <= air_hpa <= 1278.0:
+        return _NAN
+    return (1.0 - _exp(_log(air_hpa / _ATMOSPHERE) / _EXPONENT)) / _LAPSE_PER_M

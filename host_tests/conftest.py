@@ -1,0 +1,56 @@
+"""Interpreters as fixtures. One that cannot be had is a skip that names the remedy."""
+
+import os
+
+import pytest
+from hypothesis import settings
+
+from ctdo_tools import cli
+from ctdo_tools.errors import Unavailable
+from ctdo_tools.targets import build, open_target
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def need():
+    def check(name):
+        try:
+            return name == "cpython" or build.interpreter(name)
+        except Unavailable as error:
+            (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(str(error))
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def on(need):
+    """`on("m0")` is that target, started once."""
+    opened = {}
+
+    def get(name):
+        need(name)
+        if name not in opened:
+            opened[name] = open_target(name)
+        elif hasattr(opened[name], "reset"):
+            opened[name].reset()
+        return opened[name]
+
+    yield get
+    for target in opened.values():
+        target.close()
+
+
+@pytest.fixture
+def ctdo(capsys):
+    """Run the command line in this process: (status, stdout, stderr)."""
+
+    def run(*words):
+        try:
+            status = cli.main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return (status, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,44 @@
+"""Paths and helpers that the tests share."""
+
+import csv
+import itertools
+import math
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+EVERYWHERE = ("cpython", "float32", "m0", "m4f", "float30")
+NAN, INF = math.nan, math.inf
+AWKWARD = (NAN, INF, -INF, 0.0, -0.0, -1.0, 1e38, -1e38, 1e-38, -273.15, 298.15, -46.717183)
+
+
+def shared(name):
+    """Other people's data, which is not distributed with the project."""
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip("needs the reference data in ../shared")
+    return path
+
+
+def vectors(name):
+    """A vector file's rows as dicts, and its coefficients by name."""
+    lines = shared(f"reference/vectors/{name}.csv").read_text().splitlines()
+    pairs = (line[7:].strip().split("=") for line in lines if line.startswith("# coef:"))
+    coefficients = {key: [float(v) for v in values.split()] for key, values in pairs}
+    rows = csv.DictReader(line for line in lines if not line.startswith("#"))
+    numbers = [{k: v if v.isalpha() else float(v) for k, v in row.items()} for row in rows]
+    assert numbers
+    return numbers, coefficients
+
+
+def awkward_rows(good):
+    """`good` with every awkward float in every pair of its places."""
+    rows = [list(good)]
+    for places in itertools.combinations(range(len(good)), min(2, len(good))):
+        for values in itertools.product(*((*AWKWARD, good[i]) for i in places)):
+            row = list(good)
+            for place, value in zip(places, values, strict=True):
+                row[place] = value
+            rows.append(row)
+    return rows

@@ -1,0 +1,72 @@
+"""The `ctdo` command."""
+
+import argparse
+import importlib
+import io
+import os
+import re
+import sys
+
+import ctdo
+from ctdo_tools.errors import UserError
+
+# Each module has add_arguments and run, and imports the `tools` extra only when it runs.
+_COMMANDS = {
+    "replay": ("replay.command", "recompute a cast or log and compare it with the file's values"),
+    "verify": ("verify.command", "check the equations against the papers"),
+    "solubility": ("solubility.command", "look up, tabulate or draw oxygen solubility"),
+    "tables": ("tables.command", "generate a cheap kernel for a range and an error budget"),
+    "fit": ("fitting.command", "calibrate a sensor from bath data"),
+    "flash": ("deploy.flash", "install the instrument on a board"),
+    "monitor": ("deploy.monitor", "show a board's live readout"),
+    "fetch": ("deploy.fetch", "copy the logs off a board"),
+    "demo": ("deploy.demo", "run the instrument against simulated sensors"),
+}
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="ctdo", description=ctdo.__doc__)
+    parser.add_argument("--version", action="version", version=f"ctdo {ctdo.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (module_name, summary) in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == chosen:
+            module = importlib.import_module(f"ctdo_tools.{module_name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _joined(argv: list[str]) -> list[str]:
+    """argparse takes the range in `--temperature -2:35` for an option, unless joined by `=`."""
+    words: list[str] = []
+    for word in argv:
+        if words and re.fullmatch(r"--[\w-]+", words[-1]) and re.match(r"-[\d.]+[:,e]", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Exit status: 0 for success, 1 for a check that missed, 2 for an error."""
+    words = _joined(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    arguments = _parser(words[0] if words else None).parse_args(words)
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # Python flushes again at exit, so give it somewhere to write.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    except UserError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    print(f"ctdo {arguments.command}: error: {message}", file=sys.stderr)
+    return 2

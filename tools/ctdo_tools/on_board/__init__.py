@@ -1,0 +1,1 @@
+"""Host-tool code that runs under MicroPython: never flashed, and limited as the firmware is."""

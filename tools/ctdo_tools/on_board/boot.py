@@ -1,0 +1,37 @@
+"""An emulated board's boot script: lets it import from the folder `lib` on the host."""
+
+import io
+import sys
+
+import emulator
+import vfs
+
+
+class _File(io.IOBase):
+    def __init__(self, path: str) -> None:
+        self._path, self._at = path, 0
+
+    def readinto(self, buffer: bytearray) -> int:
+        count: int = emulator.read(self._path, self._at, buffer)
+        self._at += count
+        return count
+
+    def ioctl(self, request: int, argument: int) -> int:
+        return 0
+
+
+class _HostFolder:
+    def mount(self, read_only: bool, make: bool) -> None:
+        """The VFS layer calls this, and there is nothing to prepare."""
+
+    def stat(self, path: str) -> "tuple[int, ...]":
+        # A folder opens, but yields no byte.
+        is_file = emulator.read("lib" + path, 0, bytearray(1))
+        return (0x8000 if is_file else 0x4000,) + (0,) * 9
+
+    def open(self, path: str, mode: str) -> _File:
+        return _File("lib" + path)
+
+
+vfs.mount(_HostFolder(), "/host")
+sys.path.append("/host")

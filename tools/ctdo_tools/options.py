@@ -1,0 +1,42 @@
+"""Argument types and options that several commands share."""
+
+import argparse
+import math
+
+from ctdo import air, constants
+from ctdo_tools.errors import UserError
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+    return value
+
+
+def positive(text: str) -> float:
+    if (value := number(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not above zero")
+    return value
+
+
+def add_air(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument("--air-pressure", type=number, metavar="HPA", help="default 1013.25")
+    group.add_argument("--altitude", type=number, metavar="M", help="sets a standard air pressure")
+
+
+def air_hpa(arguments: argparse.Namespace, default: float = constants.ATMOSPHERE_HPA) -> float:
+    low, high = air.AIR_RANGE_HPA
+    if arguments.altitude is not None:
+        if not low <= (hpa := air.air_pressure_hpa(arguments.altitude)) <= high:
+            raise UserError("--altitude must be from -1400 to 9000 m")
+        return hpa
+    if arguments.air_pressure is None:
+        return default
+    if not low <= arguments.air_pressure <= high:
+        raise UserError(f"--air-pressure is in hPa, from {low:g} to {high:g}")
+    return float(arguments.air_pressure)

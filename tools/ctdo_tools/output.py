@@ -1,0 +1,62 @@
+"""Output that the commands share: notes, aligned tables, and files replaced whole or not at all."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ctdo_tools.errors import UserError, require
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def table(rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """Columns padded to line up: the first `left` of them to the left, the rest to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if index < left else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a path to write. It takes the place of `path` only if the block succeeds."""
+    if path.is_dir():
+        raise UserError(f"{path} is a folder: give a file name")
+    if path.exists() and not path.is_file():  # /dev/null or a pipe must not be replaced
+        yield path
+        return
+    path = path.resolve()
+    if not path.parent.is_dir():
+        raise UserError(f"cannot write {path.name}: there is no folder {path.parent}")
+    draft = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    try:
+        yield draft
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def new_figure(path: Path, width: float, height: float) -> Any:
+    """A matplotlib figure, once it is known that it can be saved as `path`."""
+    figures = require("matplotlib.figure", "drawing")
+    figure = figures.Figure(figsize=(width, height), layout="constrained")
+    if path.suffix.lower().lstrip(".") not in figure.canvas.get_supported_filetypes():
+        raise UserError(f"{path}: end the picture's name in .png, .svg or .pdf")
+    return figure
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=130)

@@ -1,0 +1,1 @@
+"""The published coefficients that need folding, and the generator of firmware/ctdo/_folded."""

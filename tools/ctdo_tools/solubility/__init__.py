@@ -1,0 +1,1 @@
+"""`ctdo solubility`: look-ups, tables and charts."""

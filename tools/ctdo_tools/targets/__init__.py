@@ -1,0 +1,30 @@
+"""Places to run the firmware's own source: CPython, desktop MicroPython, emulated and real boards."""
+
+import os
+
+from ctdo_tools.errors import UserError
+from ctdo_tools.targets.base import CPython, Target
+
+NAMES = ("cpython", "float32", "m0", "m4f", "float30")
+HELP = (
+    "where to compute: cpython (default), float32 (desktop MicroPython), m0 or m4f (emulated "
+    "Cortex-M0 or M4F), float30 (emulated, 30-bit floats), or a board's serial port"
+)
+
+
+def open_target(name: str) -> Target:
+    if name == "cpython":
+        return CPython()
+    if name == "float32":
+        from ctdo_tools.targets.desktop import Desktop
+
+        return Desktop()
+    if name in NAMES:
+        from ctdo_tools.targets.emulated import Emulated
+
+        return Emulated(name)
+    if os.path.exists(name) or name.upper().startswith("COM"):
+        from ctdo_tools.targets.real import RealBoard
+
+        return RealBoard(name)
+    raise UserError(f"--on {name}: not a serial port, nor one of {', '.join(NAMES)}")

@@ -1,0 +1,84 @@
+"""What every target can do, and CPython as one."""
+
+import base64
+import contextlib
+import io
+import struct
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from ctdo_tools.errors import UserError
+
+Rows = Sequence[Sequence[float]]
+_Self = TypeVar("_Self", bound="Target")
+
+
+class TargetError(UserError):
+    """A program raised on the target, or the target stopped answering."""
+
+
+class Target(ABC):
+    description: str
+    _rows_at_once = 2000
+
+    @abstractmethod
+    def run(self, source: str) -> str:
+        """Run a program and return what it printed. Globals last from one program to the next."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self: _Self) -> _Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def map(self, function: str, rows: Rows, setup: str = "") -> list[tuple[float, ...]]:
+        """Call the expression `function` on each row. A lone result comes back as a 1-tuple."""
+        if not rows:
+            return []
+        self.run(f"{setup}\nfrom ctdo_tools.on_board import rows as _rows\n_f = {function}")
+        results: list[tuple[float, ...]] = []
+        width = len(rows[0])
+        for start in range(0, len(rows), self._rows_at_once):
+            batch = rows[start : start + self._rows_at_once]
+            data = self._exchange(
+                b"".join(struct.pack(f"<{width}d", *row) for row in batch), width
+            )
+            results += struct.iter_unpack(f"<{len(data) // len(batch) // 8}d", data)
+        return results
+
+    def _exchange(self, data: bytes, width: int) -> bytes:
+        text = self.run(f"_rows.through_console(_f, {width}, {base64.b64encode(data).decode()!r})")
+        return b"".join(base64.b64decode(line) for line in text.split())
+
+    def fraction_bits(self) -> int:
+        """52 for double precision, 23 for float32, 21 for 30-bit floats: found by trying."""
+        program = "_n = 0\nwhile 1.0 + 1.0 / (2 << _n) > 1.0:\n    _n += 1\nprint(_n)"
+        return int(self.run(program))
+
+    def _version(self) -> str:
+        program = "import sys\nprint('%d.%d.%d' % tuple(sys.implementation.version)[:3])"
+        return self.run(program).strip()
+
+
+class CPython(Target):
+    def __init__(self) -> None:
+        self._scope: dict[str, Any] = {}
+        self.description = f"CPython {self._version()}, double precision"
+
+    def run(self, source: str) -> str:
+        with contextlib.redirect_stdout(io.StringIO()) as output:
+            exec(source, self._scope)
+        return output.getvalue()
+
+    def map(self, function: str, rows: Rows, setup: str = "") -> list[tuple[float, ...]]:
+        self.run(f"{setup}\n_f = {function}")
+        call = self._scope["_f"]
+        results = (call(*row) for row in rows)
+        return [result if isinstance(result, tuple) else (result,) for result in results]
+
+    def close(self) -> None:
+        self._scope.clear()

@@ -1,0 +1,20 @@
+# The emulated boards: a BOARD_DIR for MicroPython's qemu port. CTDO_CORE picks one.
+QEMU_ARCH = arm
+MICROPY_VFS_LFS2 = 1
+SRC_BOARD_O = shared/runtime/gchelper_native.o
+
+ifeq ($(CTDO_CORE),m0)
+QEMU_MACHINE = microbit
+CFLAGS += -mthumb -mcpu=cortex-m0 -mfloat-abi=soft -DQEMU_SOC_NRF51
+CFLAGS += -DMICROPY_HW_MCU_NAME='"Cortex-M0"'
+LDSCRIPT = mcu/arm/nrf51.ld
+SRC_BOARD_O += shared/runtime/gchelper_thumb1.o
+else
+QEMU_MACHINE = mps2-an386
+CFLAGS += -mthumb -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16 -DQEMU_SOC_MPS2
+CFLAGS += -DMICROPY_HW_MCU_NAME='"Cortex-M4F"'
+LDSCRIPT = mcu/arm/mps2.ld
+SRC_BOARD_O += shared/runtime/gchelper_thumb2.o
+endif
+
+LDFLAGS += -T $(BOARD_DIR)/discard.ld -Wl,--wrap=uart_init,--wrap=mp_init,--wrap=NMI_Handler

@@ -1,0 +1,61 @@
+"""The firmware compiled by mpy-cross, cached by content."""
+
+import hashlib
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+import ctdo
+from ctdo_tools import on_board
+from ctdo_tools.errors import UserError, require
+from ctdo_tools.targets.build import cache_dir
+
+FPU_ARCH = "armv7emsp"  # marks only files that hold machine code; the rest load anywhere
+
+
+def firmware_sources() -> dict[str, Path]:
+    """Each source file by its path on a board."""
+    package = Path(ctdo.__file__).parent
+    return {p.relative_to(package.parent).as_posix(): p for p in sorted(package.rglob("*.py"))}
+
+
+def _mpy_cross() -> str:
+    return str(require("mpy_cross", "compiling for a board").mpy_cross)
+
+
+def compile_file(source: Path, name: str, folder: Path, arch: str | None = FPU_ARCH) -> Path:
+    """Compile `source` to the .mpy for the module path `name` under `folder`."""
+    output = (folder / name).with_suffix(".mpy")
+    output.parent.mkdir(parents=True, exist_ok=True)
+    command = [_mpy_cross(), "-s", name, "-o", str(output), *([f"-march={arch}"] if arch else [])]
+    result = subprocess.run([*command, str(source.absolute())], capture_output=True, text=True)
+    if result.returncode:
+        raise UserError(f"mpy-cross cannot compile {source}: {result.stderr.splitlines()[-1]}")
+    return output
+
+
+def library() -> Path:
+    """A folder with the firmware and the tools' on-board helpers as .mpy."""
+    helpers = Path(on_board.__file__).parent
+    sources = firmware_sources() | {"ctdo_tools/__init__.py": helpers.parent / "__init__.py"}
+    sources |= {f"ctdo_tools/on_board/{p.name}": p for p in sorted(helpers.glob("*.py"))}
+    digest = hashlib.sha256(Path(_mpy_cross()).read_bytes())
+    for name, path in sources.items():
+        digest.update(name.encode() + path.read_bytes())
+    folder = cache_dir() / "mpy" / digest.hexdigest()[:16]
+    if not folder.is_dir():
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder.parent) as work:
+            for name, path in sources.items():
+                compile_file(path, name, Path(work) / "lib")
+            try:
+                (Path(work) / "lib").rename(folder)
+            except OSError:
+                if not folder.is_dir():  # else another process got there first
+                    raise
+    return folder
+
+
+def copy_library(destination: Path) -> None:
+    shutil.copytree(library(), destination)

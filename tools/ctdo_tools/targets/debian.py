@@ -1,0 +1,100 @@
+"""What the builds take from Debian: compilers, QEMU and MicroPython's source."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from ctdo_tools.errors import Unavailable
+
+HOST_COMPILER = ("make", "gcc", "libc6-dev", "xz-utils")
+
+_SOURCE_SUITE = "trixie"  # holds MicroPython 1.25.0; Debian 12 has no package
+_KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
+_PROGRAMS = {"gcc-arm-none-eabi": "arm-none-eabi-gcc", "xz-utils": "xz"}
+_HEADERS_OF = {"libc6-dev": "gcc", "libnewlib-arm-none-eabi": "arm-none-eabi-gcc"}
+
+
+def _present(package: str) -> bool:
+    """Judged by what works, so that tools from another package manager count too."""
+    compiler = _HEADERS_OF.get(package)
+    if compiler is None:
+        return shutil.which(_PROGRAMS.get(package, package)) is not None
+    if shutil.which(compiler) is None:
+        return False
+    probe = subprocess.run([compiler, "-E", "-"], input=b"#include <math.h>", capture_output=True)
+    return probe.returncode == 0
+
+
+def _missing(packages: Iterable[str]) -> list[str]:
+    return [package for package in packages if not _present(package)]
+
+
+def check(packages: Iterable[str], purpose: str) -> None:
+    if missing := _missing(packages):
+        raise Unavailable(f"{purpose} needs `sudo apt-get install {' '.join(missing)}`")
+
+
+def install(packages: Iterable[str]) -> None:
+    """Install what is missing, as root or through sudo that asks no password; else do nothing."""
+    missing = _missing(packages)
+    if not missing or shutil.which("apt-get") is None:
+        return
+    apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    if os.geteuid() != 0:
+        apt = ["sudo", "-n", *apt]
+        if (
+            not shutil.which("sudo")
+            or subprocess.run([*apt, "-v"], capture_output=True).returncode
+        ):
+            return
+    print("installing", *missing, file=sys.stderr)
+    subprocess.run([*apt, "update"], stdout=subprocess.DEVNULL)
+    install_command = [*apt, "install", "-y", "--no-install-recommends", *missing]
+    subprocess.run(install_command, stdout=subprocess.DEVNULL)
+
+
+def _no_source(cause: str) -> Unavailable:
+    return Unavailable(
+        f"cannot get MicroPython's source ({cause}): "
+        "run `export MICROPYTHON_SRC=<a MicroPython 1.25 source tree>`"
+    )
+
+
+def _run(command: list[str], folder: Path) -> str:
+    result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    if result.returncode:
+        raise _no_source(result.stderr.strip().rpartition("\n")[2])
+    return result.stdout
+
+
+def _mirror(folder: Path) -> str:
+    # --no-release-info also answers on a machine that has never run `apt-get update`.
+    listing = ["apt-get", "indextargets", "--no-release-info", "--format", "$(REPO_URI)"]
+    for uri in _run(listing, folder).split():
+        if uri.rstrip("/").endswith(("/debian", "/debian.list")):
+            return uri
+    raise _no_source("apt lists no Debian mirror")
+
+
+def fetch_micropython(tree: Path) -> None:
+    """Unpack Debian's source package at `tree`, leaving the system's apt set-up untouched."""
+    if shutil.which("apt-get") is None:
+        raise _no_source("this is not Debian")
+    with tempfile.TemporaryDirectory(dir=tree.parent) as name:
+        work = Path(name)
+        for folder in ("lists/partial", "cache/archives/partial", "tree"):
+            (work / folder).mkdir(parents=True)
+        entry = f"deb-src [signed-by={_KEYRING}] {_mirror(work)} {_SOURCE_SUITE} main\n"
+        (work / "sources.list").write_text(entry)
+        apt = ["apt-get", "-o", f"Dir::Etc::sourcelist={work}/sources.list"]
+        apt += ["-o", "Dir::Etc::sourceparts=-", "-o", f"Dir::State::lists={work}/lists"]
+        apt += ["-o", f"Dir::Cache={work}/cache"]
+        _run([*apt, "update"], work)
+        _run([*apt, "source", "--download-only", "micropython"], work)
+        archive = next(work.glob("micropython_*.orig.tar.*"))
+        _run(["tar", "xf", archive.name, "-C", "tree", "--strip-components=1"], work)
+        (work / "tree").rename(tree)

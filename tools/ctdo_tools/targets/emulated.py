@@ -1,0 +1,98 @@
+"""Emulated Cortex-M boards: QEMU running MicroPython, which runs the mpy-cross output."""
+
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+from ctdo_tools import on_board
+from ctdo_tools.errors import require
+from ctdo_tools.targets import build, bundle
+from ctdo_tools.targets.base import Target
+from ctdo_tools.targets.repl import Repl
+
+_MPS2 = ["-machine", "mps2-an386"]
+_NRF51 = ["-machine", "microbit"]
+_NRF51 += ["-global", "nrf51-soc.flash-size=1048576", "-global", "nrf51-soc.sram-size=262144"]
+_BOARDS = {
+    "m0": (_NRF51, "emulated Cortex-M0, float32"),
+    "m4f": (_MPS2, "emulated Cortex-M4F, float32"),
+    "float30": (_MPS2, "emulated Cortex-M4F, 30-bit floats"),
+}
+
+
+def qemu_command(name: str, kernel: Path, counting: bool) -> list[str]:
+    command = ["qemu-system-arm", *_BOARDS[name][0], "-display", "none", "-monitor", "none"]
+    command += ["-semihosting", "-kernel", str(kernel)]
+    # One instruction is then one nanosecond on the board's timers.
+    return command + (["-icount", "shift=0"] if counting else [])
+
+
+class Qemu:
+    """A powered board. Its UART is `port`, and it sees the host's `folder`."""
+
+    def __init__(self, name: str, counting: bool = False, then_boot: str = "") -> None:
+        require("mpremote", f"--on {name}")
+        command = qemu_command(name, build.interpreter(name), counting)
+        self._temporary = tempfile.TemporaryDirectory(prefix="ctdo-")
+        self.folder = Path(self._temporary.name)
+        bundle.copy_library(self.folder / "lib")
+        boot = (Path(on_board.__file__).parent / "boot.py").read_text(encoding="utf-8")
+        (self.folder / "boot.py").write_text(boot + then_boot, encoding="utf-8")
+        (self.folder / "flash").touch()
+        import tty
+
+        # Our own terminal, because QEMU looks for a client on its own only once a second.
+        board_end, self._host_end = os.openpty()
+        tty.setraw(self._host_end)
+        self.port = os.ttyname(self._host_end)
+        self._process = subprocess.Popen(
+            [*command, "-chardev", "stdio,id=uart,signal=off", "-serial", "chardev:uart"],
+            stdin=board_end,
+            stdout=board_end,
+            stderr=subprocess.DEVNULL,
+            cwd=self.folder,
+        )
+        os.close(board_end)
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        os.close(self._host_end)
+        self._temporary.cleanup()
+
+
+class Emulated(Target):
+    _rows_at_once = 20000
+
+    def __init__(self, name: str, counting: bool = False) -> None:
+        self.name = name
+        self._qemu = Qemu(name, counting)
+        self.folder = self._qemu.folder
+        try:
+            self._repl = Repl(self._qemu.port)
+            self._repl.enter(soft_reset=False)
+            self.description = f"MicroPython {self._version()}, {_BOARDS[name][1]}"
+        except BaseException:
+            self._qemu.close()
+            raise
+
+    def reset(self) -> None:
+        """Start again with an empty heap."""
+        self._repl.enter(soft_reset=True)
+
+    def add_module(self, source: Path, name: str) -> None:
+        bundle.compile_file(source, f"{name}.py", self.folder / "lib")
+
+    def run(self, source: str) -> str:
+        return self._repl.run(source)
+
+    def _exchange(self, data: bytes, width: int) -> bytes:
+        (self.folder / "rows.in").write_bytes(data)
+        (self.folder / "rows.out").write_bytes(b"")
+        self.run(f"_rows.through_files(_f, {width})")
+        return (self.folder / "rows.out").read_bytes()
+
+    def close(self) -> None:
+        self._repl.close()
+        self._qemu.close()

@@ -1,0 +1,102 @@
+"""A board on a serial port, which may be running the instrument under its watchdog."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+
+from ctdo_tools.targets import bundle
+from ctdo_tools.targets.base import Target, TargetError
+from ctdo_tools.targets.repl import Repl
+
+_REBOOT_S = 20.0
+_RESET = "import machine\nmachine.reset()"
+# Only a reset stops a hardware watchdog, and the hold file keeps main.py from starting it again.
+_HOLD = """
+import sys
+_startup = sys.modules.get("ctdo.instrument.startup")
+if _startup:
+    _startup.hold()
+print(_startup is not None)
+"""
+_MPY_FORMAT = 6  # what the mpy-cross of the `tools` extra writes
+_MPY_NATIVE_REVISION = 3
+_ARCHS = "none x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc"
+
+
+def _reset(repl: Repl) -> None:
+    # The port may vanish before the board has acknowledged.
+    with contextlib.suppress(TargetError), repl.talking():
+        repl.transport.exec_raw_no_follow(_RESET)
+    repl.close()
+
+
+def _connect(port: str, wait_s: float) -> Repl:
+    """Interrupt whatever runs. A board that is still booting misses Ctrl-C, so try again."""
+    deadline = time.monotonic() + _REBOOT_S
+    while True:
+        repl = Repl(port, wait_s)
+        try:
+            repl.enter(soft_reset=False, timeout_s=2.0)
+            return repl
+        except TargetError as error:
+            repl.close()
+            if time.monotonic() > deadline:
+                raise TargetError(f"no MicroPython prompt on {port}") from error
+
+
+@contextlib.contextmanager
+def stopped_board(port: str) -> Iterator[Repl]:
+    """The board at its raw REPL with no watchdog. It is restarted afterwards, come what may."""
+    repl = _connect(port, 0.0)
+    try:
+        if repl.run(_HOLD, 10.0).strip().endswith("True"):
+            _reset(repl)
+            time.sleep(1.0)  # or the old USB port is reopened just before it goes
+            repl = _connect(port, _REBOOT_S)
+        repl.enter(soft_reset=True)
+        yield repl
+    finally:
+        _reset(repl)
+
+
+def check_mpy(repl: Repl, native_arch: str | None = None) -> None:
+    """Refuse a board that cannot load our .mpy files, machine code for `native_arch` included."""
+    mpy = int(repl.run("import sys\nprint(getattr(sys.implementation, '_mpy', 0))"))
+    if mpy & 0xFF != _MPY_FORMAT:
+        raise TargetError(
+            f"the board loads .mpy format {mpy & 0xFF or 'unknown'}, and ctdo compiles to "
+            f"{_MPY_FORMAT}: install MicroPython 1.23 to 1.29 on it"
+        )
+    if native_arch is None:
+        return
+    archs = dict(enumerate(_ARCHS.split()))
+    arch, revision = archs.get(mpy >> 10 & 0xF), mpy >> 8 & 3
+    if arch not in (native_arch, "armv7emdp") or revision != _MPY_NATIVE_REVISION:
+        raise TargetError(
+            f"the fpu kernel is {native_arch} code in .mpy format 6.3, and the board loads "
+            f"architecture {arch} in 6.{revision}: choose another kernel in its config"
+        )
+
+
+class RealBoard(Target):
+    """Runs this computer's copy of ctdo from a mounted folder, leaving the board's own alone."""
+
+    _rows_at_once = 50
+
+    def __init__(self, port: str) -> None:
+        library = bundle.library()
+        with contextlib.ExitStack() as stack:
+            self._repl = repl = stack.enter_context(stopped_board(port))
+            check_mpy(repl)
+            with repl.talking():
+                repl.transport.mount_local(str(library))
+            repl.run("import sys\nsys.path.insert(0, '/remote')")
+            machine = repl.run("print(sys.implementation._machine)").strip()
+            self.description = f"MicroPython {self._version()}, {machine}, on {port}"
+            self._stack = stack.pop_all()
+
+    def run(self, source: str) -> str:
+        return self._repl.run(source, 60.0)
+
+    def close(self) -> None:
+        self._stack.close()

@@ -1,0 +1,1 @@
+"""`ctdo verify`: the firmware against printed values and laboratory measurements."""
