@@ -2,18 +2,18 @@
 
 import math
 
-import accuracy
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from pytest import approx
-from support import EVERYWHERE, INF, NAN, awkward_rows
 
+import accuracy
 from ctdo import compute, compute_from_salinity, flags, quality
 from ctdo.constants import UMOL_PER_ML
 from ctdo.oxygen import solubility_umol_l
 from ctdo.salinity import conductivity, practical_salinity
 from ctdo_tools.targets import bundle
+from support import EVERYWHERE, INF, NAN, awkward_rows
 
 IMPORT = "from ctdo import compute"
 
@@ -148,9 +148,8 @@ LOADED = "import sys\nprint(*sorted(m for m in sys.modules if m.startswith('ctdo
 def test_import_fits_in_4_kb_of_mpy_and_6_kb_of_heap(on, name):
     board = on(name)
     board.reset()
-    kept = board.run(
-        f"import gc\ngc.collect()\na = gc.mem_alloc()\n{IMPORT}\ngc.collect()\nprint(gc.mem_alloc() - a)"
-    )
+    used = "(gc.collect(), gc.mem_alloc())[1]"
+    kept = board.run(f"import gc\na = {used}\n{IMPORT}\nprint({used} - a)")
     paths = [bundle.library() / module.replace(".", "/") for module in board.run(LOADED).split()]
     files = [p / "__init__.mpy" if p.is_dir() else p.with_suffix(".mpy") for p in paths]
     assert 2000 < sum(file.stat().st_size for file in files) <= 4000
@@ -161,7 +160,7 @@ def test_importing_one_thing_loads_only_what_it_needs(on):
     board = on("m0")
     board.reset()
     assert board.run(f"from ctdo import salinity\n{LOADED}").split() == [
-        *("ctdo", "ctdo._folded", "ctdo._folded.pss78", "ctdo._limits"),
+        *("ctdo", "ctdo._folded", "ctdo._folded.pss78"),
         *("ctdo._salinity", "ctdo.salinity"),
     ]
     loaded = board.run(f"from ctdo.solubility import Fit\nFit('weiss')\n{LOADED}")

@@ -10,11 +10,11 @@ import random
 import re
 
 import pytest
-from support import ROOT, awkward_rows
 
 from ctdo import units
 from ctdo.oxygen_units import UNITS
 from ctdo.solubility import FITS, Fit
+from support import ROOT, awkward_rows
 
 MODULES = "air density fofonoff_bryden green_carritt oxygen salinity scales scor unesco44 units"
 SETUP = f"from ctdo import {', '.join(MODULES.split())}, oxygen_units, solubility"

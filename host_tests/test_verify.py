@@ -1,9 +1,9 @@
 """`ctdo verify` and `ctdo solubility`."""
 
 import pytest
-from support import EVERYWHERE
 
 from ctdo._folded import green
+from support import EVERYWHERE
 
 
 @pytest.mark.parametrize("name", EVERYWHERE)
@@ -38,7 +38,10 @@ def test_table_is_green_and_carritts(ctdo):
     ranges = ("--temperature", "-1:1", "--chlorinity", "0:30:10")
     _, out, err = ctdo("solubility", *ranges, "--fit", "green-carritt", "--unit", "mL/L")
     rows = [line.split() for line in out.splitlines()[2:]]
-    assert rows[1:] == ["0 10.30 9.06 7.97 7.02".split(), "1 10.02 8.83 7.78 6.86".split()]
+    assert rows[1:] == [
+        ["0", "10.30", "9.06", "7.97", "7.02"],
+        ["1", "10.02", "8.83", "7.78", "6.86"],
+    ]
     assert all(cell.endswith("*") for cell in rows[0][1:]) and "extrapolated" in err
 
 

@@ -10,12 +10,17 @@ else:
 
     def __getattr__(name: str) -> object:
         # Loaded on first use, so that importing ctdo.salinity does not pay for oxygen.
-        kernel = name in ("compute", "compute_from_salinity")
-        module = "ctdo._compute" if kernel else "ctdo." + name
-        try:
-            # MicroPython also comes here for `from ctdo import <module>`, and tries nothing else.
-            found = __import__(module, None, None, ("__name__",))
-        except ImportError as error:
-            raise AttributeError(str(error))
-        found = globals()[name] = getattr(found, name) if kernel else found
+        if name in ("compute", "compute_from_salinity"):
+            found = getattr(__import__("ctdo._compute")._compute, name)
+        # MicroPython comes here for `from ctdo import <module>`, and tries nothing else. Its dir()
+        # and tab completion come with every name it knows, and trying those would fill the heap.
+        elif " %s " % name in (
+            " air constants corrections density flags fofonoff_bryden green_carritt instrument"
+            " kernels oxygen oxygen_units quality salinity scales scor sensors solubility unesco44"
+            " units _check "
+        ):
+            found = __import__("ctdo." + name, None, None, ("",))
+        else:
+            raise AttributeError(name)
+        globals()[name] = found
         return found

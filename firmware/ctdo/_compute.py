@@ -1,9 +1,9 @@
 """The default kernel: the published equations over their whole range."""
 
+from ctdo._folded import NAN, computable
 from ctdo._folded.eos80 import sigma_t
 from ctdo._folded.pss78 import ratio, salinity
 from ctdo._folded.saturation import one_percent_umol_l
-from ctdo._limits import NAN, computable
 from ctdo._salinity import conductivity_ratio, salinity_from_ratio
 
 try:
@@ -22,9 +22,8 @@ _OXYGEN_MISSING = const(64)
 _CTD_INVALID = const(128)
 _OXYGEN_INVALID = const(256)
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    Result = tuple[float, float, float, float, int]
+if False:  # for type checkers; the compiler drops it
+    from ctdo._types import Result
 
 
 def compute(c_ms_cm: float, t_c: float, p_dbar: float, o2_umol_l: float) -> "Result":
@@ -62,8 +61,8 @@ def _finish(s: float, t: float, p: float, o2: float, flags: int) -> "Result":
     elif not 0.0 <= o2 <= 1000.0:
         flags |= _OXYGEN_RANGE
     if not computable(s, t, p):
-        missing = flags & _CTD_MISSING or t != t or p != p
-        return NAN, NAN, NAN, NAN, flags | (_CTD_MISSING if missing else _CTD_INVALID)
+        flags |= _CTD_MISSING if flags & _CTD_MISSING or t != t or p != p else _CTD_INVALID
+        return NAN, NAN, NAN, NAN, flags
     if s > 42.0:
         flags |= _SALINITY_RANGE
     if not -2.0 <= t <= 35.0:

@@ -1,7 +1,6 @@
 """Polynomials, lowest power first, for equations that are not on a hot path."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers; the compiler drops it
     from collections.abc import Sequence
 
 

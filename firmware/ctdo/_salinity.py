@@ -1,7 +1,6 @@
 """The two checked steps of PSS-78: all of `ctdo.salinity` that `compute` has to load."""
 
-from ctdo._folded import pss78
-from ctdo._limits import NAN, computable
+from ctdo._folded import NAN, computable, pss78
 
 
 def conductivity_ratio(c_ms_cm: float, t_c: float, p_dbar: float) -> float:

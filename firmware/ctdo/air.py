@@ -3,8 +3,8 @@
 from math import exp as _exp
 from math import log as _log
 
-from ctdo._limits import NAN as _NAN
-from ctdo._limits import computable as _computable
+from ctdo._folded import NAN as _NAN
+from ctdo._folded import computable as _computable
 from ctdo.constants import ATMOSPHERE_HPA as _ATMOSPHERE
 from ctdo.constants import KELVIN as _KELVIN
 

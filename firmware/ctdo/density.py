@@ -2,9 +2,9 @@
 
 from math import sqrt as _sqrt
 
+from ctdo._folded import NAN as _NAN
+from ctdo._folded import computable as _computable
 from ctdo._folded import eos80 as _eos80
-from ctdo._limits import NAN as _NAN
-from ctdo._limits import computable as _computable
 from ctdo.constants import T68_PER_T90 as _T68
 
 

@@ -4,8 +4,8 @@ Temperature is ITS-90, converted inside. Their density is 0.016 kg/m³ above EOS
 check point, which is a real difference.
 """
 
-from ctdo._limits import NAN as _NAN
-from ctdo._limits import computable as _computable
+from ctdo._folded import NAN as _NAN
+from ctdo._folded import computable as _computable
 from ctdo._poly import poly2 as _poly2
 from ctdo.constants import T68_PER_T90 as _T68
 

@@ -3,9 +3,9 @@
 from math import exp as _exp
 from math import log as _log
 
+from ctdo._folded import NAN as _NAN
+from ctdo._folded import computable as _computable
 from ctdo._folded import green as _green
-from ctdo._limits import NAN as _NAN
-from ctdo._limits import computable as _computable
 from ctdo.constants import KELVIN_1967 as _KELVIN
 from ctdo.scales import chlorinity_from_salinity as _chlorinity
 

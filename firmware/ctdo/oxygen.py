@@ -4,9 +4,9 @@ Stated from the freezing point to 40 °C, for S 0 to 42. Temperature is used as 
 Other fits and units are in `ctdo.solubility`.
 """
 
+from ctdo._folded import NAN as _NAN
+from ctdo._folded import computable as _computable
 from ctdo._folded import garcia_gordon as _fit
-from ctdo._limits import NAN as _NAN
-from ctdo._limits import computable as _computable
 from ctdo.constants import UMOL_PER_ML as _UMOL_PER_ML
 
 

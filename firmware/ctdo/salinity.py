@@ -4,9 +4,9 @@ Conductivity is in situ, in mS/cm: not S/m, and not specific conductance. Temper
 and pressure is sea pressure. Input that no water could give returns NaN.
 """
 
+from ctdo._folded import NAN as _NAN
+from ctdo._folded import computable as _computable
 from ctdo._folded import pss78 as _pss78
-from ctdo._limits import NAN as _NAN
-from ctdo._limits import computable as _computable
 from ctdo._salinity import conductivity_ratio as conductivity_ratio
 from ctdo._salinity import salinity_from_ratio as salinity_from_ratio
 

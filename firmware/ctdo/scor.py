@@ -6,8 +6,8 @@ Its saturation compares the partial pressure at depth with that of moist surface
 
 from math import exp as _exp
 
-from ctdo._limits import NAN as _NAN
-from ctdo._limits import computable as _computable
+from ctdo._folded import NAN as _NAN
+from ctdo._folded import computable as _computable
 from ctdo.air import dry_air_hpa as _dry_air_hpa
 from ctdo.constants import ATMOSPHERE_HPA as _ATMOSPHERE
 from ctdo.constants import KELVIN as _KELVIN

@@ -2,9 +2,9 @@
 
 from ctdo import flags as _flags
 from ctdo import units as _units
+from ctdo._folded import NAN as _NAN
+from ctdo._folded import computable as _computable
 from ctdo._folded.eos80 import sigma_t as _sigma_t
-from ctdo._limits import NAN as _NAN
-from ctdo._limits import computable as _computable
 from ctdo.air import air_factor as _air_factor
 from ctdo.constants import ATMOSPHERE_HPA as _ATMOSPHERE
 

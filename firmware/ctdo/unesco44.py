@@ -6,9 +6,9 @@ Temperatures in and out are ITS-90; the report's IPTS-68 is used inside.
 from math import sin as _sin
 from math import sqrt as _sqrt
 
+from ctdo._folded import NAN as _NAN
+from ctdo._folded import computable as _computable
 from ctdo._folded.eos80 import sigma_t as _sigma_t
-from ctdo._limits import NAN as _NAN
-from ctdo._limits import computable as _computable
 from ctdo._poly import poly as _poly
 from ctdo._poly import poly2 as _poly2
 from ctdo.constants import T68_PER_T90 as _T68

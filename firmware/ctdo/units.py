@@ -1,6 +1,6 @@
 """Unit converters. An unknown unit is a ValueError; letter case and µ or u do not matter."""
 
-from ctdo._limits import NAN as _NAN
+from ctdo._folded import NAN as _NAN
 from ctdo.constants import ATMOSPHERE_HPA as _ATMOSPHERE
 from ctdo.constants import MG_PER_UMOL as _MG_PER_UMOL
 from ctdo.constants import UMOL_PER_ML as _UMOL_PER_ML

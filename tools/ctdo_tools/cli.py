@@ -9,6 +9,7 @@ import sys
 
 import ctdo
 from ctdo_tools.errors import UserError
+from ctdo_tools.output import note
 
 # Each module has add_arguments and run, and imports the `tools` extra only when it runs.
 _COMMANDS = {
@@ -68,5 +69,5 @@ def main(argv: list[str] | None = None) -> int:
         message = str(error)
     except OSError as error:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-    print(f"ctdo {arguments.command}: error: {message}", file=sys.stderr)
+    note(f"ctdo {arguments.command}: error: {message}")
     return 2

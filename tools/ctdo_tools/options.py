@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from collections.abc import Callable
 
 from ctdo import air, constants
 from ctdo_tools.errors import UserError
@@ -21,6 +22,15 @@ def positive(text: str) -> float:
     if (value := number(text)) <= 0:
         raise argparse.ArgumentTypeError(f"{text!r} is not above zero")
     return value
+
+
+def between(low: float, high: float) -> Callable[[str], float]:
+    def checked(text: str) -> float:
+        if not low <= (value := number(text)) <= high:
+            raise argparse.ArgumentTypeError(f"{text} is not from {low:g} to {high:g}")
+        return value
+
+    return checked
 
 
 def add_air(parser: argparse.ArgumentParser) -> None:

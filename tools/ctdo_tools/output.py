@@ -1,4 +1,4 @@
-"""Output that the commands share: notes, aligned tables, and files replaced whole or not at all."""
+"""What commands write: notes, aligned tables, and files that are replaced whole or not at all."""
 
 import os
 import shutil
@@ -11,8 +11,18 @@ from typing import Any
 from ctdo_tools.errors import UserError, require
 
 
+def printable(text: str) -> str:
+    """Text from a file or a board, made safe to show on a terminal."""
+    return "".join(each if each.isprintable() or each == "\n" else "?" for each in text)
+
+
 def note(text: str) -> None:
-    print(text, file=sys.stderr)
+    print(printable(text), file=sys.stderr)
+
+
+def progress(purpose: str, **options: Any) -> Any:
+    """A tqdm bar, which shows only on a terminal."""
+    return require("tqdm", purpose).tqdm(desc=purpose, disable=None, leave=False, **options)
 
 
 def table(rows: Sequence[Sequence[str]], left: int = 1) -> str:

@@ -16,12 +16,12 @@ class _File(io.IOBase):
         self._at += count
         return count
 
-    def ioctl(self, request: int, argument: int) -> int:
+    def ioctl(self, *_: int) -> int:
         return 0
 
 
 class _HostFolder:
-    def mount(self, read_only: bool, make: bool) -> None:
+    def mount(self, *_: bool) -> None:
         """The VFS layer calls this, and there is nothing to prepare."""
 
     def stat(self, path: str) -> "tuple[int, ...]":

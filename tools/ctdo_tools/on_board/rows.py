@@ -3,8 +3,7 @@
 import struct
 from binascii import a2b_base64, b2a_base64
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
+if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
 
     Function = Callable[..., float | tuple[float, ...]]

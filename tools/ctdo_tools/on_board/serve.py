@@ -12,5 +12,5 @@ while True:
         print("\x04")
     except Exception as _error:
         print("\x04")
-        sys.print_exception(_error, sys.stdout)
+        sys.print_exception(_error)
     print("\x04")

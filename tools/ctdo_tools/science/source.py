@@ -12,7 +12,7 @@ def literal(value: Fraction | float) -> str:
 
 
 def plus(value: Fraction | float) -> str:
-    return f"{'-' if value < 0 else '+'} {literal(abs(value))}"
+    return f"{'-' if value < 0 else '+'} {literal(abs(float(value)))}"
 
 
 def horner(target: str, x: str, row: Sequence[Fraction]) -> list[str]:

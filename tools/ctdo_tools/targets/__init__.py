@@ -1,4 +1,4 @@
-"""Places to run the firmware's own source: CPython, desktop MicroPython, emulated and real boards."""
+"""Where the firmware's source can run: CPython, desktop MicroPython, emulated and real boards."""
 
 import os
 

@@ -6,12 +6,11 @@ import io
 import struct
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any, Self
 
 from ctdo_tools.errors import UserError
 
 Rows = Sequence[Sequence[float]]
-_Self = TypeVar("_Self", bound="Target")
 
 
 class TargetError(UserError):
@@ -29,7 +28,7 @@ class Target(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
-    def __enter__(self: _Self) -> _Self:
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -75,6 +74,8 @@ class CPython(Target):
         return output.getvalue()
 
     def map(self, function: str, rows: Rows, setup: str = "") -> list[tuple[float, ...]]:
+        if not rows:
+            return []
         self.run(f"{setup}\n_f = {function}")
         call = self._scope["_f"]
         results = (call(*row) for row in rows)

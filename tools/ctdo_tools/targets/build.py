@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from ctdo_tools import paths
 from ctdo_tools.errors import Unavailable
 from ctdo_tools.targets import debian
 
@@ -63,9 +64,8 @@ def cache_dir() -> Path:
     """CTDO_CACHE, else build/ in a checkout, else the user's cache folder."""
     if os.environ.get("CTDO_CACHE"):
         return Path(os.environ["CTDO_CACHE"]).absolute()
-    checkout = Path(__file__).parents[3]
-    if (checkout / "firmware" / "ctdo").is_dir():
-        return checkout / "build" / "cache"
+    if paths.CHECKOUT:
+        return paths.CHECKOUT / "build" / "cache"
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ctdo"
 
 

@@ -28,7 +28,10 @@ def compile_file(source: Path, name: str, folder: Path, arch: str | None = FPU_A
     """Compile `source` to the .mpy for the module path `name` under `folder`."""
     output = (folder / name).with_suffix(".mpy")
     output.parent.mkdir(parents=True, exist_ok=True)
-    command = [_mpy_cross(), "-s", name, "-o", str(output), *([f"-march={arch}"] if arch else [])]
+    # Tracebacks show the module's name, which a board already holds, in place of a path.
+    module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    command = [_mpy_cross(), "-s", module, "-o", str(output)]
+    command += [f"-march={arch}"] if arch else []
     result = subprocess.run([*command, str(source.absolute())], capture_output=True, text=True)
     if result.returncode:
         raise UserError(f"mpy-cross cannot compile {source}: {result.stderr.splitlines()[-1]}")
@@ -40,7 +43,7 @@ def library() -> Path:
     helpers = Path(on_board.__file__).parent
     sources = firmware_sources() | {"ctdo_tools/__init__.py": helpers.parent / "__init__.py"}
     sources |= {f"ctdo_tools/on_board/{p.name}": p for p in sorted(helpers.glob("*.py"))}
-    digest = hashlib.sha256(Path(_mpy_cross()).read_bytes())
+    digest = hashlib.sha256(Path(_mpy_cross()).read_bytes() + Path(__file__).read_bytes())
     for name, path in sources.items():
         digest.update(name.encode() + path.read_bytes())
     folder = cache_dir() / "mpy" / digest.hexdigest()[:16]

@@ -31,7 +31,7 @@ class Desktop(Target):
 
     def _read_part(self) -> str:
         assert self._process.stdout
-        lines = []
+        lines: list[str] = []
         while line := self._process.stdout.readline():
             if line.endswith("\x04\n"):
                 return "".join(lines) + line[:-2]

@@ -33,7 +33,8 @@ class Outcome:
 
 
 def evaluate(check: Check, target: Target, fraction_bits: int) -> Outcome:
-    got = target.map(check.function, [row[:-1] for row in check.rows], SETUP)
+    """The target must have run SETUP."""
+    got = target.map(check.function, [row[:-1] for row in check.rows])
     misses = [abs(value[0] - row[-1]) for value, row in zip(got, check.rows, strict=True)]
     misses = [math.inf if math.isnan(miss) else miss for miss in misses]
     worst, rms = max(misses), math.sqrt(sum(miss * miss for miss in misses) / len(misses))

@@ -5,7 +5,7 @@ import argparse
 from ctdo_tools import targets
 from ctdo_tools.output import table
 from ctdo_tools.verify import laboratory, printed
-from ctdo_tools.verify.check import evaluate
+from ctdo_tools.verify.check import SETUP, evaluate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +17,7 @@ def run(arguments: argparse.Namespace) -> int:
     with targets.open_target(arguments.on) as target:
         print(f"ctdo verify on {target.description}\n")
         bits = target.fraction_bits()
+        target.run(SETUP)
         for check in printed.checks() + laboratory.checks():
             outcome = evaluate(check, target, bits)
             rms = "" if check.rms_in_paper is None else f"{outcome.rms:.3g}"

@@ -22,7 +22,7 @@ _PAPERS_RMS = {
 _GREEN_RELATIVE_ERROR = 0.0027  # Green's estimate for a measurement; none is given for the fit
 _MARGIN = 2.0
 FOOTNOTE = (
-    "Measurements are judged on their rms. The limit is twice the paper's figure, since the papers\n"
+    "Measurements are judged on their rms. The limit is twice the paper's figure, as the papers\n"
     "pooled the sets and had rows that are illegible here. Where no paper gives a fit's rms: info."
 )
 

@@ -114,11 +114,10 @@ def _green_carritt() -> Iterator[Check]:
         )
 
 
+def core_checks() -> list[Check]:
+    """The equations that an instrument runs."""
+    return [*_unesco_1981(), *_garcia_gordon()]
+
+
 def checks() -> list[Check]:
-    return [
-        *_unesco_1981(),
-        *_garcia_gordon(),
-        *_fofonoff_bryden(),
-        *_unesco_44(),
-        *_green_carritt(),
-    ]
+    return [*core_checks(), *_fofonoff_bryden(), *_unesco_44(), *_green_carritt()]

@@ -1,0 +1,25 @@
+"""Raspberry Pi Pico with a Sea-Bird SBE 37 and an Aanderaa 4831. All settings: docs/config.md."""
+
+from machine import UART, Pin
+
+from ctdo.sensors.aanderaa import Aanderaa
+from ctdo.sensors.seabird import SBE37
+
+NAME = "pico"
+SENSORS = [
+    # Polled with TS. `fields` and the unit must be what the CTD's GetCD reports.
+    SBE37(
+        UART(0, 9600, tx=Pin(0), rx=Pin(1), rxbuf=512),
+        fields=("temperature", "conductivity", "pressure", "date", "time"),
+        conductivity_unit="S/m",
+    ),
+    # Streaming every 1 or 2 s. salinity_setting must be the optode's own Salinity property.
+    Aanderaa(UART(1, 9600, tx=Pin(4), rx=Pin(5), rxbuf=512), model="4831", salinity_setting=0),
+]
+INTERVAL_MS = 4000
+KERNEL = "full"  # "ocean", "coastal" and "freshwater" cost about half as much
+LOG_FOLDER = "log"  # the flash holds about 12,000 records; None for no log
+
+LOG_SYNC_S = 60  # the most that a power cut can lose
+WATCHDOG_MS = 8000
+AIR_HPA = 1013.25  # or ALTITUDE_M, for a mountain lake

@@ -1,0 +1,25 @@
+"""Raspberry Pi Pico 2 with an RBR CTD and a Sea-Bird SBE 63. All settings: docs/config.md."""
+
+from machine import UART, Pin
+
+from ctdo.sensors.rbr import RBR
+from ctdo.sensors.sbe63 import SBE63
+
+NAME = "pico2"
+SENSORS = [
+    # Polled with fetch. `fields` must be the CTD's reply to `outputformat channelslist`.
+    RBR(
+        UART(0, 115200, tx=Pin(0), rx=Pin(1), rxbuf=1024),
+        fields=("conductivity", "temperature", "pressure"),
+        polled=True,
+    ),
+    # Polled with TS. The two settings must be the optode's SetRefSal and SetRefP.
+    SBE63(UART(1, 9600, tx=Pin(4), rx=Pin(5), rxbuf=512), salinity_setting=0, reference_dbar=0),
+]
+INTERVAL_MS = 2000
+KERNEL = "fpu"  # needs MicroPython's Arm build; use "full" on the RISC-V one
+LOG_FOLDER = "log"  # the flash holds about 27,000 records; None for no log
+
+LOG_SYNC_S = 60  # the most that a power cut can lose
+WATCHDOG_MS = 8000
+AIR_HPA = 1013.25  # or ALTITUDE_M, for a mountain lake

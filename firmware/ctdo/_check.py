@@ -1,0 +1,46 @@
+"""Checks on settings. Each raises a ValueError that names the field and what it accepts."""
+
+if False:  # for type checkers; the compiler drops it
+    from typing import Any
+
+
+def refuse(field: str, value: object, accepts: str) -> ValueError:
+    return ValueError("%s must be %s, not %r" % (field, accepts, value))
+
+
+def number(field: str, value: "Any", low: float = -1e30, high: float = 1e30) -> float:
+    if type(value) in (int, float) and low <= value <= high:
+        return float(value)
+    raise refuse(field, value, "a number" + (" from %g to %g" % (low, high) if high < 1e9 else ""))
+
+
+def whole(field: str, value: "Any", low: int, high: int) -> int:
+    if type(value) is int and low <= value <= high:
+        return value
+    raise refuse(field, value, "a whole number from %d to %d" % (low, high))
+
+
+def choice(field: str, value: "Any", options: "Any") -> "Any":
+    if value in tuple(options):
+        return value
+    raise refuse(field, value, "one of " + ", ".join(sorted(repr(each) for each in options)))
+
+
+def sequence(field: str, values: "Any", count: int) -> "Any":
+    if type(values) in (tuple, list) and len(values) == count:
+        return values
+    raise refuse(field, values, "a tuple of %d values" % count)
+
+
+def numbers(field: str, values: "Any", count: int) -> "list[float]":
+    return [number(field, value) for value in sequence(field, values, count)]
+
+
+def build(field: str, make: "Any", arguments: "Any") -> "Any":
+    """`make(**arguments)`, with a missing or unknown name reported like any other bad setting."""
+    if not isinstance(arguments, dict):
+        raise refuse(field, arguments, "a dict")
+    try:
+        return make(**arguments)
+    except (TypeError, ValueError) as error:
+        raise ValueError("%s: %s" % (field, error))

@@ -1,0 +1,1 @@
+"""The application: settings, the sampling loop, records and the log."""

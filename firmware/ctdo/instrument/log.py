@@ -1,0 +1,114 @@
+"""The log. Each start has a new file, so nothing that is already on the disk is ever opened."""
+
+import os
+
+if False:  # for type checkers; the compiler drops it
+    from collections.abc import Callable
+    from typing import Any
+
+_BATCH_BYTES = 1024
+_HELD_BYTES = 3072  # past this, write whether or not the sensors are quiet
+_FILE_BYTES = 32 << 20
+_RESERVE_BYTES = 32 << 10  # a full disk could not take an update or an edited config
+
+
+def _next_number(folder: str) -> int:
+    highest = 0
+    # ilistdir, which CPython lacks, needs no room for thousands of names.
+    for entry in getattr(os, "ilistdir", os.listdir)(folder):
+        stem = (entry if isinstance(entry, str) else entry[0]).partition(".")[0]
+        if stem.isdigit():
+            highest = max(highest, int(stem))
+    return highest + 1
+
+
+class Log:
+    """Lines wait in memory until `write`, so that the loop can choose the moment."""
+
+    def __init__(
+        self,
+        folder: str,
+        header: bytes,
+        sync_ms: int,
+        interval_ms: int,
+        mount: "Callable[[], object] | None" = None,
+    ) -> None:
+        self.problem = ""
+        self.path = ""
+        self.deadline_ms: "int | None" = None  # for the oldest line that is not yet safe
+        self._folder, self._header, self._sync_ms = folder.rstrip("/") or ".", header, sync_ms
+        self._early_ms = max(interval_ms, min(sync_ms // 2, 3000))
+        self._lines: "list[bytes]" = []
+        self._held = self._size = self._room = 0
+        self._file: "Any" = None
+        try:
+            if mount:
+                mount()
+            self._open()
+        except Exception as error:
+            self._stop(error)
+
+    def _open(self) -> None:
+        try:
+            os.mkdir(self._folder)
+        except OSError:
+            pass  # it is there already, or the next line says what is wrong
+        disk = os.statvfs(self._folder)
+        self._room = disk[0] * disk[4] - _RESERVE_BYTES
+        if self._room < len(self._header):
+            raise OSError("the disk is full")
+        self.path = "%s/%05d.log" % (self._folder, _next_number(self._folder))
+        self._file = open(self.path, "ab")  # noqa: SIM115
+        self._size = 0
+        self._put(self._header)
+        self._file.flush()
+
+    def _put(self, data: bytes) -> None:
+        if self._file.write(data) != len(data):
+            raise OSError("the disk is full")
+        self._size += len(data)
+
+    def _stop(self, error: Exception) -> None:
+        self.problem = "stopped: " + ("the disk is full" if error.args == (28,) else str(error))
+        self._lines, self._held, self.deadline_ms = [], 0, None
+        try:
+            if self._file:
+                self._file.close()
+        except Exception:
+            pass  # the problem is already told
+        self._file = None
+
+    def add(self, line: bytes, time_ms: int) -> None:
+        if self._file:
+            self._lines.append(line)
+            self._held += len(line)
+            if self.deadline_ms is None:
+                self.deadline_ms = time_ms + self._sync_ms
+
+    def urgency(self, now_ms: int) -> int:
+        """0 for nothing to do, 1 to write if the sensors are quiet, 2 to write now."""
+        if self.deadline_ms is None:
+            return 0
+        if now_ms >= self.deadline_ms or self._held >= _HELD_BYTES:
+            return 2
+        return int(now_ms >= self.deadline_ms - self._early_ms or self._held >= _BATCH_BYTES)
+
+    def write(self, now_ms: "int | None" = None) -> None:
+        """Write what is held, and sync it if that is due at `now_ms`, or if no time is given."""
+        if self.deadline_ms is None:
+            return
+        try:
+            for line in self._lines:
+                if self._size + len(line) > self._room:
+                    self._file.flush()
+                    raise OSError("the disk is full")
+                self._put(line)
+            self._lines, self._held = [], 0
+            if now_ms is None or now_ms >= self.deadline_ms - self._early_ms:
+                self._file.flush()
+                self.deadline_ms = None
+                if self._size >= _FILE_BYTES:
+                    self._file.close()
+                    self._open()
+        except Exception as error:
+            self._stop(error)

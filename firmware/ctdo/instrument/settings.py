@@ -1,0 +1,107 @@
+"""A board's config.py, checked and turned into the plain settings that a log's header holds."""
+
+from ctdo import _check, air
+from ctdo.constants import ATMOSPHERE_HPA as _ATMOSPHERE
+from ctdo.sensors.base import CHANNELS as _CHANNELS
+from ctdo.sensors.base import Sensor as _Sensor
+
+if False:  # for type checkers; the compiler drops it
+    from typing import Any
+
+    from ctdo._types import Settings
+
+_DEFAULTS: "Settings" = {
+    "name": "",
+    "sensors": (),
+    "kernel": "full",
+    "interval_ms": 1000,
+    "watchdog_ms": 8000,
+    "air_hpa": None,
+    "altitude_m": None,
+    "salinity": None,
+    "pressure_dbar": None,
+    "calibration": {},
+    "optode": None,
+    "oxygen_offset": 0.0,
+    "oxygen_gain": 1.0,
+    "response_time_s": None,
+    "thermal_mass": None,
+    "pairing_s": None,
+    "limits": {},
+    "log_folder": "log",
+    "log_sync_s": 60,
+    "log_mount": None,
+    "output": None,
+    "sleep": None,
+}
+_HARDWARE = ("sensors", "log_mount", "output", "sleep")
+
+
+def given(config: "dict[str, Any]") -> "Settings":
+    """The settings among a config's names. A misspelt one is an error, not a default."""
+    found = {}
+    for name, value in config.items():
+        known = name.lower() in _DEFAULTS
+        if known and name.isupper():
+            found[name.lower()] = value
+        # UART, I2C and RBR are classes, and so callable.
+        elif (known or name.isupper()) and name[0] != "_" and not callable(value):
+            fields = ", ".join(sorted(_DEFAULTS)).upper()
+            raise ValueError("%s is not a setting. The settings are %s" % (name, fields))
+    return found
+
+
+def _declared(sensors: "Any") -> "tuple[list[str], Settings]":
+    """The channels that the sensors measure, and what they have already applied."""
+    listed = type(sensors) in (list, tuple) and sensors
+    if not listed or not all([isinstance(sensor, _Sensor) for sensor in sensors]):
+        raise _check.refuse("SENSORS", sensors, "a list of one or more drivers")
+    measured: "list[str]" = []
+    applied: "Settings" = {}
+    for sensor in sensors:
+        for channel in sensor.channels:
+            if channel in measured:
+                raise ValueError("SENSORS: two of them measure " + channel)
+            if channel in _CHANNELS[:6]:
+                measured.append(channel)
+        if getattr(sensor, "thermometer", sensor) not in sensors:
+            raise ValueError("SENSORS must also list the thermometer of " + sensor.name)
+        applied.update(sensor.applied)
+    return measured, applied
+
+
+def read(config: "dict[str, Any]") -> "tuple[Settings, Settings]":
+    """(plain settings, hardware). `Pipeline` checks the settings that it uses."""
+    settings = dict(_DEFAULTS)
+    settings.update(given(config))
+    hardware = {name: settings.pop(name) for name in _HARDWARE}
+    settings["measured"], settings["applied"] = _declared(hardware["sensors"])
+    settings["drivers"] = [sensor.name for sensor in hardware["sensors"]]
+    for field in ("name", "kernel", "log_folder"):
+        value = settings[field]
+        if not isinstance(value, str) and (field != "log_folder" or value is not None):
+            raise _check.refuse(field.upper(), value, "text")
+    for field in ("log_mount", "sleep"):
+        if hardware[field] is not None and not callable(hardware[field]):
+            raise _check.refuse(field.upper(), hardware[field], "a function or None")
+    if hardware["output"] is not None and not hasattr(hardware["output"], "write"):
+        raise _check.refuse("OUTPUT", hardware["output"], "a UART or None")
+    _check.whole("INTERVAL_MS", settings["interval_ms"], 10, 86400000)
+    _check.whole("LOG_SYNC_S", settings["log_sync_s"], 1, 86400)
+    if settings["watchdog_ms"] is not None:
+        # A flash write must fit inside it, and an RP2040's counts no further.
+        _check.whole("WATCHDOG_MS", settings["watchdog_ms"], 4000, 8388)
+    settle_air(settings)
+    return settings, hardware
+
+
+def settle_air(settings: "Settings") -> None:
+    """Leave one air pressure in `settings`, whichever way it was given."""
+    altitude = settings.pop("altitude_m", None)
+    if altitude is not None:
+        if settings["air_hpa"] is not None:
+            raise ValueError("set AIR_HPA or ALTITUDE_M, not both")
+        altitude = _check.number("ALTITUDE_M", altitude, -1400, 9000)
+        settings["air_hpa"] = air.air_pressure_hpa(altitude)
+    elif settings["air_hpa"] is None:
+        settings["air_hpa"] = _ATMOSPHERE

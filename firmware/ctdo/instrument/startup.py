@@ -1,0 +1,48 @@
+"""What main.py does: read the config, start the watchdog, run, and start again after a fault."""
+
+import gc
+import os
+import time
+
+from ctdo.instrument import record
+
+if False:  # for type checkers; the compiler drops it
+    from collections.abc import Callable
+    from typing import Any
+
+_HOLD = "ctdo.hold"
+_HOLD_MS = 30000
+_RETRY_MS = 5000
+
+
+def hold() -> None:
+    """Make the next start wait 30 s without its watchdog, so that a host can take over."""
+    open(_HOLD, "w").close()
+
+
+def _say(text: str) -> None:
+    print(record.status(0, "start-up", (0, 0, 1, 0), text).decode().strip())
+    time.sleep_ms(_RETRY_MS)
+
+
+def main(watchdog: "Callable[..., Any]", reset: "Callable[[], Any]") -> None:
+    """Pass machine.WDT and machine.reset."""
+    try:
+        os.remove(_HOLD)
+        time.sleep_ms(_HOLD_MS)
+    except OSError:
+        pass  # no hold was asked for
+    instrument = None
+    try:
+        from ctdo.instrument.loop import Instrument
+
+        instrument = Instrument(__import__("config").__dict__, time)
+        gc.collect()
+        timeout_ms = instrument.settings["watchdog_ms"]
+        instrument.run(watchdog(timeout=timeout_ms).feed if timeout_ms else None)
+    except Exception as error:
+        mistake = isinstance(error, (ValueError, TypeError, NameError, SyntaxError, ImportError))
+        while mistake and instrument is None:  # a reset would not mend the config
+            _say("config.py: %s" % error)
+        _say("restarting after %r" % error)
+        reset()

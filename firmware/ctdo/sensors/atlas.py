@@ -1,0 +1,152 @@
+"""Atlas Scientific EZO circuits, on I2C or on a UART: conductivity, oxygen and temperature.
+
+Each is set up at the start and after any fault, so a circuit's stored settings do not matter.
+"""
+
+from ctdo import _check
+from ctdo.constants import MG_PER_UMOL as _MG_PER_UMOL
+from ctdo.sensors.base import Sensor as _Sensor
+from ctdo.sensors.base import blank as _blank
+from ctdo.sensors.base import number as _number
+
+if False:  # for type checkers; the compiler drops it
+    from collections.abc import Generator
+    from typing import Any
+
+    from ctdo._types import Steps
+
+_SETTING_MS = 300
+_RETRY_MS = 50
+_DONE, _WORKING = 1, 254
+
+
+class _Ezo(_Sensor):
+    def __init__(
+        self,
+        bus: "Any",
+        channels: "tuple[str, ...]",
+        setup: "tuple[str, ...]",
+        address: int,
+        read_ms: int = 600,
+        max_age_s: float = 3.0,
+        timeout_s: float = 6.0,
+    ) -> None:
+        super().__init__(channels, True, max_age_s, timeout_s)
+        self._bus = bus
+        self._address = _check.whole("address", address, 1, 127)
+        self._read_ms = _check.whole("read_ms", read_ms, 100, 5000)
+        self._on_i2c = hasattr(bus, "writeto")
+        if not self._on_i2c and not hasattr(bus, "any"):
+            raise _check.refuse("bus", bus, "an I2C bus or a UART")
+        self._setup = setup if self._on_i2c else ("C,0",) + setup  # no continuous readings
+        self._ready = False
+
+    def restart(self) -> None:
+        self._ready = False
+
+    def quiet(self, now_ms: int) -> bool:
+        return self._on_i2c or not self.busy()
+
+    def _ask(self, command: str, wait_ms: int = _SETTING_MS) -> "Generator[int, None, bytes]":
+        if not self._on_i2c:
+            return (yield from self._ask_uart(command, wait_ms))
+        self._bus.writeto(self._address, command.encode())
+        yield wait_ms
+        reply: bytes = self._bus.readfrom(self._address, 40)
+        while reply[0] == _WORKING:
+            yield _RETRY_MS
+            reply = self._bus.readfrom(self._address, 40)
+        if reply[0] != _DONE:
+            raise OSError("status %d after %s" % (reply[0], command))
+        return reply[1:].partition(b"\0")[0]
+
+    def _ask_uart(self, command: str, wait_ms: int) -> "Generator[int, None, bytes]":
+        from ctdo.sensors.serial import LINE_LIMIT, LineReader
+
+        uart, reader = self._bus, LineReader()
+        stale = uart.any() and uart.read(uart.any())
+        if self._ready and stale and b"*R" in stale:
+            raise OSError("the circuit has restarted")
+        uart.write(command.encode() + b"\r")
+        yield wait_ms
+        while True:
+            for line in reader.feed(uart.any() and uart.read(min(uart.any(), LINE_LIMIT)) or b""):
+                if line[:1] != b"*":
+                    return line
+                if line != b"*OK":
+                    raise OSError("%r after %s" % (line[:8], command))
+            if command != "R":
+                return b""
+            yield _RETRY_MS
+
+    def _prepare(self) -> "Steps":
+        self.problem = ""
+        if not self._ready:
+            for command in self._setup:
+                yield from self._ask(command)
+            self._ready = True
+
+    def _read(self) -> "Generator[int, None, float]":
+        return _number((yield from self._ask("R", self._read_ms)))
+
+
+class EzoEC(_Ezo):
+    """Its compensation temperature is held at 25 °C, where it reads in-situ conductivity."""
+
+    def __init__(self, bus: "Any", address: int = 100, **options: "Any") -> None:
+        setup = ("O,EC,1", "O,TDS,0", "O,S,0", "O,SG,0", "T,25.0")
+        super().__init__(bus, ("conductivity",), setup, address, **options)
+
+    def measure(self) -> "Steps":
+        yield from self._prepare()
+        values = _blank()
+        values[0] = (yield from self._read()) / 1000.0
+        self.publish(values)
+
+
+class EzoRTD(_Ezo):
+    def __init__(self, bus: "Any", address: int = 102, **options: "Any") -> None:
+        super().__init__(bus, ("temperature",), ("S,c",), address, **options)
+
+    def measure(self) -> "Steps":
+        yield from self._prepare()
+        values = _blank()
+        values[1] = yield from self._read()
+        if values[1] <= -1000.0:
+            raise OSError("no probe")
+        self.publish(values)
+
+
+class EzoDO(_Ezo):
+    """It is sent `thermometer`'s temperature and a salinity of 0, so it reads as an optode does.
+
+    calibration_kpa: the air pressure when the probe was calibrated.
+    """
+
+    def __init__(
+        self,
+        bus: "Any",
+        thermometer: _Sensor,
+        calibration_kpa: float = 101.3,
+        address: int = 97,
+        **options: "Any",
+    ) -> None:
+        if "temperature" not in getattr(thermometer, "channels", ()):
+            raise _check.refuse("thermometer", thermometer, "a sensor that measures temperature")
+        kpa = _check.number("calibration_kpa", calibration_kpa, 30, 120)
+        setup = ("O,mg,1", "O,%,0", "S,0,ppt", "P,%.1f" % kpa)
+        super().__init__(bus, ("oxygen", "optode_temperature"), setup, address, **options)
+        self.thermometer = thermometer
+        self.applied["oxygen"] = {"salinity_setting": 0.0, "depth": None}
+
+    def measure(self) -> "Steps":
+        yield from self._prepare()
+        while self.thermometer.busy():
+            yield 10
+        water = self.thermometer.reading(self.clock())
+        if not water or not -5.0 <= water[1] <= 50.0:
+            raise OSError("no temperature to send")
+        yield from self._ask("T,%.2f" % water[1])
+        values = _blank()
+        values[3], values[4] = (yield from self._read()) / _MG_PER_UMOL, water[1]
+        self.publish(values)

@@ -1,0 +1,117 @@
+"""Sea-Bird CTDs in converted decimal output: SBE 37, 49 and 16plus."""
+
+from ctdo import _check
+from ctdo import units as _units
+from ctdo.sensors._fields import layout as _layout
+from ctdo.sensors.base import blank as _blank
+from ctdo.sensors.base import number as _number
+from ctdo.sensors.serial import SerialSensor as _SerialSensor
+
+if False:  # for type checkers; the compiler drops it
+    from collections.abc import Sequence
+    from typing import Any
+
+    from ctdo._types import Settings, Uart, Values
+
+_CTP = ("temperature", "conductivity", "pressure")
+_SLEEPER: "Settings" = {"polled": True, "wake": "\r", "wake_ms": 500, "timeout_s": 15.0}
+_CONDUCTIVITY_DECIMALS = {"S/m": 5, "mS/cm": 4, "uS/cm": 1}
+
+
+class _SeaBird(_SerialSensor):
+    """fields: what a line holds, in order. Temperature must be in °C.
+    oxygen_applied: what an attached optode has applied, as `Compensation` takes it.
+    check_decimals: refuse a number with the wrong count of decimals. That shows a lost byte, or a
+        unit or field order other than the one given here.
+    """
+
+    def __init__(
+        self,
+        uart: "Uart",
+        fields: "Sequence[str]",
+        conductivity_unit: str = "S/m",
+        pressure_unit: str = "dbar",
+        oxygen_unit: str = "mL/L",
+        oxygen_applied: "Settings | None" = None,
+        check_decimals: bool = True,
+        command: str = "TS\r",
+        **options: "Any",
+    ) -> None:
+        channels, places = _layout(fields)
+        super().__init__(uart, channels, command, **options)
+        _check.choice("conductivity_unit", conductivity_unit, _CONDUCTIVITY_DECIMALS)
+        _check.choice("pressure_unit", pressure_unit, ("dbar", "psi"))
+        _check.choice("oxygen_unit", oxygen_unit, ("mL/L", "mg/L", "umol/L"))
+        _check.choice("check_decimals", check_decimals, (True, False))
+        sizes = [_units.CONDUCTIVITY[conductivity_unit], 1.0, _units.PRESSURE[pressure_unit]]
+        sizes += [_units.OXYGEN[oxygen_unit], 1.0, 1.0, 1.0, 1.0]
+        decimals = (_CONDUCTIVITY_DECIMALS[conductivity_unit], 4, 3, 0, 0, 0, 4, 0)
+        self._count = len(fields)
+        self._places = [(at, i, sizes[i], decimals[i] * check_decimals) for at, i in places]
+        if "oxygen" in channels:
+            self.applied["oxygen"] = oxygen_applied
+
+    def parse(self, line: bytes) -> "Values | None":
+        line = line.replace(b"<Executed/>", b"").replace(b"S>", b"").strip(b"# ")
+        if b"," not in line:
+            if not line or line.startswith(b"SBE") or line == self._command.strip():
+                return None
+            return self._without_commas(line)
+        fields = line.split(b",")
+        if len(fields) != self._count:
+            raise ValueError("%d fields, and `fields` names %d" % (len(fields), self._count))
+        values = _blank()
+        for at, channel, size, decimals in self._places:
+            text = fields[at].strip()
+            values[channel] = _number(text) * size
+            if decimals and text[-decimals - 1 : -decimals] != b".":
+                raise ValueError("field %d has not %d decimals: check units" % (at + 1, decimals))
+        return values
+
+    def _without_commas(self, line: bytes) -> "Values":
+        raise ValueError("not a sample")
+
+
+class SBE37(_SeaBird):
+    """MicroCAT, OutputFormat=1. Its own SBE 63 is taken to be fully compensated."""
+
+    def __init__(
+        self, uart: "Uart", fields: "Sequence[str]" = _CTP + ("date", "time"), **options: "Any"
+    ) -> None:
+        options.setdefault("oxygen_applied", {"salinity_setting": None, "depth": None})
+        super().__init__(uart, fields, **dict(_SLEEPER, **options))
+
+
+class SBE16plus(_SeaBird):
+    """SeaCAT, OutputFormat=3; date and time are one field. An optode is taken for an Aanderaa."""
+
+    def __init__(
+        self, uart: "Uart", fields: "Sequence[str]" = _CTP + ("time",), **options: "Any"
+    ) -> None:
+        options.setdefault("oxygen_unit", "umol/L")
+        options.setdefault("oxygen_applied", {"fit": "garcia-gordon-combined"})
+        super().__init__(uart, fields, **dict(_SLEEPER, **options))
+
+
+class SBE49(_SeaBird):
+    """FastCAT, OutputFormat=3 or 1. `process_real_time` is its ProcessRealTime setting."""
+
+    def __init__(
+        self,
+        uart: "Uart",
+        fields: "Sequence[str]" = _CTP + ("salinity", "sound_speed"),
+        process_real_time: bool = True,
+        **options: "Any",
+    ) -> None:
+        options.setdefault("start", "Start\r")
+        super().__init__(uart, fields, **options)
+        if _check.choice("process_real_time", process_real_time, (True, False)):
+            self.applied["thermal_mass"] = True
+
+    def _without_commas(self, line: bytes) -> "Values":
+        if len(line) != 18 or line.strip(b"0123456789ABCDEF"):
+            raise ValueError("not a sample")
+        t, c, p = (int(line[at : at + 6].decode(), 16) for at in (0, 6, 12))
+        values = _blank()
+        values[:3] = [(c - 1000000) / 1e5, (t - 1000000) / 1e5, (p - 100000) / 1e3]
+        return values

@@ -1,0 +1,158 @@
+"""The line reader that every serial driver shares, and their common base."""
+
+from ctdo import _check
+from ctdo.sensors.base import Sensor as _Sensor
+
+if False:  # for type checkers; the compiler drops it
+    from ctdo._types import Steps, Uart, Values
+
+LINE_LIMIT = 400
+_READ_LIMIT = 512  # a pass, so that a babbling sensor cannot hold up the loop
+_POLL_MS = 100
+_FIFO_BYTES = 32  # what an RP2 can hold while it writes flash
+_WRITE_MS = 250  # the time that a flash write and the next line's first bytes may take
+_BETWEEN_LINES_MS = 50
+_ABANDONED_MS = 1000
+_NUDGE_MS = 10000
+
+
+class LineReader:
+    """Bytes to lines, ended by CR or LF. Empty and over-long lines, XON and XOFF are dropped."""
+
+    def __init__(self) -> None:
+        self.partial = b""
+        self.skipping = False
+        self.dropped = 0
+
+    def skip(self) -> None:
+        """Drop all up to the next line end: the tail of 11.6507 would read as 1.6507."""
+        self.partial, self.skipping = b"", True
+
+    def feed(self, data: bytes) -> "list[bytes]":
+        data = data.replace(b"\x11", b"").replace(b"\x13", b"").replace(b"\r", b"\n")
+        lines = []
+        ended = False
+        for piece in data.split(b"\n"):
+            if ended:
+                if self.partial:
+                    lines.append(self.partial)
+                self.partial, self.skipping = b"", False
+            ended = True
+            if len(self.partial) + len(piece) > LINE_LIMIT and not self.skipping:
+                self.dropped += 1
+                self.skip()
+            if not self.skipping:
+                self.partial += piece
+        return lines
+
+
+class SerialSensor(_Sensor):
+    """A driver writes `parse`. Polled, it is sent `wake`, then after `wake_ms` its `command`.
+
+    Streaming, it is sent `start` while it is silent.
+    """
+
+    def __init__(
+        self,
+        uart: "Uart",
+        channels: "tuple[str, ...]",
+        command: str,
+        polled: bool = False,
+        wake: str = "",
+        wake_ms: int = 0,
+        start: str = "",
+        max_age_s: float = 3.0,
+        timeout_s: float = 2.0,
+    ) -> None:
+        super().__init__(channels, polled, max_age_s, timeout_s)
+        if not hasattr(uart, "any"):
+            raise _check.refuse("uart", uart, "a UART")
+        for field, text in (("command", command), ("wake", wake), ("start", start)):
+            if not isinstance(text, str):
+                raise _check.refuse(field, text, "text, with its line end")
+        self._uart = uart
+        self._command, self._wake, self._start = command.encode(), wake.encode(), start.encode()
+        self._wake_ms = _check.whole("wake_ms", wake_ms, 0, self._timeout_ms - 1)
+        self._lines = LineReader()
+        self._lines.skipping = not polled  # a stream may be joined in the middle of a line
+        self._asked = False
+        self._heard_ms = self._nudge_ms = self._period_ms = 0
+
+    def parse(self, line: bytes) -> "Values | None":
+        """A reading; None for a prompt or an echo; ValueError, with the reason, for the rest."""
+        raise NotImplementedError
+
+    def feed(self, data: bytes) -> None:
+        """Take in bytes from the sensor, however they are split."""
+        for line in self._lines.feed(data):
+            if line in (self._command.strip(), self._start.strip()):
+                continue
+            try:
+                values = self.parse(line)
+            except ValueError as error:
+                self.bad += 1
+                self.problem = str(error)[:80]
+                continue
+            # A line that waited in the buffer for a poll is of unknown age.
+            if values and (self._asked or not self.polled):
+                self._asked = False
+                self._period_ms = self.clock() - self.taken_ms
+                self.publish(values)
+        if self._lines.dropped:
+            self.bad += self._lines.dropped
+            self._lines.dropped = 0
+            self.problem = "a line is too long: check the baud rate"
+
+    def measure(self) -> "Steps":
+        self.problem = ""
+        if self._wake:
+            self._uart.write(self._wake)
+            yield self._wake_ms
+        self._uart.write(self._command)
+        self._asked = True
+        while self._asked:
+            yield 0
+
+    def restart(self) -> None:
+        self._asked = False
+
+    def _listen(self) -> None:
+        lines = self._lines
+        waiting = self._uart.any()
+        if waiting:
+            self._heard_ms = self.clock()
+            self.feed(self._uart.read(min(waiting, _READ_LIMIT)) or b"")
+        elif lines.partial or lines.skipping:
+            silent_ms = self.clock() - self._heard_ms
+            if silent_ms >= (_BETWEEN_LINES_MS if lines.skipping else _ABANDONED_MS):
+                lines.partial, lines.skipping = b"", False
+        if self._start and self._values is None and not self.polled:
+            now_ms = self.clock()
+            if now_ms >= self._nudge_ms:
+                self._nudge_ms = now_ms + _NUDGE_MS
+                self._uart.write(self._start)
+
+    def wait_ms(self, now_ms: int) -> "int | None":
+        if not self.polled:
+            return _POLL_MS
+        return _POLL_MS // 5 if self._asked else super().wait_ms(now_ms)
+
+    def quiet(self, now_ms: int) -> bool:
+        if self.polled:
+            return self._task is None
+        if now_ms - self._heard_ms > self._max_age_ms:
+            return True
+        # The next line is due a period after the last.
+        return not self._lines.partial and now_ms + _WRITE_MS < self.taken_ms + self._period_ms
+
+    def after_pause(self) -> None:
+        """If the FIFO filled, bytes are missing from what waits, and a holed line may parse."""
+        try:
+            waiting = self._uart.any()
+            if waiting >= _FIFO_BYTES:
+                self._uart.read(waiting)
+                self._lines.skip()
+                self._heard_ms = self.clock()
+                self.bad += 1
+        except OSError:
+            self._lines.skip()

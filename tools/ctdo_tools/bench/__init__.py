@@ -1,0 +1,1 @@
+"""`make bench`: instructions and heap on the emulated boards. docs/kernels.md has the method."""

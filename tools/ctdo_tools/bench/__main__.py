@@ -1,0 +1,93 @@
+"""Print the benchmark's tables, and exit with 1 if a target or the control is missed."""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ctdo_tools.bench import measure, reference
+from ctdo_tools.output import table
+from ctdo_tools.targets.emulated import Emulated
+
+_CONTROL = """
+from baseline import compute
+def f(c, t, p, o2):
+    r = compute(c, t, p, o2)
+    return r[0], r[1], r[2], r[3]
+"""
+_IN_PLACE = """
+from array import array
+from ctdo.kernels import fpu
+f = fpu.in_place(array("f", (sample + (0.0,) * 5) * {}))
+"""
+_APPLICATION_LIMITS = (500_000, 32_000)
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    module: str = ""
+    setup: str = ""
+    salinity: float = 35.0
+    samples: int = 0
+    at_least: float = 0.0  # times fewer instructions than the baseline
+    at_most: float = float("inf")
+    garbage: int | None = None
+
+
+def _cases(board: str) -> Iterator[Case]:
+    yield Case("baseline", "baseline")
+    yield Case("control: baseline, wrapped", setup=_CONTROL, at_least=0.95, at_most=1.05)
+    yield Case("empty function", setup="def f(c, t, p, o2):\n    pass")
+    yield Case("ctdo.compute", "ctdo", at_least=1.1)
+    yield Case("ctdo.compute, at S 0.2", "ctdo", salinity=0.2)
+    on_m0 = board == "m0"
+    yield Case("ocean", "ctdo.kernels.ocean", at_least=1.8 * on_m0, garbage=1200)
+    yield Case("coastal", "ctdo.kernels.coastal")
+    yield Case("freshwater", "ctdo.kernels.freshwater", salinity=0.2)
+    if not on_m0:
+        yield Case("fpu.compute", "ctdo.kernels.fpu", at_least=12)
+        for count, target in ((1, 40), (256, 120)):
+            setup = _IN_PLACE.format(count)
+            yield Case(f"fpu in place, {count}", "", setup, 35.0, count, target, garbage=0)
+
+
+def _kernels(board: Emulated) -> list[list[str]]:
+    rows = [
+        ["kernel", "instructions", "times fewer", "garbage, B", ".mpy, B", "heap, B", "target"]
+    ]
+    baseline = 0.0
+    for case in _cases(board.name):
+        setup = case.setup or f"from {case.module} import compute as f"
+        cost = measure.kernel(board, setup, case.salinity, case.samples)
+        baseline = baseline or cost.instructions
+        ratio = baseline / cost.instructions
+        met = case.at_least <= ratio <= case.at_most
+        met &= case.garbage is None or cost.garbage <= case.garbage
+        target = f"{case.at_least:g}: {'met' if met else 'MISSED'}" if case.at_least else ""
+        sizes = map(str, measure.footprint(board, case.module)) if case.module else ("", "")
+        figures = (f"{cost.instructions:.0f}", f"{ratio:.2f}", str(cost.garbage))
+        rows.append([case.name, *figures, *sizes, target])
+    in_c = reference.instructions(board.name)
+    return [*rows, ["float C", str(in_c), f"{baseline / in_c:.2f}", "0", "", "", ""]]
+
+
+def main() -> int:
+    text = "Emulated instruction counts for one sample, not times on silicon."
+    print(text)
+    for name in ("m0", "m4f"):
+        with measure.open_board(name) as board:
+            report = f"\n{board.description}\n{table(_kernels(board))}"
+            if name == "m0":
+                figures = measure.application(board)[:2]
+                met = all(a <= b for a, b in zip(figures, _APPLICATION_LIMITS, strict=True))
+                report += "\nwhole application: {:.0f} instructions, {} B of heap; ".format(
+                    *figures
+                )
+                report += "{} and {}: ".format(*_APPLICATION_LIMITS) + ("met" if met else "MISSED")
+        print(report, flush=True)
+        text += report
+    return int("MISSED" in text)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

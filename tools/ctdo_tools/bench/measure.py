@@ -1,0 +1,67 @@
+"""The measurements, each on a board that has just been reset."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ctdo.salinity import conductivity
+from ctdo_tools import paths
+from ctdo_tools.on_board import devices
+from ctdo_tools.targets.emulated import Emulated
+
+_CALLS = 2000  # enough for dozens of collections
+_APPLICATION_S = 240
+
+
+@dataclass(frozen=True)
+class Cost:
+    instructions: float
+    garbage: int
+
+
+def open_board(name: str) -> Emulated:
+    board = Emulated(name, counting=True)
+    board.add_module(Path(__file__).with_name("baseline.py"), "baseline")
+    return board
+
+
+def kernel(board: Emulated, setup: str, salinity: float = 35.0, samples: int = 0) -> Cost:
+    """`setup` defines `f`. With `samples`, f() computes that many of the `sample` given it."""
+    board.reset()
+    sample = (round(conductivity(salinity, 10.0, 100.0), 3), 10.0, 100.0, 250.0)
+    loop, calls = ("without", _CALLS // min(samples, 10)) if samples else ("with", _CALLS)
+    board.run(f"from ctdo_tools.on_board import bench\nsample = {sample}\n{setup}")
+    output = board.run(
+        f"bench.measure({board.name!r}, bench.{loop}_arguments, f, sample, {calls})"
+    )
+    instructions, garbage = output.split()
+    return Cost(float(instructions) / (samples or 1), int(garbage))
+
+
+def footprint(board: Emulated, module: str) -> tuple[int, int]:
+    """Bytes of .mpy loaded, and of heap kept, by importing `compute` from `module`."""
+    board.reset()
+    used = "(gc.collect(), gc.mem_alloc())[1]"
+    kept = board.run(f"import gc\na = {used}\nfrom {module} import compute\nprint({used} - a)")
+    files = board.run("import sys\nprint(*[m.__file__ for m in sys.modules.values()])").split()
+    sizes = ((board.folder / "lib" / name.removeprefix("/host/")).stat().st_size for name in files)
+    return sum(sizes), int(kept)
+
+
+def application(board: Emulated, seconds: int = _APPLICATION_S) -> tuple[float, int, str]:
+    """Instructions a sample, heap kept, and the output, of main.py with the Pico's config."""
+    config = paths.project_file("boards/rpi_pico/config.py").read_text(encoding="utf-8")
+    config = re.sub(r"INTERVAL_MS = \d+", "INTERVAL_MS = 1000", config)
+    main = paths.project_file("firmware/main.py").read_text(encoding="utf-8")
+    board.reset()
+    (board.folder / "flash").write_bytes(b"")
+    board.run("from ctdo_tools.on_board import disk\ndisk.mount()")
+    for name, text in (("config.py", config), ("main.py", main)):
+        board.run(f"with open({name!r}, 'w') as f:\n    f.write({text!r})")
+    board.reset()
+    water = devices.through([(38.0, 10.0, 100.0, 250.0)] * 2, 1)
+    lines = devices.SBE37(water).line(0), devices.Aanderaa4831(water).line(0)
+    board.run("from ctdo_tools.on_board import bench, disk\ndisk.mount()")
+    output = board.run(f"bench.application({board.name!r}, {lines[0]!r}, {lines[1]!r}, {seconds})")
+    instructions, kept = output.splitlines()[-1].split()
+    return int(instructions) / seconds, int(kept), output

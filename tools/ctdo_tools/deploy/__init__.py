@@ -1,0 +1,1 @@
+"""Commands that deal with a board: flash, monitor, fetch and the demo."""

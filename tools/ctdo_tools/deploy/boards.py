@@ -1,0 +1,82 @@
+"""A board's folder, and its config.py run on the host."""
+
+import builtins
+import sys
+import tomllib
+import traceback
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from unittest.mock import MagicMock, NonCallableMagicMock
+
+from ctdo import compute
+from ctdo.instrument import pipeline, record, settings
+from ctdo_tools import paths
+from ctdo_tools.errors import UserError
+
+_ON_BOARD_ONLY = {"machine", "micropython", "os", "time", "vfs", "pyb", "rp2", "esp32", "sdcard"}
+_NOT_COPIED = {"board.toml", "manifest.py", "README.md", "config.py"}
+
+
+@dataclass(frozen=True)
+class Board:
+    folder: Path
+    arch: str
+    root: str
+
+    @property
+    def config(self) -> Path:
+        return self.folder / "config.py"
+
+    def extra_files(self) -> list[Path]:
+        """What else goes on the board: a kernel or driver of the user's own, for instance."""
+        files = (path for path in sorted(self.folder.iterdir()) if path.is_file())
+        return [p for p in files if p.name not in _NOT_COPIED and p.suffix in (".py", "")]
+
+
+def find(name: str) -> Board:
+    shipped = paths.project_file("boards")
+    for folder in (Path(name), shipped / name):
+        if (folder / "board.toml").is_file():
+            try:
+                facts = tomllib.loads((folder / "board.toml").read_text(encoding="utf-8-sig"))
+                return Board(folder, facts["arch"], facts.get("root", ""))
+            except (ValueError, KeyError) as error:
+                raise UserError(f"{folder / 'board.toml'} must give `arch`: {error}") from error
+    names = ", ".join(sorted(path.parent.name for path in shipped.glob("*/board.toml")))
+    raise UserError(f"{name} is neither a folder with a board.toml nor one of {names}")
+
+
+def _import(name: str, *arguments: Any) -> Any:
+    if name not in _ON_BOARD_ONLY:
+        return builtins.__import__(name, *arguments)
+    module = MagicMock()
+    for kind in ("UART", "I2C", "SoftI2C", "SPI", "Pin"):
+        getattr(module, kind).return_value = NonCallableMagicMock()
+    return module
+
+
+def run_config(source: bytes, path: Path, **names: Any) -> dict[str, Any]:
+    """The names that a config defines, with stand-ins for the hardware."""
+    names["__builtins__"] = vars(builtins) | {"__import__": _import}
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    try:
+        exec(compile(source, str(path), "exec"), names)
+    except Exception as error:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
+        where = f"{path}, line {frames[-1].lineno}" if frames else path
+        raise UserError(f"{where}: {error}") from error
+    return names
+
+
+def check_config(source: bytes, path: Path) -> dict[str, Any]:
+    """The settings, once they have passed every check that the board makes at start-up."""
+    try:
+        found, _ = settings.read(run_config(source, path))
+        # Machine code cannot be imported here. The self-test runs it on the board.
+        pipeline.Pipeline(found, compute if found["kernel"] == "fpu" else None)
+        record.header(found, (0,) * 6)
+    except (ValueError, TypeError) as error:
+        raise UserError(f"{path}: {error}") from error
+    return found

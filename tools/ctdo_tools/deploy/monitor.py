@@ -1,0 +1,68 @@
+"""`ctdo monitor`: listen to a board. It sends nothing, so it cannot stop the instrument."""
+
+import argparse
+import contextlib
+import math
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from ctdo_tools import options, sentences
+from ctdo_tools.deploy import ports
+from ctdo_tools.deploy.readout import Readout
+from ctdo_tools.errors import UserError, require
+from ctdo_tools.output import note
+
+_LINE_LIMIT = 16384
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    ports.add_port(parser, "port")
+    parser.add_argument("--baud", type=int, default=115200, help="default 115200")
+    parser.add_argument("--save", type=Path, metavar="FILE", help="append the lines to FILE")
+    parser.add_argument("--count", type=int, metavar="N", help="stop after N records")
+    parser.add_argument("--seconds", type=options.positive, help="stop after this long")
+
+
+def _lines(port: str, baud: int, until: float) -> Iterator[bytes]:
+    serial = require("serial", "the monitor")
+    link = serial.Serial(None, baud, timeout=0.2)
+    link.port = port
+    try:
+        link.open()
+    except (OSError, ValueError) as error:
+        raise UserError(f"cannot open {port}: {error}") from error
+    pending = b""
+    with contextlib.closing(link):
+        while time.monotonic() < until:
+            try:
+                if not link.is_open:
+                    time.sleep(0.5)
+                    link.open()
+                pending += link.read_until(b"\n", _LINE_LIMIT)
+            except OSError:  # a USB port goes away while its board restarts
+                if link.is_open:
+                    note(f"{port} has gone; waiting for it")
+                link.close()
+            if pending.endswith(b"\n") or len(pending) >= _LINE_LIMIT:
+                yield pending
+                pending = b""
+
+
+def run(arguments: argparse.Namespace) -> int:
+    port, readout = ports.port(arguments.port), Readout()
+    until = time.monotonic() + (arguments.seconds or math.inf)
+    with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
+        saved = arguments.save and stack.enter_context(arguments.save.open("ab", buffering=0))
+        note(f"listening on {port}; Ctrl-C stops")
+        for number, line in enumerate(_lines(port, arguments.baud, until)):
+            text = line.decode("ascii", "replace")
+            if number == 0 and sentences.START not in text:
+                continue  # we joined in the middle of it
+            if saved:
+                saved.write(line)
+            readout.show(text)
+            if readout.records == arguments.count:
+                break
+    note(readout.summary())
+    return 0

@@ -1,0 +1,22 @@
+"""Find the serial port of the one board that is plugged in."""
+
+import argparse
+
+from ctdo_tools.errors import UserError, require
+
+
+def add_port(parser: argparse.ArgumentParser, name: str) -> None:
+    optional = {} if name.startswith("-") else {"nargs": "?"}
+    parser.add_argument(name, help="default: the only USB serial port", **optional)  # type: ignore
+
+
+def port(given: str | None) -> str:
+    if given:
+        return given
+    ports = require("serial.tools.list_ports", "finding a board").comports()
+    found = sorted(str(each.device) for each in ports if each.vid is not None)
+    if not found:
+        raise UserError("no USB serial port: plug in the board, or name its port")
+    if len(found) > 1:
+        raise UserError(f"name the board's port: one of {', '.join(found)}")
+    return found[0]

@@ -1,0 +1,70 @@
+"""The instrument's lines as a table to watch, with a count of what went astray."""
+
+from ctdo import quality
+from ctdo_tools import sentences
+from ctdo_tools.output import printable
+
+_COLUMNS = (
+    ("pressure", "dbar"),
+    ("temperature", "°C"),
+    ("conductivity", "mS/cm"),
+    ("salinity", "salinity"),
+    ("sigma_t", "sigma-t"),
+    ("o2_umol_kg", "µmol/kg"),
+    ("o2_sat_pct", "O2 sat %"),
+)
+_ROWS_PER_HEADING = 25
+
+
+class Readout:
+    def __init__(self) -> None:
+        self.records = self.damaged = self.gaps = self.lost = self.restarts = 0
+        self._last: float | None = None
+        self._header: sentences.Header | None = None
+        self._news: dict[str, str] = {}
+
+    def show(self, line: str) -> None:
+        try:
+            found = sentences.parse(line)
+        except sentences.Damaged as error:
+            self.damaged += 1
+            print(f"! {error}", flush=True)
+            return
+        if isinstance(found, sentences.Sample):
+            self._sample(found)
+        elif isinstance(found, sentences.Status):
+            if self._news.get(found.source, "ok") != found.text:
+                print(printable(f"! {found}"), flush=True)
+            self._news[found.source] = found.text
+        elif found is None:
+            if line.strip():
+                print(f"  {printable(line.strip())}", flush=True)
+        elif found != self._header:
+            self._header = found
+            facts = (found.settings.get(key) for key in ("name", "ctdo", "kernel", "drivers"))
+            text = "{} (ctdo {}, kernel {}): {}".format(*facts)
+            print(printable(text.replace("'", "")), flush=True)
+
+    def _sample(self, sample: sentences.Sample) -> None:
+        sequence = sample.values["sequence"]
+        if self._last is not None and sequence <= self._last:
+            self.restarts += 1
+            print("! the instrument has restarted")
+        elif self._last is not None and (lost := int(sequence - self._last) - 1):
+            self.gaps += 1
+            self.lost += lost
+            print(f"! gap of {lost}")
+        self._last = sequence
+        if self.records % _ROWS_PER_HEADING == 0:
+            print(f"{'time, s':>10}" + "".join(f"{name:>10}" for _, name in _COLUMNS), " flags")
+        self.records += 1
+        cells = dict(zip(sentences.FIELDS, sample.cells, strict=True))
+        row = "".join(f"{cells[field] or '-':>10}" for field, _ in _COLUMNS)
+        reasons = " ".join(quality.reasons(int(sample.values["flags"])))
+        print(f"{sample.values['time_ms'] / 1000:10.2f}{row}  {reasons}".rstrip(), flush=True)
+
+    def summary(self) -> str:
+        return (
+            f"records: {self.records}, bad checksums or cut lines: {self.damaged}, "
+            f"gaps: {self.gaps} ({self.lost} records), restarts: {self.restarts}"
+        )

@@ -1,0 +1,94 @@
+"""Bath data from a CSV, in the units that a board's records have."""
+
+import argparse
+import math
+import re
+from dataclasses import dataclass
+
+from ctdo import units
+from ctdo.sensors.base import CHANNELS
+from ctdo_tools.errors import UserError
+from ctdo_tools.output import note
+from ctdo_tools.reading.columns import UNITS, Column, recognise, scale_of
+from ctdo_tools.reading.delimited import Table
+from ctdo_tools.reading.lines import Lines
+
+RECORD_UNITS = dict(
+    zip(CHANNELS, ("mS/cm", "°C", "dbar", "µmol/L", "°C", "its own unit"), strict=False)
+)
+
+
+@dataclass(frozen=True)
+class Bath:
+    names: list[str]  # of the inputs: a channel's where there is one
+    lines: list[int]
+    rows: list[list[float]]  # the reference, then the inputs
+
+
+def _find(labels: list[str], name: str) -> Column:
+    """By its whole label, or by the part before its unit."""
+    for spelling in (str.lower, lambda label: re.split(r"\s*[(\[]", label.lower())[0]):
+        found = [at for at, label in enumerate(labels) if spelling(label) == name.lower()]
+        if len(found) > 1:
+            raise UserError(f"more than one column is called {name!r}")
+        if found:
+            return recognise(found[0], labels[found[0]])
+    raise UserError(f"no column {name!r} among {', '.join(map(repr, labels))}")
+
+
+def _scale(column: Column, channel: str) -> tuple[float, float]:
+    if channel not in RECORD_UNITS:
+        note(f"{column.label!r} is not one of a board's channels: name it as CHANNEL=COLUMN")
+        return 1.0, 0.0
+    role, wanted = channel.removeprefix("optode_"), RECORD_UNITS[channel]
+    if role in UNITS:
+        column = recognise(column.index, column.label, role)
+    if role not in UNITS or not column.unit:
+        note(f"{column.label!r}: taken to be {channel} in {wanted}")
+        return 1.0, 0.0
+    if column.role != role or (role == "oxygen" and not column.unit.endswith("/L")):
+        raise UserError(f"{column.label!r}: a board's {channel} is in situ and in {wanted}")
+    scale = (units.OXYGEN[column.unit], 0.0) if role == "oxygen" else scale_of(column)
+    note(f"{column.label!r}: {channel} in {column.unit}" + f", made {wanted}" * (scale != (1, 0)))
+    return scale
+
+
+def read(arguments: argparse.Namespace) -> Bath:
+    given = [each.partition("=") for each in arguments.inputs]
+    pairs = [(a, b) if a in RECORD_UNITS and b else ("", a + eq + b) for a, eq, b in given]
+    wanted = {name.lower() for name in (arguments.reference, *(name for _, name in pairs))}
+
+    def score(cells: list[str]) -> int:
+        return sum(any(cell.lower().startswith(name) for cell in cells) for name in wanted)
+
+    with Lines(arguments.file, arguments.encoding) as lines:
+        table = Table(lines, score)
+        if not table.labels:
+            raise UserError(f"{lines.name} has no header with a column {arguments.reference!r}")
+        inputs = [_find(table.labels, name) for _, name in pairs]
+        names = [
+            c or column.role or column.label for (c, _), column in zip(pairs, inputs, strict=True)
+        ]
+        columns = [_find(table.labels, arguments.reference), *inputs]
+        if len({c.index for c in columns}) < len(columns) or len(set(names)) < len(names):
+            raise UserError("the reference and each input must be a different column and channel")
+        channels = [arguments.calibrates or names[0], *names]
+        scales = [_scale(column, name) for column, name in zip(columns, channels, strict=True)]
+        numbers = table.numbers([column.index for column in columns], arguments.decimal)
+        bath, skipped = Bath(names, [], []), []
+        for line, cells, problem in table.rows():
+            try:
+                values = [numbers.read(cells[column.index]) for column in columns]
+            except ValueError:
+                values = [math.nan]
+            if problem or not all(abs(value) < 1e12 for value in values):
+                skipped.append(line)
+                continue
+            bath.lines.append(line)
+            bath.rows.append(
+                [v * gain + offset for v, (gain, offset) in zip(values, scales, strict=True)]
+            )
+    if skipped:
+        shown = ", ".join(map(str, skipped[:10])) + ", ..." * (len(skipped) > 10)
+        note(f"warning: left out {len(skipped)} rows that lack a number: lines {shown}")
+    return bath

@@ -1,0 +1,84 @@
+"""`ctdo fit`. Its report is Python, with the statistics as comments, so all of it can be pasted."""
+
+import argparse
+import json
+import statistics
+
+from ctdo_tools import options
+from ctdo_tools.errors import UserError, require
+from ctdo_tools.fitting import bath
+from ctdo_tools.output import note, printable, table
+from ctdo_tools.reading import delimited
+
+_FEWEST_ROWS = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", help="a CSV with a row for each bath point")
+    add("--reference", required=True, metavar="COLUMN", help="the true value")
+    add(
+        "--inputs",
+        required=True,
+        nargs="+",
+        metavar="[CHANNEL=]COLUMN",
+        help="the sensor's reading, then whatever else it depends on",
+    )
+    add("--calibrates", choices=bath.RECORD_UNITS, help="default: the first input's channel")
+    add("--degree", type=int, choices=range(1, 9), default=5, metavar="N", help="default 5")
+    add(
+        "--reject",
+        type=options.between(2, 1000),
+        default=2.5,
+        metavar="SD",
+        help="reject points past this many standard deviations (default 2.5)",
+    )
+    delimited.add_arguments(parser)
+
+
+def _term(names: list[str], powers: tuple[int, ...]) -> str:
+    parts = (name + f"^{n}" * (n > 1) for name, n in zip(names, powers, strict=True) if n)
+    return " ".join(parts) or "1"
+
+
+def run(arguments: argparse.Namespace) -> int:
+    require("scipy", "fitting")
+    import numpy as np
+
+    from ctdo_tools.fitting import stepwise
+
+    data = bath.read(arguments)
+    if len(data.rows) < _FEWEST_ROWS:
+        raise UserError(f"{len(data.rows)} usable rows: a fit needs at least {_FEWEST_ROWS}")
+    values, *variables = np.array(data.rows).T
+    fit = stepwise.fit(variables, values, arguments.degree, arguments.reject)
+    if len(fit.terms) == 1:
+        raise UserError("no input has a significant effect on the reference: check the columns")
+    rows = [["term", "coefficient", "t-ratio"]]
+    for term, value, ratio in zip(fit.terms, fit.coefficients, fit.t_ratios, strict=True):
+        rows.append([_term(data.names, term), f"{value:.9g}", f"{ratio:.1f}"])
+    spans = [(float(v[fit.kept].min()), float(v[fit.kept].max())) for v in variables]
+    uncertainty = fit.uncertainty[fit.kept]
+    report = [
+        *table(rows).splitlines(),
+        f"standard deviation {fit.deviation:.3g}, from {fit.kept.sum()} of {len(values)} rows",
+        f"uncertainty of the estimate (1 sd): median {statistics.median(uncertainty):.2g}, "
+        f"largest {uncertainty.max():.2g}",
+        *(f"holds for {n} {a:g} to {b:g}" for n, (a, b) in zip(data.names, spans, strict=True)),
+        *(
+            f"rejected line {data.lines[at]}: residual {fit.residuals[at]:.3g} "
+            f"({abs(fit.residuals[at]) / fit.deviation:.1f} sd)"
+            for at in np.flatnonzero(~fit.kept)
+        ),
+    ]
+    centres = [float(f"{(low + high) / 2:.3g}") for low, high in spans]
+    inputs = [f"({json.dumps(n)}, {c!r})" for n, c in zip(data.names, centres, strict=True)]
+    print(*(f"# {printable(line)}" for line in report), sep="\n")
+    print(f"CALIBRATION = {{\n    {json.dumps(arguments.calibrates or data.names[0])}: {{")
+    print(f'        "inputs": [{", ".join(inputs)}],\n        "terms": [')
+    for term, value in fit.about(centres).items():
+        print(f"            ({value:.9g}, {', '.join(map(str, term))}),")
+    print("        ],\n    },\n}")
+    if (~fit.kept).mean() > 0.15:
+        note("warning: over 15 % of the rows were rejected; an input may be missing")
+    return 0

@@ -1,0 +1,87 @@
+"""Simulated time, and a simulated serial line that can be broken."""
+
+if False:  # for type checkers; the compiler drops it
+    from collections.abc import Callable
+
+FAULTS = ("silent", "babbling", "garbled", "erroring")
+_PERIOD = 1 << 30
+
+
+class Time:
+    """Stands in for the `time` module. Its ticks wrap after five seconds."""
+
+    def __init__(self) -> None:
+        self.now = 0
+        self.on_sleep: "Callable[[int], None] | None" = None
+
+    def ticks_ms(self) -> int:
+        return (self.now - 5000) & (_PERIOD - 1)
+
+    def ticks_diff(self, new: int, old: int) -> int:
+        step = (new - old) & (_PERIOD - 1)
+        return step if step < _PERIOD // 2 else step - _PERIOD
+
+    def sleep_ms(self, ms: int) -> None:
+        self.now += ms
+        if self.on_sleep:
+            self.on_sleep(ms)
+
+    def gmtime(self) -> "tuple[int, ...]":
+        return (2021, 1, 1, 0, 0, 0, 4, 1)  # where a Pico's clock starts
+
+
+class Device:
+    """A sensor on a serial line, which streams if it has a `period_ms`."""
+
+    period_ms = 0
+    reply_ms = 0
+
+    def line(self, time_ms: int) -> bytes:
+        raise NotImplementedError
+
+    def answer(self, command: bytes, time_ms: int) -> bytes:
+        raise NotImplementedError
+
+
+class Uart:
+    """Bytes arrive one a millisecond, as at 9600 baud. `fault` is None or one of FAULTS."""
+
+    def __init__(self, time: Time, device: Device) -> None:
+        self.device = device
+        self.fault: "str | None" = None
+        self._time = time
+        self._wire = b""
+        self._from_ms = 0  # when the first byte on the wire set out
+        self._next_ms = 130
+
+    def _send(self, data: bytes, time_ms: int) -> None:
+        if self.fault == "garbled":  # as at the wrong baud rate
+            data = bytes([byte ^ 0x55 for byte in data])
+        if self.fault != "silent":
+            self._from_ms = max(self._from_ms, time_ms - len(self._wire))
+            self._wire = (self._wire + data)[-1024:]
+
+    def any(self) -> int:
+        now = self._time.now
+        if self.fault == "erroring":
+            raise OSError(5)
+        if self.fault == "babbling" and len(self._wire) < 100:
+            self._send(b"9,\xff\x00;1.5\t" * 30, now)
+        period = self.device.period_ms
+        if period and now >= self._next_ms:
+            self._next_ms += (now - self._next_ms) // period * period
+            self._send(self.device.line(self._next_ms), self._next_ms)
+            self._next_ms += period
+        return max(0, min(len(self._wire), now - self._from_ms))
+
+    def read(self, count: int) -> "bytes | None":
+        count = min(count, self.any())
+        data, self._wire = self._wire[:count], self._wire[count:]
+        self._from_ms += count
+        return data or None
+
+    def write(self, data: bytes) -> int:
+        now = self._time.now
+        reply = self.device.answer(data, now)
+        self._send(reply, now + (self.device.reply_ms if len(reply) > 20 else 5))
+        return len(data)

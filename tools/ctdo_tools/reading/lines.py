@@ -1,0 +1,129 @@
+"""A text file as a stream of lines, in any encoding and with any line end."""
+
+import argparse
+import codecs
+import io
+import itertools
+import os
+import sys
+from collections.abc import Iterator
+from typing import Self
+
+from ctdo_tools.errors import UserError
+from ctdo_tools.output import note
+
+LINE_LIMIT = 65536
+HEAD_LINES = 400
+TOO_LONG = "\0"  # stands for a line that was over the limit
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = {
+    b"PK\3\4": "a zip or spreadsheet file",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet",
+    b"\x1f\x8b": "compressed",
+    b"SQLite format": "a database, such as a Ruskin .rsk",
+    b"CDF\1": "NetCDF",
+    b"\x89HDF": "NetCDF",
+}
+_CONTROLS = bytes(set(range(32)) - set(b"\t\r\n"))
+_WARNINGS_OF_A_KIND = 3
+
+
+def add_encoding(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--encoding", help="default: as marked, else UTF-8, else Windows-1252")
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    for zeros, others, name in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if start[zeros::2].count(0) > 0.4 * len(start) and start[others::2].count(0) < 3:
+            return name
+    return None
+
+
+class Lines:
+    """`head` is the first lines, for recognising the file. Iterating gives them all, numbered."""
+
+    def __init__(self, name: str, encoding: str | None = None) -> None:
+        self.name = "standard input" if name == "-" else name
+        self.unterminated = 0  # the number of the last line, if it has no line end
+        self._warned: dict[str, int] = {}
+        self._file = open(sys.stdin.fileno() if name == "-" else name, "rb")  # noqa: SIM115
+        try:
+            self._size = os.fstat(self._file.fileno()).st_size
+            self._text = self._decoded(encoding)
+            self._rest = self._read()
+            self.head = list(itertools.islice(self._rest, HEAD_LINES))
+            if not any(line.strip() for line in self.head):
+                raise UserError(f"{self.name} is empty")
+        except BaseException:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def _decoded(self, encoding: str | None) -> io.TextIOWrapper:
+        start = self._file.peek(4096)[:4096]
+        encoding = _wide_encoding(start) or encoding
+        self._line_by_line = encoding is None
+        kind = next((kind for mark, kind in _BINARY.items() if start.startswith(mark)), None)
+        controls = len(start) - len(start.translate(None, _CONTROLS))
+        if kind or (encoding is None and controls > 0.08 * len(start) + 1):
+            raise UserError(f"{self.name} is {kind or 'binary'}, not text: export it as CSV")
+        try:
+            return io.TextIOWrapper(self._file, encoding or "latin-1", errors="replace")
+        except LookupError as error:
+            raise UserError(f"--encoding {encoding}: not a text encoding") from error
+
+    def _read(self) -> Iterator[str]:
+        readline = self._text.readline
+        try:
+            for number in itertools.count(1):
+                if not (line := readline(LINE_LIMIT + 1)):
+                    return
+                if line[-1] == "\n":
+                    line = line[:-1]
+                elif len(line) > LINE_LIMIT:
+                    while line and line[-1] != "\n":
+                        line = readline(LINE_LIMIT)
+                    self.warn(
+                        "long", f"line {number} is over the limit of {LINE_LIMIT} characters"
+                    )
+                    line = TOO_LONG
+                elif line := line.rstrip("\x1a\0"):  # DOS's end mark, or a card's unwritten tail
+                    self.unterminated = number
+                yield line if line.isascii() else self._mended(line)
+        except UnicodeError as error:
+            raise UserError(f"{self.name}: {error}; check --encoding") from error
+
+    def _mended(self, line: str) -> str:
+        """Each line is decoded alone, as Sea-Bird's headers can mix encodings."""
+        if self._line_by_line:
+            data = line.encode("latin-1")
+            try:
+                line = data.decode()
+            except UnicodeDecodeError:
+                line = data.decode("cp1252", "replace")
+        return line.lstrip("\ufeff")
+
+    def __iter__(self) -> Iterator[tuple[int, str]]:
+        return enumerate(itertools.chain(self.head, self._rest), 1)
+
+    def warn(self, kind: str, text: str) -> None:
+        self._warned[kind] = self._warned.get(kind, 0) + 1
+        if self._warned[kind] <= _WARNINGS_OF_A_KIND:
+            note(f"warning: {text}")
+
+    def share_read(self) -> float | None:
+        return self._file.tell() / self._size if self._size else None

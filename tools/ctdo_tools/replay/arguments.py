@@ -1,0 +1,59 @@
+"""The options of `ctdo replay`."""
+
+import argparse
+from pathlib import Path
+
+from ctdo import kernels
+from ctdo_tools import options, targets
+from ctdo_tools.reading import delimited
+from ctdo_tools.replay import capture, summary
+from ctdo_tools.replay.layout import INPUTS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", help="a .cnv, CSV, Argo profile, serial capture or log; - for standard input")
+    add("--on", default="cpython", metavar="TARGET", help=targets.HELP)
+    add("--kernel", default="full", help=f"{', '.join(kernels.NAMES)}, or a file from ctdo tables")
+    add("-o", "--output", type=Path, metavar="FILE", help="write the CSV here")
+    add("--plot", type=Path, metavar="FILE", help="draw a .png, .svg or .pdf")
+    add("--against", choices=("pressure", "time"), help="the plot's axis (default: by the data)")
+    add(
+        "--check",
+        type=summary.tolerances,
+        metavar="TOLERANCE",
+        help="exit with 1 past this difference: 0.001, or salinity=0.0002,o2_sat_pct=0.005",
+    )
+    add("--salinity", type=options.between(0, 42), metavar="S", help="a fixed salinity")
+    add("--pressure", type=options.between(0, 10000), metavar="DBAR", help="a fixed sea pressure")
+    options.add_air(parser)
+
+    group = parser.add_argument_group("tables and .cnv files")
+    add = group.add_argument
+    for role in INPUTS:
+        add(f"--{role}-column", metavar="NAME", help="or none" if role == "oxygen" else None)
+        add(f"--{role}-unit", metavar="UNIT")
+    add("--secondary", action="store_true", help="take the second set of sensors")
+    add("--ipts68", action="store_true", help="temperature is on IPTS-68")
+    add("--pressure-is", choices=("sea", "absolute"), help="absolute includes the atmosphere")
+    add(
+        "--specific",
+        type=options.between(0.01, 0.03),
+        metavar="PER_C",
+        help="conductivity is referred to 25 °C with this coefficient: undo that",
+    )
+    add(
+        "--optode-salinity",
+        type=options.between(0, 42),
+        metavar="S",
+        help="oxygen is an optode's reading at this salinity setting: compensate it",
+    )
+    delimited.add_arguments(group)
+
+    add = parser.add_argument_group("serial captures").add_argument
+    add("--sensor", choices=capture.DRIVERS, help="the driver, where the lines do not show it")
+    add("--fields", metavar="A,B,...", help="what a line holds, as the driver's `fields`")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="a driver's setting")
+
+    add = parser.add_argument_group("the instrument's log").add_argument
+    add("--calibration", type=Path, metavar="FILE", help="a config.py, or some of its settings")

@@ -1,0 +1,49 @@
+"""What every kind of file is read into."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+Time = float | datetime
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]  # these pass through
+    inputs: tuple[float, ...]  # the arguments of the on-board `row`
+    theirs: tuple[float, ...]  # in the order of Source.compared
+    problem: str = ""  # why the row is in doubt, for the summary
+    rejected: bool = False  # the file marks it bad
+    program: str = ""  # a new on-board object, from this row on
+
+
+@dataclass
+class Source:
+    kind: str
+    columns: list[str]
+    rows: Iterator[Row]
+    compared: dict[str, str]  # our result's name, and the file's column that has the same
+    took: list[str]  # which column is what, for the user
+    traits: set[str] = field(default_factory=set)  # what may explain a difference
+    time: tuple[str, Callable[[list[str]], Time]] | None = None  # axis label, and its reader
+    remarks: Callable[[], list[str]] = list  # asked for at the end
+
+
+def cast_program(from_salinity: bool, air_hpa: float, **settings: Any) -> str:
+    given = "".join(f", {name}={value!r}" for name, value in settings.items())
+    return f"Cast({None if from_salinity else '_kernel'}, {air_hpa!r}{given})"
+
+
+def time_of(cell: str) -> Time:
+    try:
+        return float(cell)
+    except ValueError:
+        pass
+    try:
+        moment = datetime.fromisoformat(re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", cell))
+    except ValueError:
+        return math.nan
+    return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment

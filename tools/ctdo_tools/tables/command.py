@@ -1,0 +1,76 @@
+"""The command line of `ctdo tables`."""
+
+import argparse
+import dataclasses
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from ctdo_tools import options
+from ctdo_tools.errors import UserError, require
+from ctdo_tools.output import note, replacing
+from ctdo_tools.tables.request import PRECISIONS, PRESETS, WHOLE_RANGE, Request, Span
+
+_SPANS = {"salinity": "", "temperature": "°C, ", "pressure": "dbar, "}
+_ERRORS = {"salinity": "", "density": "kg/m³, ", "saturation": "%% of the saturation, "}
+
+
+def _span(limits: Span) -> Callable[[str], Span]:
+    def checked(text: str) -> Span:
+        # Six digits, as the generated file will state them.
+        ends = [float(f"{options.between(*limits)(end):g}") for end in text.split(":")]
+        if len(ends) != 2 or ends[1] - ends[0] < 0.01:
+            raise argparse.ArgumentTypeError(f"{text} is not LOW:HIGH, rising by 0.01 or more")
+        return ends[0], ends[1]
+
+    return checked
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="the kernel, a .py")
+    add("--preset", choices=PRESETS, help="start from a shipped envelope")
+    for (name, unit), span in zip(_SPANS.items(), WHOLE_RANGE.spans(), strict=True):
+        add(
+            f"--{name}",
+            type=_span(span),
+            metavar="LOW:HIGH",
+            help=f"{unit}within {span[0]}:{span[1]}",
+        )
+    for (name, unit), limit in zip(_ERRORS.items(), WHOLE_RANGE.budget, strict=True):
+        add(f"--{name}-error", type=options.positive, metavar="E", help=f"{unit}default {limit}")
+    add("--precision", choices=PRECISIONS, help="of the coefficients (default float32)")
+    add("--fpu", action="store_true", help="write the full equations as Arm FPU code instead")
+
+
+def _request(arguments: argparse.Namespace) -> Request:
+    spans = {name: span for name in _SPANS if (span := getattr(arguments, name))}
+    if not arguments.preset and len(spans) < len(_SPANS):
+        absent = ", ".join(f"--{name}" for name in _SPANS if name not in spans)
+        raise UserError(f"the envelope needs {absent} as LOW:HIGH, or a --preset")
+    base = PRESETS.get(arguments.preset, WHOLE_RANGE)
+    given = (getattr(arguments, f"{name}_error") for name in _ERRORS)
+    s, density, saturation = (a or b for a, b in zip(given, base.budget, strict=True))
+    precision = arguments.precision or base.precision
+    return dataclasses.replace(base, **spans, budget=(s, density, saturation), precision=precision)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow such small matrices
+    require("scipy", "making a table")
+    from ctdo_tools.tables import design, fpu
+
+    with replacing(arguments.output) as draft:
+        if arguments.fpu:
+            for name in ("preset", "precision", *_SPANS, *(f"{each}_error" for each in _ERRORS)):
+                if getattr(arguments, name):
+                    raise UserError(
+                        f"--fpu is the whole range: leave out --{name.replace('_', '-')}"
+                    )
+            draft.write_text(fpu.source(), encoding="utf-8")
+            return 0
+        table, errors = design.design(_request(arguments))
+        draft.write_text(table.source(errors), encoding="utf-8")
+    note(f"{arguments.output}: {table.cost} float operations{errors.rstrip()}")
+    table.print_coefficients()
+    return 0
