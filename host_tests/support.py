@@ -1,16 +1,40 @@
 """Paths and helpers that the tests share."""
 
+import ast
 import csv
+import io
 import itertools
 import math
 from pathlib import Path
 
 import pytest
 
+from ctdo_tools import sentences
+
 ROOT = Path(__file__).parents[1]
 EVERYWHERE = ("cpython", "float32", "m0", "m4f", "float30")
 NAN, INF = math.nan, math.inf
 AWKWARD = (NAN, INF, -INF, 0.0, -0.0, -1.0, 1e38, -1e38, 1e-38, -273.15, 298.15, -46.717183)
+
+
+def program(target, call):
+    """What a function of host_tests/programs prints, as a value: `program(t, "fuzz.run(9)")`."""
+    path = f"import sys\nsys.path.append({str(ROOT / 'host_tests' / 'programs')!r})"
+    return ast.literal_eval(target.run(f"{path}\nimport {call.partition('.')[0]}\n{call}"))
+
+
+def parsed(lines, kind):
+    found = (sentences.parse(line.decode()) for line in lines)
+    return [each for each in found if isinstance(each, kind)]
+
+
+def records(lines):
+    samples = parsed(lines, sentences.Sample)
+    return [each.values | {"flags": int(each.values["flags"])} for each in samples]
+
+
+def csv_rows(text):
+    return list(csv.DictReader(io.StringIO(text, newline="")))
 
 
 def shared(name):

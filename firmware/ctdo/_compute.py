@@ -2,7 +2,7 @@
 
 from ctdo._folded import NAN, computable
 from ctdo._folded.eos80 import sigma_t
-from ctdo._folded.pss78 import ratio, salinity
+from ctdo._folded.pss78 import hill, ratio, salinity
 from ctdo._folded.saturation import one_percent_umol_l
 from ctdo._salinity import conductivity_ratio, salinity_from_ratio
 
@@ -31,12 +31,16 @@ def compute(c_ms_cm: float, t_c: float, p_dbar: float, o2_umol_l: float) -> "Res
 
     In: in-situ mS/cm, °C ITS-90, sea pressure, and the true in-situ oxygen or NaN for none.
     """
-    # Good salt water first, with the fewest checks. Results reuse the arguments' names,
-    # since one more local would put this frame on the heap.
-    if c_ms_cm > 0.01 and c_ms_cm < 100.0 and t_c >= -2.0 and t_c <= 35.0:  # noqa: SIM102
+    # Good water first, with the fewest checks. Results reuse the arguments' names, since one
+    # more local would put this frame on the heap.
+    if c_ms_cm > 0.01 and t_c >= -2.0 and t_c <= 35.0:  # noqa: SIM102
         if p_dbar >= 0.0 and p_dbar <= 10000.0 and o2_umol_l >= 0.0 and o2_umol_l <= 1000.0:
-            s = salinity(ratio(c_ms_cm, t_c, p_dbar), t_c)
-            if s >= 2.0 and s <= 42.0:
+            s = ratio(c_ms_cm, t_c, p_dbar)
+            if s < 1.17:  # Rt, for which salinity is under 42
+                c_ms_cm = s
+                s = salinity(s, t_c)
+                if s < 2.0:
+                    s = hill(s, c_ms_cm, t_c)
                 c_ms_cm = sigma_t(s, t_c)
                 t_c = o2_umol_l / one_percent_umol_l(s, t_c)
                 return s, c_ms_cm, t_c, o2_umol_l / (0.001 * c_ms_cm + 1.0), 0

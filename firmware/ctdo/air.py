@@ -13,6 +13,7 @@ AIR_RANGE_HPA = (300.0, 1200.0)  # what a setting may be: anything else is a sli
 # The troposphere of the International Standard Atmosphere (ISO 2533).
 _LAPSE_PER_M = 2.25577e-5
 _EXPONENT = 5.25588
+_PER_SALINITY = 0.000544  # of ln(vapour pressure): Weiss and Price (1980)
 
 
 def vapour_pressure_hpa(s: float, t_c: float) -> float:
@@ -20,13 +21,21 @@ def vapour_pressure_hpa(s: float, t_c: float) -> float:
     if not _computable(s, t_c):
         return _NAN
     x = (t_c + _KELVIN) / 100.0
-    return _ATMOSPHERE * _exp(24.4543 - 67.4509 / x - 4.8489 * _log(x) - 0.000544 * s)
+    return _ATMOSPHERE * _exp(24.4543 - 67.4509 / x - 4.8489 * _log(x) - _PER_SALINITY * s)
 
 
 def dry_air_hpa(s: float, t_c: float, air_hpa: float = _ATMOSPHERE) -> float:
     """Air pressure less the vapour pressure; NaN where the water would boil."""
     dry = air_hpa - vapour_pressure_hpa(s, t_c)
     return dry if 1.0 < dry < 1e4 else _NAN
+
+
+def dry_air_ratio(s: float, t_c: float) -> float:
+    """`dry_air_hpa` at one atmosphere over fresh water, divided by that over salinity `s`."""
+    fresh = vapour_pressure_hpa(0.0, t_c)
+    if not (fresh < 1000.0 and 0.0 <= s <= 300.0):
+        return _NAN
+    return (_ATMOSPHERE - fresh) / (_ATMOSPHERE - fresh * _exp(-_PER_SALINITY * s))
 
 
 def air_factor(s: float, t_c: float, air_hpa: float) -> float:

@@ -68,7 +68,8 @@ def parse(line: str) -> Header | Status | Sample | None:
             return Status(int(time_ms), source, dict(named), text)
         for cell in (*cells[:2], cells[-1]):
             int(cell)
+        int(cells[8] or "0")
         numbers = (float(cell) if cell else math.nan for cell in cells)
         return Sample(cells, dict(zip(FIELDS, numbers, strict=True)))
-    except (ValueError, TypeError) as error:
+    except (ValueError, TypeError, IndexError) as error:
         raise Damaged("unreadable line") from error

@@ -19,10 +19,10 @@ def salinity(rt: float, t: float) -> float:
     x = sqrt(rt)
     b = (((x - 4.416666666667) * x + 2.604166666667) * x + 0.4583333333333) * x + 0.3888888888889
     b = b * x - 0.03472222222222
-    b *= -0.8888888888889 + 54.85651893477 / (t + 46.71718293782)
-    a = ((2.7081 * x - 7.0261) * x + 14.0941) * x + 25.3851
+    b *= 1.819211111111 + 54.85651893477 / (t + 46.71718293782)
+    a = (4.934675 * x + 7.04175625) * x + 24.1438875
     # rt in place of x * x keeps the square root's rounding out of the largest term.
-    return a * rt + (b - 0.1692 * x + 0.008)
+    return a * rt + (b - 1.22235 * x + 0.10203125)
 
 
 def hill(s: float, rt: float, t: float) -> float:

@@ -58,3 +58,7 @@ class Centred:
 
     def at(self, x: float, y: float) -> float:
         return poly2(x - self._x0, y - self._y0, self._rows)
+
+    def near(self, dx: float, dy: float) -> float:
+        """At this far from the centre."""
+        return poly2(dx, dy, self._rows)

@@ -5,8 +5,8 @@ from math import exp as _exp
 from ctdo import _check
 from ctdo._folded import NAN as _NAN
 from ctdo._folded import computable as _computable
-from ctdo._folded.saturation import one_percent_umol_l as _garcia_gordon
-from ctdo.air import dry_air_hpa as _dry_air_hpa
+from ctdo._folded import salting as _salting
+from ctdo.air import dry_air_ratio as _dry_air_ratio
 from ctdo.constants import KELVIN as _KELVIN
 
 _FITS = ("garcia-gordon", "garcia-gordon-combined")
@@ -18,18 +18,21 @@ _SBE63_E = 0.011
 
 def salinity_factor(s: float, t_c: float, fit: str = "garcia-gordon") -> float:
     """Solubility at `s` over that in fresh water."""
+    if not _computable(s, t_c):
+        return _NAN
     if _check.choice("fit", fit, _FITS) == _FITS[0]:
-        solubility = _garcia_gordon
-    else:
-        from ctdo._folded.garcia_gordon_combined import ml_l as solubility
-    return solubility(s, t_c) / solubility(0.0, t_c) if _computable(s, t_c) else _NAN
+        return _salting.factor(s, t_c)
+    return _salting.combined_factor(s, t_c)
 
 
 def depth_factor(t_c: float, p_dbar: float, depth: "str | None") -> float:
     """What repairs a foil's loss of response under pressure."""
-    if not _computable(0.0, t_c, p_dbar):
-        return _NAN
-    if _check.choice("depth", depth, _DEPTHS) == "sbe63":
+    _check.choice("depth", depth, _DEPTHS)
+    return _depth_factor(t_c, p_dbar, depth) if _computable(0.0, t_c, p_dbar) else _NAN
+
+
+def _depth_factor(t_c: float, p_dbar: float, depth: "str | None") -> float:
+    if depth == "sbe63":
         return _exp(_SBE63_E * p_dbar / (t_c + _KELVIN))
     if depth is None:
         return 1.0
@@ -65,7 +68,9 @@ class Compensation:
 
     def factor(self, s: float, t_c: float, p_dbar: float, t_optode_c: float = _NAN) -> float:
         """Multiply the reading by this. What the sensor applied is undone at its temperature."""
-        factor = depth_factor(t_c, p_dbar, self._depth)
+        if not _computable(s, t_c, p_dbar):
+            return _NAN
+        factor = _depth_factor(t_c, p_dbar, self._depth)
         if t_optode_c != t_optode_c:
             t_optode_c = t_c
         if self._reference:
@@ -75,5 +80,5 @@ class Compensation:
         if self._setting:
             factor /= salinity_factor(self._setting, t_optode_c, self._fit)
         if self._vapour:
-            factor *= _dry_air_hpa(0.0, t_c) / _dry_air_hpa(s, t_c)
-        return factor * salinity_factor(s, t_c)
+            factor *= _dry_air_ratio(s, t_c)
+        return factor * _salting.factor(s, t_c)

@@ -24,7 +24,7 @@ class Tests:
     bits: the flags to raise for suspect and for fail.
     suspect, fail: (lowest, highest) that pass.
     spike: (suspect, fail) sizes.
-    flat_s: (suspect, fail) times for which the reading may stay within `flat_tolerance`.
+    flat_s: (suspect, fail) times for which the reading may stay within `flat_tolerance` of itself.
     """
 
     def __init__(
@@ -42,46 +42,38 @@ class Tests:
         self._spike = _ascending("spike", spike)
         self._flat_ms = [int(s * 1000.0) for s in _ascending("flat_s", flat_s) or ()]
         self._tolerance = _check.number("flat_tolerance", flat_tolerance, 0, 1000)
-        self._last = self._before = self._low = self._high = _NAN
+        spans = [span for span in (self._suspect, self._fail, [-1e38, 1e38]) if span]
+        self._low, self._high = max([s[0] for s in spans]), min([s[1] for s in spans])
+        self._last = self._step = self._first = _NAN
         self._since = self._repeats = 0
 
     def check(self, time_ms: int, value: float, reading: float) -> int:
         """Flags for `value`. `reading` is the sensor's own number, which is what gets stuck."""
-        flags = self._flat(time_ms, reading) if self._flat_ms and reading == reading else 0
-        if value != value:
-            self._last = self._before = value
-            return flags
-        if self._fail and not self._fail[0] <= value <= self._fail[1]:
-            flags |= self._bits[1] | _GROSS_RANGE
-        elif self._suspect and not self._suspect[0] <= value <= self._suspect[1]:
-            flags |= self._bits[0] | _GROSS_RANGE
+        flags = 0
+        if value < self._low or value > self._high:
+            failed = self._fail and not self._fail[0] <= value <= self._fail[1]
+            flags = self._bits[1 if failed else 0] | _GROSS_RANGE
         if self._spike:
-            size = self._spike_size(value)
-            if size > self._spike[0]:
-                flags |= self._bits[size > self._spike[1]] | _SPIKE
+            # QARTOD's midpoint needs the next sample, which a live record cannot wait for. This is
+            # the step beyond the last step: also a lone spike's height, and 0 on a gradient.
+            step = abs(value - self._last)
+            if step > self._spike[0] and step - self._step > self._spike[0]:
+                flags |= self._bits[step - self._step > self._spike[1]] | _SPIKE
+            self._last = value
+            self._step = step
+        if self._flat_ms:
+            if reading == self._first or (
+                self._tolerance and abs(reading - self._first) <= self._tolerance
+            ):
+                flags |= self._stuck(time_ms - self._since)
+            elif reading == reading:
+                self._first = reading
+                self._since = time_ms
+                self._repeats = 0
         return flags
 
-    def _spike_size(self, value: float) -> float:
-        """QARTOD's midpoint needs the next sample, which a live record cannot wait for.
-
-        This is the distance beyond the last two samples and their trend. As with the midpoint,
-        it is a lone spike's height, and zero on a steady gradient.
-        """
-        last, before = self._last, self._before
-        self._last, self._before = value, last
-        if before != before:
-            return 0.0
-        return abs(value - last) - abs(last - before)
-
-    def _flat(self, time_ms: int, reading: float) -> int:
-        low, high = min(self._low, reading), max(self._high, reading)
-        if self._low == self._low and high - low <= self._tolerance:
-            self._low, self._high = low, high
-            self._repeats = min(self._repeats + 1, _FLAT_REPEATS)
-            flat_ms = time_ms - self._since
-            if self._repeats == _FLAT_REPEATS and flat_ms >= self._flat_ms[0]:
-                return self._bits[flat_ms >= self._flat_ms[1]] | _FLAT_LINE
-        else:
-            self._low = self._high = reading
-            self._since, self._repeats = time_ms, 0
-        return 0
+    def _stuck(self, for_ms: int) -> int:
+        self._repeats = min(self._repeats + 1, _FLAT_REPEATS)
+        if self._repeats < _FLAT_REPEATS or for_ms < self._flat_ms[0]:
+            return 0
+        return self._bits[for_ms >= self._flat_ms[1]] | _FLAT_LINE

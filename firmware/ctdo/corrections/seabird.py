@@ -13,6 +13,7 @@ from ctdo._poly import poly as _poly
 from ctdo.constants import KELVIN as _KELVIN
 from ctdo.constants import UMOL_PER_ML as _UMOL_PER_ML
 
+_MIDDLE_KHZ = 5  # of a cell's range
 SBE63_US_PER_VOLT = 39.457071
 _SBE63_US_PER_DBAR = 1.15e-4  # Pcoef1 of Bittig and others (2015)
 
@@ -65,18 +66,21 @@ class ConductivityCell:
         CPcor: float = -9.57e-8,
         WBOTC: float = 0.0,
     ) -> None:
-        self._k = _row("g h i j CTcor CPcor", g, h, i, j, CTcor, CPcor)
+        from ctdo.corrections._centred import Centred
+
+        terms = [(value, power, 0) for value, power in zip((g, h, i, j), (0, 2, 3, 4))]
+        self._s_m = Centred("g, h, i and j", terms, _MIDDLE_KHZ, 0)
+        self._k = _row("CTcor CPcor", CTcor, CPcor)
         self._wbotc = _check.number("WBOTC", WBOTC, -1e-3, 1e-3)
 
     def ms_cm(self, hz: float, t_c: float, p_dbar: float) -> float:
         if not (0.0 < hz < 1e5 and _computable(0.0, t_c, p_dbar)):
             return _NAN
-        g, h, i, j, per_c, per_dbar = self._k
-        f = hz / 1000.0
+        per_c, per_dbar = self._k
         # Small corrections are added, not multiplied in: 1 + 5e-6 keeps two digits in float32.
         drift = self._wbotc * t_c
-        f += f * drift / (1.0 + _sqrt(1.0 + drift))
-        value = ((j * f + i) * f + h) * f * f + g
+        hz = hz - 1000.0 * _MIDDLE_KHZ + hz * drift / (1.0 + _sqrt(1.0 + drift))
+        value = self._s_m.near(hz / 1000.0, 0.0)
         drift = per_c * t_c + per_dbar * p_dbar
         return 10.0 * (value - value * _over(drift, 1.0 + drift))
 

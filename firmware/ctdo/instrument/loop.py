@@ -48,6 +48,7 @@ class Instrument:
         self._pipeline = Pipeline(self.settings)
         self._header = record.header(self.settings, time.gmtime())
         self._time = time
+        self._output = self._hardware["output"] or getattr(sys.stdout, "buffer", sys.stdout)
         self._ticks = time.ticks_ms()
         self._now: int = 0
         self._due = self._repeat_ms = 0
@@ -55,8 +56,7 @@ class Instrument:
         self._sensors = self._hardware["sensors"]
         self._sources = [_Source(sensor) for sensor in self._sensors]
         self._slot: "int | None" = None
-        self._inputs = [_NAN] * 6
-        self._o2_age: "int | None" = None
+        self._inputs = [_NAN] * 7
         self.sequence = self.skipped = self.errors = 0
         self._problem = ""
         self.log: "Log | None" = None
@@ -102,32 +102,35 @@ class Instrument:
 
     def step(self) -> int:
         """Do what is due, and return the milliseconds until something else is."""
+        now = self.clock()
         busy = False
         for sensor in self._sensors:
-            sensor.service()
-            busy = busy or sensor.busy()
-        now = self.clock()
+            if sensor.due_ms is not None and now >= sensor.due_ms:
+                sensor.service()
+            busy = busy or (sensor.polled and sensor.due_ms is not None)
         if self._slot is not None and (not busy or now >= self._due):
             self._finish(self._slot)
-            now = self.clock()
-        elif now >= self._due:
-            self._begin(now)
-            now = self.clock()
-        log = self.log
-        urgency = log.urgency(now) if log else 0
-        if log and urgency and (urgency == 2 or all([s.quiet(now) for s in self._sensors])):
-            log.write(now)
-            for sensor in self._sensors:
-                sensor.after_pause()
-            now = self.clock()
-        wait_ms = min(self._due - now, _NAP_MS)
-        if log and log.deadline_ms is not None:
-            wait_ms = min(wait_ms, log.deadline_ms - now)
+        if now >= self._due:
+            self._begin(self.clock())
+        soonest = self._due
+        if self.log and self.log.deadline_ms is not None:
+            self._tend(self.log, self.clock())
+            soonest = min(soonest, self.log.deadline_ms or soonest)
         for sensor in self._sensors:
-            soonest = sensor.wait_ms(now)
-            if soonest is not None and soonest < wait_ms:
-                wait_ms = soonest
-        return max(wait_ms, 0)
+            if sensor.due_ms is not None and sensor.due_ms < soonest:
+                soonest = sensor.due_ms
+        return max(min(soonest - self.clock(), _NAP_MS), 0)
+
+    def _tend(self, log: "Log", now: int) -> None:
+        urgency = log.urgency(now)
+        if not urgency:
+            return
+        for sensor in self._sensors:
+            if urgency == 1 and not sensor.quiet(now):
+                return
+        log.write(now)
+        for sensor in self._sensors:
+            sensor.after_pause()
 
     def _begin(self, now: int) -> None:
         # After a stall, skip the slots that have gone: the rest stay on the grid.
@@ -135,15 +138,15 @@ class Instrument:
         self.skipped += late
         self._slot = slot = self._due + late * self._interval
         self._due = slot + self._interval
-        self._inputs, self._o2_age = [_NAN] * 6, None
-        waiting = False
+        self._inputs = [_NAN] * 7
+        busy = False
         for source in self._sources:
+            source.sensor.request(now)
             if source.sensor.polled:
-                source.sensor.request()
-                waiting = True
+                busy = busy or source.sensor.due_ms is not None
             else:
                 self._take(source, slot)
-        if not waiting:
+        if not busy:
             self._finish(slot)
 
     def _take(self, source: _Source, slot: int) -> None:
@@ -152,10 +155,11 @@ class Instrument:
         if not values:
             source.missed += 1
             return
+        inputs = self._inputs
         for channel in source.channels:
-            self._inputs[channel] = values[channel]
+            inputs[channel] = values[channel]
         if 3 in source.channels:
-            self._o2_age = slot - source.sensor.taken_ms
+            inputs[6] = slot - source.sensor.taken_ms
 
     def _finish(self, slot: int) -> None:
         self._slot = None
@@ -163,11 +167,11 @@ class Instrument:
             if source.sensor.polled:
                 self._take(source, slot)
         try:
-            result = self._pipeline.process(slot, self._inputs, self._o2_age or 0)
+            result = self._pipeline.process(slot, self._inputs)
         except Exception as error:  # from a kernel of the user's own; the inputs are still kept
             result = (_NAN, _NAN, _NAN, _NAN, _CTD_INVALID)
             self._fault(error)
-        self._send(record.sample(self.sequence, slot, self._inputs, self._o2_age, result), slot)
+        self._send(record.sample(self.sequence, slot, self._inputs, result), slot)
         self.sequence += 1
         self._report(slot)
 
@@ -199,10 +203,6 @@ class Instrument:
         if self.log and log_at_ms is not None:
             self.log.add(line, log_at_ms)
         try:
-            output = self._hardware["output"]
-            if output is None:
-                sys.stdout.write(line[:-2].decode() + "\n")  # a board's console adds the CR
-            else:
-                output.write(line)
+            self._output.write(line)
         except OSError as error:
             self._fault(error)

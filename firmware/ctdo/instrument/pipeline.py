@@ -61,9 +61,10 @@ class Pipeline:
         self._taken_ms: "int | None" = None
         self._held = (_NAN, 0)
 
-    def process(self, time_ms: int, inputs: "Values", o2_age_ms: int) -> "Result":
-        """`inputs` is the six measured channels, with NaN for a missing one."""
-        c, t, p, o2, t_optode, phase = self._calibrated(inputs) if self._polynomials else inputs
+    def process(self, time_ms: int, inputs: "Values") -> "Result":
+        """`inputs` is the six measured channels, NaN where missing, then the oxygen's age in ms."""
+        values = self._calibrated(inputs) if self._polynomials else inputs
+        c, t, p, o2, t_optode, phase, age = values
         flags = 0
         if self._atmosphere:
             p -= self._atmosphere
@@ -81,7 +82,7 @@ class Pipeline:
         reading = inputs[5] if self._optode else inputs[3]
         if self._gain != 1.0 or self._offset:
             o2 = self._offset + self._gain * o2
-        taken_ms = time_ms - o2_age_ms
+        taken_ms = time_ms - int(age) if age == age else time_ms
         if self._response and o2 == o2:
             o2, taken_ms = self._unlagged(o2, taken_ms)
         self.water = c, t, p

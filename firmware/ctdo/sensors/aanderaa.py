@@ -95,9 +95,9 @@ class Aanderaa(_SerialSensor):
             # A faulty parameter has * in front of its label, and so stays missing.
             label = fields[at].strip().replace(b"(", b"[").replace(b")", b"]")
             if label in _LABELS:
-                values[_LABELS[label]] = _number(fields[at + 1].strip())
+                values[_LABELS[label]] = _number(fields[at + 1])
             elif label == b"RPhase:":
-                values[_PHASE] -= _number(fields[at + 1].strip())
+                values[_PHASE] -= _number(fields[at + 1])
         if values[_OXYGEN] != values[_OXYGEN]:
             raise ValueError("oxygen is absent or marked faulty")
         return values
@@ -108,9 +108,9 @@ class Aanderaa(_SerialSensor):
             raise ValueError("%d values: check omitted, or turn text on" % len(fields))
         values = _blank()
         for channel, text in zip(order, fields):
-            values[channel] = _number(text.strip())
+            values[channel] = _number(text)
         if len(fields) > len(order):
-            values[_PHASE] = _number(fields[-6].strip())
+            values[_PHASE] = _number(fields[-6])
             if old:
-                values[_PHASE] -= _number(fields[-5].strip())
+                values[_PHASE] -= _number(fields[-5])
         return values

@@ -141,6 +141,7 @@ class EzoDO(_Ezo):
 
     def measure(self) -> "Steps":
         yield from self._prepare()
+        yield 0  # for the thermometer to be asked too
         while self.thermometer.busy():
             yield 10
         water = self.thermometer.reading(self.clock())

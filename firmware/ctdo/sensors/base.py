@@ -20,18 +20,25 @@ CHANNELS = (
     "salinity",
     "saturation",
 )
+_BLANK = [_NAN] * len(CHANNELS)
+_TENS = (1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7)
 
 
 def blank() -> "Values":
-    return [_NAN] * len(CHANNELS)
+    return _BLANK.copy()
 
 
 def number(text: bytes) -> float:
     """Stricter than float(), which takes "nan", "1_0" and, on MicroPython, "."."""
-    if text[-1:].isdigit() and not text.strip(b"0123456789.+-eE "):
-        value = float(text)
-        if -1e9 < value < 1e9:
-            return value
+    at = text.find(b".")
+    places = len(text) - at - 1
+    # Plain decimals avoid float(), whose pow() costs a board without an FPU 10,000 instructions.
+    if 0 < at < 10 and 0 < places < 8 and not text.strip(b" 0123456789.-"):  # noqa: SIM102
+        if text[at - 1] >= 48 and text[-1] >= 48:  # digits
+            return int(text.replace(b".", b"", 1)) / _TENS[places]
+    text = text.strip()
+    if text[-1:].isdigit() and not text.strip(b"0123456789.+-eE") and -1e9 < float(text) < 1e9:
+        return float(text)
     raise ValueError("a field is not a number")
 
 
@@ -48,7 +55,7 @@ class Sensor:
         self.name = type(self).__name__
         self.channels = channels
         self.applied: "Settings" = {}
-        self.polled = _check.choice("polled", polled, (True, False))
+        self.polled: bool = _check.choice("polled", polled, (True, False))
         self.clock: "Callable[[], int]" = int  # milliseconds; the instrument sets its own
         self.good = self.bad = self.errors = 0
         self.problem = ""
@@ -57,10 +64,14 @@ class Sensor:
         self._max_age_ms = int(1000.0 * _check.number("max_age_s", max_age_s, 0.01, 86400))
         self._timeout_ms = int(1000.0 * _check.number("timeout_s", timeout_s, 0.01, 600))
         self._task: "Steps | None" = None
-        self._resume_ms = self._deadline_ms = 0
+        self._deadline_ms = 0
+        self.due_ms: "int | None" = None  # when `service` next has something to do
 
     def measure(self) -> "Steps":
-        """A generator that takes one reading, yielding the milliseconds to wait between steps."""
+        """A generator that yields the milliseconds to wait between its steps.
+
+        Polled, it publishes one reading and ends. Streaming, it never ends.
+        """
         raise NotImplementedError
 
     def publish(self, values: "Values") -> None:
@@ -76,40 +87,35 @@ class Sensor:
         return self._values
 
     def busy(self) -> bool:
-        return self._task is not None
+        """Whether a polled measurement is under way."""
+        return self.due_ms is not None and self.polled
 
-    def request(self) -> None:
-        """Start a measurement, unless one is under way."""
-        if self.polled and self._task is None:
-            self._resume_ms = self.clock()
-            self._deadline_ms = self._resume_ms + self._timeout_ms
+    def request(self, now_ms: int) -> None:
+        """Start a measurement, unless one is under way. A streaming sensor catches up."""
+        if self._task is None:
+            self._deadline_ms = now_ms + self._timeout_ms
             self._task = self.measure()
+        elif self.polled:
+            return
+        self.service()
 
     def service(self) -> None:
-        """Do what can be done now. Whatever goes wrong is counted, and never raised."""
+        """Take the next step. Whatever goes wrong is counted, and never raised."""
         try:
-            self._listen()
-            if self._task is not None and self.clock() >= self._resume_ms:
-                self._resume_ms = next(self._task) + self.clock()
-                if self._resume_ms > self._deadline_ms:
+            for wait_ms in self._task or ():
+                self.due_ms = self.clock() + wait_ms
+                if self.polled and self.due_ms > self._deadline_ms:
                     raise OSError(self.problem or "no reply within timeout_s")
-        except StopIteration:
-            self._task = None
+                return
         except Exception as error:
-            self._task = self._values = None
+            self._values = None
             self.errors += 1
             self.problem = str(error)[:80] or type(error).__name__
             self.restart()
+        self._task = self.due_ms = None
 
     def restart(self) -> None:
         """Called after a fault: forget what the sensor may have lost, such as its set-up."""
-
-    def _listen(self) -> None:
-        """Take in what the sensor has sent unasked; on a bus it can send nothing."""
-
-    def wait_ms(self, now_ms: int) -> "int | None":
-        """How long `service` can be left; None for as long as the loop likes."""
-        return None if self._task is None else self._resume_ms - now_ms
 
     def quiet(self, now_ms: int) -> bool:
         """Whether a flash write, which stops interrupts, would lose nothing now."""

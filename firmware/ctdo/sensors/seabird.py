@@ -13,6 +13,7 @@ if False:  # for type checkers; the compiler drops it
 
     from ctdo._types import Settings, Uart, Values
 
+_POINT = ord(".")
 _CTP = ("temperature", "conductivity", "pressure")
 _SLEEPER: "Settings" = {"polled": True, "wake": "\r", "wake_ms": 500, "timeout_s": 15.0}
 _CONDUCTIVITY_DECIMALS = {"S/m": 5, "mS/cm": 4, "uS/cm": 1}
@@ -52,19 +53,20 @@ class _SeaBird(_SerialSensor):
             self.applied["oxygen"] = oxygen_applied
 
     def parse(self, line: bytes) -> "Values | None":
-        line = line.replace(b"<Executed/>", b"").replace(b"S>", b"").strip(b"# ")
-        if b"," not in line:
-            if not line or line.startswith(b"SBE") or line == self._command.strip():
-                return None
-            return self._without_commas(line)
         fields = line.split(b",")
+        # The prompt, S> or <Executed/>, has no line end of its own.
+        first = fields[0] = fields[0][fields[0].rfind(b">") + 1 :].lstrip(b"# ")
+        if len(fields) == 1:
+            if not first or first.startswith(b"SBE") or first == self._command.strip():
+                return None
+            return self._without_commas(first)
         if len(fields) != self._count:
             raise ValueError("%d fields, and `fields` names %d" % (len(fields), self._count))
         values = _blank()
         for at, channel, size, decimals in self._places:
-            text = fields[at].strip()
+            text = fields[at].rstrip()
             values[channel] = _number(text) * size
-            if decimals and text[-decimals - 1 : -decimals] != b".":
+            if decimals and (len(text) <= decimals or text[-decimals - 1] != _POINT):
                 raise ValueError("field %d has not %d decimals: check units" % (at + 1, decimals))
         return values
 

@@ -9,6 +9,7 @@ if False:  # for type checkers; the compiler drops it
 LINE_LIMIT = 400
 _READ_LIMIT = 512  # a pass, so that a babbling sensor cannot hold up the loop
 _POLL_MS = 100
+_CLOSE_POLL_MS = 25  # when a line is about due
 _FIFO_BYTES = 32  # what an RP2 can hold while it writes flash
 _WRITE_MS = 250  # the time that a flash write and the next line's first bytes may take
 _BETWEEN_LINES_MS = 50
@@ -29,21 +30,17 @@ class LineReader:
         self.partial, self.skipping = b"", True
 
     def feed(self, data: bytes) -> "list[bytes]":
-        data = data.replace(b"\x11", b"").replace(b"\x13", b"").replace(b"\r", b"\n")
-        lines = []
-        ended = False
-        for piece in data.split(b"\n"):
-            if ended:
-                if self.partial:
-                    lines.append(self.partial)
-                self.partial, self.skipping = b"", False
-            ended = True
-            if len(self.partial) + len(piece) > LINE_LIMIT and not self.skipping:
-                self.dropped += 1
-                self.skip()
-            if not self.skipping:
-                self.partial += piece
-        return lines
+        data = self.partial + data.replace(b"\x11", b"").replace(b"\x13", b"")
+        lines = data.splitlines()
+        self.partial = lines.pop() if data and data[-1] != 10 and data[-1] != 13 else b""
+        if self.skipping and lines:
+            lines[0], self.skipping = b"", False
+        if len(data) > LINE_LIMIT:
+            self.dropped += sum([len(line) > LINE_LIMIT for line in lines])
+            self.dropped += len(self.partial) > LINE_LIMIT and not self.skipping
+        if self.skipping or len(self.partial) > LINE_LIMIT:
+            self.skip()
+        return [line for line in lines if 0 < len(line) <= LINE_LIMIT]
 
 
 class SerialSensor(_Sensor):
@@ -76,7 +73,8 @@ class SerialSensor(_Sensor):
         self._lines = LineReader()
         self._lines.skipping = not polled  # a stream may be joined in the middle of a line
         self._asked = False
-        self._heard_ms = self._nudge_ms = self._period_ms = 0
+        self._heard_ms = self._asked_ms = 0
+        self._period_ms = 0  # from one line to the next, or from a poll to its reply
 
     def parse(self, line: bytes) -> "Values | None":
         """A reading; None for a prompt or an echo; ValueError, with the reason, for the rest."""
@@ -85,40 +83,62 @@ class SerialSensor(_Sensor):
     def feed(self, data: bytes) -> None:
         """Take in bytes from the sensor, however they are split."""
         for line in self._lines.feed(data):
-            if line in (self._command.strip(), self._start.strip()):
-                continue
             try:
                 values = self.parse(line)
             except ValueError as error:
-                self.bad += 1
-                self.problem = str(error)[:80]
+                if line not in (self._command.strip(), self._start.strip()):  # an echo
+                    self.bad += 1
+                    self.problem = str(error)[:80]
                 continue
             # A line that waited in the buffer for a poll is of unknown age.
             if values and (self._asked or not self.polled):
+                since_ms = self._asked_ms if self.polled else self.taken_ms
                 self._asked = False
-                self._period_ms = self.clock() - self.taken_ms
                 self.publish(values)
+                # It grows only by steps, so that one long silence is not taken for the rhythm.
+                self._period_ms = min(self.taken_ms - since_ms, 2 * self._period_ms + _WRITE_MS)
         if self._lines.dropped:
             self.bad += self._lines.dropped
             self._lines.dropped = 0
             self.problem = "a line is too long: check the baud rate"
 
     def measure(self) -> "Steps":
-        self.problem = ""
+        return self._poll() if self.polled else self._stream()
+
+    def _poll(self) -> "Steps":
+        self._listen()
         if self._wake:
             self._uart.write(self._wake)
             yield self._wake_ms
+            self._listen()
         self._uart.write(self._command)
-        self._asked = True
+        self._asked, self._asked_ms, self.problem = True, self.clock(), ""
+        # Looking a little early each time keeps the estimate from creeping late.
+        yield max(self._period_ms - _CLOSE_POLL_MS // 5, _CLOSE_POLL_MS)
+        self._listen()
         while self._asked:
-            yield 0
+            yield _CLOSE_POLL_MS
+            self._listen()
+
+    def _stream(self) -> "Steps":
+        nudge_ms = 0
+        while True:
+            self._listen()
+            now_ms = self.clock()
+            if self._start and self._values is None and now_ms >= nudge_ms:
+                nudge_ms = now_ms + _NUDGE_MS
+                self._uart.write(self._start)
+            wait_ms = self.taken_ms + self._period_ms - now_ms - _CLOSE_POLL_MS // 5
+            if self._period_ms < _WRITE_MS or wait_ms < -_WRITE_MS:  # fast, or overdue
+                wait_ms = _POLL_MS
+            yield max(wait_ms, _CLOSE_POLL_MS)
 
     def restart(self) -> None:
         self._asked = False
 
     def _listen(self) -> None:
-        lines = self._lines
         waiting = self._uart.any()
+        lines = self._lines
         if waiting:
             self._heard_ms = self.clock()
             self.feed(self._uart.read(min(waiting, _READ_LIMIT)) or b"")
@@ -126,16 +146,6 @@ class SerialSensor(_Sensor):
             silent_ms = self.clock() - self._heard_ms
             if silent_ms >= (_BETWEEN_LINES_MS if lines.skipping else _ABANDONED_MS):
                 lines.partial, lines.skipping = b"", False
-        if self._start and self._values is None and not self.polled:
-            now_ms = self.clock()
-            if now_ms >= self._nudge_ms:
-                self._nudge_ms = now_ms + _NUDGE_MS
-                self._uart.write(self._start)
-
-    def wait_ms(self, now_ms: int) -> "int | None":
-        if not self.polled:
-            return _POLL_MS
-        return _POLL_MS // 5 if self._asked else super().wait_ms(now_ms)
 
     def quiet(self, now_ms: int) -> bool:
         if self.polled:

@@ -71,22 +71,27 @@ def _kernels(board: Emulated) -> list[list[str]]:
     return [*rows, ["float C", str(in_c), f"{baseline / in_c:.2f}", "0", "", "", ""]]
 
 
+def _application() -> list[list[str]]:
+    rows = [["whole application", "instructions", "target", "heap, B", "target"]]
+    for name, label in (("m0", "loaded from .mpy"), ("m0-frozen", "frozen")):
+        with measure.open_board(name) as board:
+            figures = measure.application(board)
+        rows.append([f"emulated Cortex-M0, {label}"])
+        for figure, limit in zip(figures, _APPLICATION_LIMITS, strict=True):
+            rows[-1] += [f"{figure:.0f}", f"{limit}: {'met' if figure <= limit else 'MISSED'}"]
+    return rows
+
+
 def main() -> int:
-    text = "Emulated instruction counts for one sample, not times on silicon."
-    print(text)
+    print("Emulated instruction counts for one sample, not times on silicon.")
+    reports = []
     for name in ("m0", "m4f"):
         with measure.open_board(name) as board:
-            report = f"\n{board.description}\n{table(_kernels(board))}"
-            if name == "m0":
-                figures = measure.application(board)[:2]
-                met = all(a <= b for a, b in zip(figures, _APPLICATION_LIMITS, strict=True))
-                report += "\nwhole application: {:.0f} instructions, {} B of heap; ".format(
-                    *figures
-                )
-                report += "{} and {}: ".format(*_APPLICATION_LIMITS) + ("met" if met else "MISSED")
-        print(report, flush=True)
-        text += report
-    return int("MISSED" in text)
+            reports.append(f"\n{board.description}\n{table(_kernels(board))}")
+        print(reports[-1], flush=True)
+    reports.append(f"\n{table(_application())}")
+    print(reports[-1])
+    return int("MISSED" in "".join(reports))
 
 
 if __name__ == "__main__":

@@ -48,8 +48,8 @@ def footprint(board: Emulated, module: str) -> tuple[int, int]:
     return sum(sizes), int(kept)
 
 
-def application(board: Emulated, seconds: int = _APPLICATION_S) -> tuple[float, int, str]:
-    """Instructions a sample, heap kept, and the output, of main.py with the Pico's config."""
+def application(board: Emulated, seconds: int = _APPLICATION_S) -> tuple[float, int]:
+    """Instructions a sample, and heap kept, by main.py with the Pico's config."""
     config = paths.project_file("boards/rpi_pico/config.py").read_text(encoding="utf-8")
     config = re.sub(r"INTERVAL_MS = \d+", "INTERVAL_MS = 1000", config)
     main = paths.project_file("firmware/main.py").read_text(encoding="utf-8")
@@ -59,9 +59,16 @@ def application(board: Emulated, seconds: int = _APPLICATION_S) -> tuple[float, 
     for name, text in (("config.py", config), ("main.py", main)):
         board.run(f"with open({name!r}, 'w') as f:\n    f.write({text!r})")
     board.reset()
-    water = devices.through([(38.0, 10.0, 100.0, 250.0)] * 2, 1)
-    lines = devices.SBE37(water).line(0), devices.Aanderaa4831(water).line(0)
+    water = devices.through([(38.0, 10.0, 100.0, 250.0), (37.0, 9.0, 104.0, 240.0)], 4)
+    lines = [
+        (devices.SBE37(water).line(at), devices.Aanderaa4831(water).line(at)) for at in range(4)
+    ]
     board.run("from ctdo_tools.on_board import bench, disk\ndisk.mount()")
-    output = board.run(f"bench.application({board.name!r}, {lines[0]!r}, {lines[1]!r}, {seconds})")
-    instructions, kept = output.splitlines()[-1].split()
-    return int(instructions) / seconds, int(kept), output
+    *output, last = board.run(
+        f"bench.application({board.name!r}, {lines}, {seconds})"
+    ).splitlines()
+    logged = board.run("print(sum(',0*' in r for r in open('log/00001.log')))")
+    if int(logged) < seconds:
+        raise AssertionError(f"only {logged.strip()} good records were logged: {output[-1]}")
+    instructions, kept = last.split()
+    return float(instructions) / seconds, int(kept)

@@ -3,6 +3,7 @@
 import gc
 import random
 
+import micropython
 from machine import mem32
 
 if False:  # for type checkers; the compiler drops it
@@ -11,10 +12,11 @@ if False:  # for type checkers; the compiler drops it
 
 
 class Counter:
-    """Instructions, from the nRF51's timer (up, every 62.5) or the MPS2's (down, every 40)."""
+    """Ticks of the nRF51's timer or the MPS2's, each so many instructions."""
 
     def __init__(self, board: str) -> None:
-        self._nrf = board == "m0"
+        self._nrf = board.startswith("m0")
+        self.per_tick = 62.5 if self._nrf else 40.0
         if self._nrf:
             for offset, value in ((0x508, 3), (0x510, 0), (0x00C, 1), (0x000, 1)):
                 mem32[0x40008000 + offset] = value  # 32 bits, undivided, clear, start
@@ -25,8 +27,8 @@ class Counter:
     def read(self) -> int:
         if self._nrf:
             mem32[0x40008040] = 1
-            return int(mem32[0x40008540]) * 125 // 2
-        return int(mem32[0x40000004]) * -40
+            return int(mem32[0x40008540])
+        return -int(mem32[0x40000004])
 
 
 def kept() -> int:
@@ -71,7 +73,7 @@ def measure(
     heap, counter = lived_in(), Counter(board)
     start = counter.read()
     loop(f, sample, calls)
-    instructions = counter.read() - start
+    instructions = (counter.read() - start) * counter.per_tick
     used = [0, 0]
     for at in (0, 1):
         before = kept()
@@ -83,33 +85,40 @@ def measure(
     heap.clear()
 
 
-def application(board: str, ctd: bytes, optode: bytes, seconds: int) -> None:
-    """Run main.py on these lines. Print the heap that it keeps, and the instructions it takes."""
+class _Uart:
+    """Its methods are MicroPython's own C, as a real UART's are, and so cost as little."""
+
+    def __init__(self) -> None:
+        self.ring: "Any" = micropython.RingIO(512)
+        self.sent: "list[bytes]" = []
+        self.any, self.read, self.write = self.ring.any, self.ring.read, self.sent.append
+
+
+def application(board: str, lines: "list[tuple[bytes, bytes]]", seconds: int) -> None:
+    """Run main.py on a polled CTD and an optode that streams each second, which send `lines`.
+
+    Print the instructions that it takes, but for its sleeps, and the heap that it keeps.
+    """
     from ctdo_tools.on_board import pico, simulated
 
-    class Canned(simulated.Device):
-        def __init__(self, line: bytes, period_ms: int) -> None:
-            self._line, self.period_ms, self.reply_ms = line, period_ms, 200
-
-        def line(self, time_ms: int) -> bytes:
-            return self._line
-
-        def answer(self, command: bytes, time_ms: int) -> bytes:
-            return self._line if len(command) > 1 else b"\r\nS>"
-
-    def watch(ms: int) -> None:
-        if time.now >= 10000 and not marks:
-            marks.append(counter.read())
-        elif time.now >= 10000 + 1000 * seconds:
-            instructions = counter.read() - marks.pop()
-            print(instructions, kept() - before)
+    def sleep_ms(ms: int) -> None:
+        spent[0] += counter.read() - spent[1] if time.now >= 10000 else 0
+        if ctd.sent and len(ctd.sent[-1]) > 1:
+            due[0] = time.now + 300
+        ctd.sent.clear()
+        time.now += ms
+        for at, uart in enumerate((ctd, optode)):
+            if due[at] and time.now >= due[at]:
+                uart.ring.write(lines[due[at] // 1000 % len(lines)][at])
+                due[at] = at and due[at] + 1000
+        if time.now >= 10000 + 1000 * seconds:
+            print(spent[0] * counter.per_tick, kept() - before)
             raise KeyboardInterrupt
+        spent[1] = counter.read()
 
-    marks: "list[int]" = []
-    time, counter = simulated.Time(), Counter(board)
-    time.on_sleep = watch
-    pico.Machine(time, (Canned(ctd, 0), Canned(optode, 1000)))
-    heap = lived_in()
+    time: "Any" = simulated.Time()
+    time.sleep_ms, counter = sleep_ms, Counter(board)
+    ctd, optode, spent, due = _Uart(), _Uart(), [0, 0], [0, 370]
+    pico.Machine(time, (ctd, optode))
     before = kept()
     pico.run_main()
-    heap.clear()

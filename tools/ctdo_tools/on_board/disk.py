@@ -5,6 +5,7 @@ import vfs
 
 _BLOCK = 4096
 _BLOCKS = 128
+_ERASED = b"\xff" * 512
 
 
 class _Flash:
@@ -15,8 +16,8 @@ class _Flash:
         emulator.write("flash", block * _BLOCK + offset, buffer)
 
     def ioctl(self, request: int, block: int) -> int:
-        if request == 6:
-            self.writeblocks(block, b"\xff" * _BLOCK)
+        for offset in range(0, _BLOCK, len(_ERASED)) if request == 6 else ():
+            self.writeblocks(block, _ERASED, offset)
         return {4: _BLOCKS, 5: _BLOCK}.get(request, 0)
 
 

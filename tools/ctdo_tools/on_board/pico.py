@@ -10,11 +10,10 @@ if False:  # for type checkers; the compiler drops it
 
 
 class Machine:
-    def __init__(self, time: simulated.Time, devices: "Sequence[simulated.Device]") -> None:
-        self.uarts = [simulated.Uart(time, device) for device in devices]
+    def __init__(self, time: simulated.Time, uarts: "Sequence[object]") -> None:
         # Attributes, since MicroPython's `from machine import` will not take a method.
         self.Pin = int
-        self.UART = lambda number, *_, **__: self.uarts[number]
+        self.UART = lambda number, *_, **__: uarts[number]
         modules: "Any" = sys.modules
         modules["machine"], modules["time"] = self, time
 
@@ -50,5 +49,6 @@ def play(rows: "list[tuple[float, float, float, float]]", step_ms: int, speed: f
 
     time, water = simulated.Time(), devices.through(rows, step_ms)
     time.on_sleep = pace
-    Machine(time, (devices.SBE37(water), devices.Aanderaa4831(water)))
+    sensors = (devices.SBE37(water), devices.Aanderaa4831(water))
+    Machine(time, [simulated.Uart(time, sensor) for sensor in sensors])
     run_main()

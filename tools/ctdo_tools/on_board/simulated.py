@@ -4,7 +4,6 @@ if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
 
 FAULTS = ("silent", "babbling", "garbled", "erroring")
-_PERIOD = 1 << 30
 
 
 class Time:
@@ -15,11 +14,10 @@ class Time:
         self.on_sleep: "Callable[[int], None] | None" = None
 
     def ticks_ms(self) -> int:
-        return (self.now - 5000) & (_PERIOD - 1)
+        return (self.now - 5000) & 0x3FFFFFFF
 
     def ticks_diff(self, new: int, old: int) -> int:
-        step = (new - old) & (_PERIOD - 1)
-        return step if step < _PERIOD // 2 else step - _PERIOD
+        return ((new - old) & 0x1FFFFFFF) - ((new - old) & 0x20000000)
 
     def sleep_ms(self, ms: int) -> None:
         self.now += ms
@@ -57,6 +55,8 @@ class Uart:
     def _send(self, data: bytes, time_ms: int) -> None:
         if self.fault == "garbled":  # as at the wrong baud rate
             data = bytes([byte ^ 0x55 for byte in data])
+        if self.fault == "babbling":
+            data = b"9,\xff\x00;1.5\t" * 30
         if self.fault != "silent":
             self._from_ms = max(self._from_ms, time_ms - len(self._wire))
             self._wire = (self._wire + data)[-1024:]
@@ -66,7 +66,7 @@ class Uart:
         if self.fault == "erroring":
             raise OSError(5)
         if self.fault == "babbling" and len(self._wire) < 100:
-            self._send(b"9,\xff\x00;1.5\t" * 30, now)
+            self._send(b"", now)
         period = self.device.period_ms
         if period and now >= self._next_ms:
             self._next_ms += (now - self._next_ms) // period * period

@@ -103,9 +103,8 @@ def read(lines: Lines, arguments: argparse.Namespace) -> Source:
                 elif v["sequence"] > last + 1:
                     events["records missing from the sequence"] += int(v["sequence"] - last) - 1
                 last = v["sequence"]
-                age = v["oxygen_age_ms"] if math.isfinite(v["oxygen_age_ms"]) else 0.0
-                measured = (v[name] for name in sentences.FIELDS[2:8])
-                inputs = (*divmod(v["time_ms"], 60000), age, *measured)
+                measured = (v[name] for name in sentences.FIELDS[2:9])
+                inputs = (*divmod(v["time_ms"], 60000), *measured)
                 theirs = tuple(v[name] for name in _RESULTS)
                 yield Row(number, found.cells, inputs, theirs, program=program)
                 program = ""

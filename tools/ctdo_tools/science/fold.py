@@ -20,6 +20,7 @@ FOLDER = Path(ctdo.__file__).parent / "_folded"
 
 _T68 = Fraction(str(constants.T68_PER_T90))
 _KELVIN = Fraction(str(constants.KELVIN))
+_TOP = _KELVIN + 25  # of Garcia and Gordon's scaled temperature
 _CENTRE_C = 20
 _HALF_SPAN = 0.08  # of (T - T0)/T0: covers -3 to 43 °C
 _SERIES_TAIL = 1e-13  # below what double precision loses on the printed forms
@@ -91,15 +92,17 @@ def _pss78() -> str:
     )
     # f = (t68 - 15)/(1 + k (t68 - 15)) = 1/k - pole/(t + shift)
     shift, pole = (1 / k - 15) / _T68, 1 / (k * k * _T68)
+    # With a multiple of the b polynomial taken out of it, the a polynomial is only a quartic.
+    rest = [one - other * a[5] / b[5] for one, other in zip(a[:5], b, strict=False)]
     salinity = _function(
         "salinity(rt: float, t: float)",
         "Equation 6.",
         "x = sqrt(rt)",
         *horner("b", "x", [value / b[5] for value in b]),
-        f"b *= {literal(b[5] / k)} {plus(-b[5] * pole)} / (t {plus(shift)})",
-        *horner("a", "x", a[2:]),
+        f"b *= {literal(a[5] + b[5] / k)} {plus(-b[5] * pole)} / (t {plus(shift)})",
+        *horner("a", "x", rest[2:]),
         "# rt in place of x * x keeps the square root's rounding out of the largest term.",
-        f"return a * rt + (b {plus(a[1])} * x {plus(a[0])})",
+        f"return a * rt + (b {plus(rest[1])} * x {plus(rest[0])})",
     )
     hill = _function(
         "hill(s: float, rt: float, t: float)",
@@ -133,14 +136,44 @@ def _exponential(
     signature: str, summary: str, x: str, a: Sequence[Fraction], b: Sequence[Fraction], c: Fraction
 ) -> str:
     salt = f"(b {plus(c)} * s)" if c else "b"
-    lines = (f"x = {x}", *horner("a", "x", a), *horner("b", "x", b), f"return exp({salt} * s + a)")
+    fresh, ending = (horner("a", "x", a), " + a") if a else ([], "")
+    lines = (f"x = {x}", *fresh, *horner("b", "x", b), f"return exp({salt} * s{ending})")
     return _function(signature, summary, *lines)
 
 
-def _garcia_gordon(name: str, summary: str, row: published.Row, factor: Fraction) -> str:
-    x = f"log((298.15 - t) / ({literal(_KELVIN)} + t))"
-    a = (row[0] + _ln(factor), *row[1:6])
+def _garcia_gordon(name: str, row: published.Row, only_salt: bool = False) -> str:
+    x = f"log(({literal(_TOP)} - t) / ({literal(_KELVIN)} + t))"
+    summary, a = (
+        ("Equation 8 over its value in fresh water.", ())
+        if only_salt
+        else ("Equation 8.", row[:6])
+    )
     return _exponential(f"{name}(s: float, t: float)", summary, x, a, row[6:10], row[10])
+
+
+def _shifted(row: Sequence[Fraction], by: Fraction) -> list[Fraction]:
+    """The polynomial in y, where x = y + by."""
+    powers = range(len(row))
+    return [
+        sum((row[n] * math.comb(n, k) * by ** (n - k) for n in powers[k:]), Fraction())
+        for k in powers
+    ]
+
+
+def _one_percent() -> str:
+    """Scaling the logarithm's argument is free, and moves x to where its fourth power drops out."""
+    row = published.GARCIA_GORDON["garcia_gordon"]["ml_l"]
+    by = -row[4] / (5 * row[5])
+    scale = Fraction((-Decimal(by.numerator) / by.denominator).exp())
+    a = _shifted((row[0] + _ln(Fraction(str(constants.UMOL_PER_ML)) / 100), *row[1:6]), by)
+    return _exponential(
+        "one_percent_umol_l(s: float, t: float)",
+        "A hundredth of their Benson-Krause fit per litre: divide by it for percent.",
+        f"log({literal(scale * (_TOP + _KELVIN))} / (t {plus(_KELVIN)}) {plus(-scale)})",
+        a,
+        _shifted(row[6:10], by),
+        row[10],
+    )
 
 
 def _series(powers: dict[int, Fraction], log: Fraction, centre: Fraction) -> list[Fraction]:
@@ -198,19 +231,21 @@ def _recentred_modules() -> dict[str, str]:
 def modules() -> dict[str, str]:
     """The source of every generated module, by name."""
     title = "Oxygen solubility, Garcia and Gordon (1992)."
-    one_percent = _garcia_gordon(
-        "one_percent_umol_l",
-        "A hundredth of their Benson-Krause fit per litre: divide by it for percent.",
-        published.GARCIA_GORDON["garcia_gordon"]["ml_l"],
-        Fraction(str(constants.UMOL_PER_ML)) / 100,
-    )
     found = {
         "pss78": _pss78(),
         "eos80": _eos80(),
-        "saturation": _module(title, "exp, log", one_percent),
+        "saturation": _module(title, "exp, log", _one_percent()),
     }
+    salting = (
+        _garcia_gordon(function, published.GARCIA_GORDON[name]["ml_l"], only_salt=True)
+        for function, name in (
+            ("factor", "garcia_gordon"),
+            ("combined_factor", "garcia_gordon_combined"),
+        )
+    )
+    found["salting"] = _module(title, "exp, log", *salting)
     for name, sets in published.GARCIA_GORDON.items():
-        functions = (_garcia_gordon(u, "Equation 8.", row, Fraction(1)) for u, row in sets.items())
+        functions = (_garcia_gordon(unit, row) for unit, row in sets.items())
         found[name] = _module(title, "exp, log", *functions)
     return found | _recentred_modules()
 

@@ -19,12 +19,12 @@ def horner(target: str, x: str, row: Sequence[Fraction]) -> list[str]:
     """Statements that set `target`. Nesting to the left keeps the frame off the heap."""
     lines = []
     text = x if row[-1] == 1 else f"{literal(row[-1])} * {x}"
-    text += f" {plus(row[-2])}"
+    text += f" {plus(row[-2])}" if row[-2] else ""
     for value in reversed(row[:-2]):
         step = f" * {x} {plus(value)}"
         if len(f"{target} = ({text}){step}") > _WIDTH:
             lines.append(f"{target} = {text}")
             text = target + step
         else:
-            text = f"({text}){step}"
+            text = f"({text}){step}" if " + " in text or " - " in text else text + step
     return [*lines, f"{target} = {text}"]

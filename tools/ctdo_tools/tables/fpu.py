@@ -16,7 +16,7 @@ from ctdo_tools.science.source import horner
 from ctdo_tools.tables.thumb import Compiler
 
 # What solubility asks of log and exp over all that `computable` lets in, with some to spare.
-_LOG_Z = 0.32
+_LOG_Z = 0.33
 _EXP_SPAN = (-3.0, 2.4)
 
 _MODULE = '''\
@@ -31,6 +31,7 @@ Generated from the source of ctdo.compute by `ctdo tables --fpu`. Do not edit.
 from array import array
 
 import micropython
+import uctypes
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -44,17 +45,21 @@ _CONSTANTS = array(
     "f",
 {constants},
 )
-_BLANK = bytes(4 * WIDTH)
+_AT = uctypes.addressof(_CONSTANTS)  # cheaper to pass than the array
+_SCRATCH = array("f", bytes(4 * WIDTH))
 
 
 def compute(c_ms_cm: float, t_c: float, p_dbar: float, o2_umol_l: float) -> "Result":
-    """Return (salinity, sigma_t, o2_sat_pct, o2_umol_kg, flags). Never raises."""
-    a = array("f", _BLANK)  # not shared, so that another thread or a callback cannot spoil it
+    """Return (salinity, sigma_t, o2_sat_pct, o2_umol_kg, flags). Never raises.
+
+    Two cores must not call it at once: give the second an array of its own, with `in_place`.
+    """
+    a = _SCRATCH  # callbacks and thread switches come only at a jump, and there is none here
     a[0] = c_ms_cm
     a[1] = t_c
     a[2] = p_dbar
     a[3] = o2_umol_l
-    o2_umol_l = _run(a, 1, _CONSTANTS)  # the flags: one more local would put this frame on the heap
+    o2_umol_l = _run(a, 1, _AT)  # the flags: another local would put the frame on the heap
     return a[4], a[5], a[6], a[7], o2_umol_l  # type: ignore[return-value]
 
 
@@ -69,8 +74,15 @@ def in_place(samples: "array[float]") -> "Callable[..., int]":
     if not floats or not count or len(samples) != count * WIDTH:
         raise ValueError("samples must be an array('f') with %d floats for each sample" % WIDTH)
 
-    def run(_: object = None) -> int:
-        return _run(samples, count, _CONSTANTS)  # type: ignore[no-any-return]
+    # Defaults are cheaper to reach than a closure's cells or globals.
+    def run(
+        _: object = None,
+        a: object = samples,
+        n: int = count,
+        k: int = _AT,
+        f: "Callable[..., int]" = _run,
+    ) -> int:
+        return f(a, n, k)
 
     return run
 

@@ -137,7 +137,10 @@ def _meets(solution: Solution, limit: float) -> bool:
         weights *= np.abs(errors)
         weights /= weights.sum()
         weighted = fit.basis.T * weights
-        errors = errors - fit.basis @ np.linalg.lstsq(weighted @ fit.basis, weighted @ errors, rcond=None)[0]
+        errors = (
+            errors
+            - fit.basis @ np.linalg.lstsq(weighted @ fit.basis, weighted @ errors, rcond=None)[0]
+        )
         floor = math.sqrt(weights @ errors**2)
     else:
         return floor <= 0.985 * limit  # by now the floor is about that near the answer

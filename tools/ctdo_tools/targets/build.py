@@ -11,10 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ctdo_tools import paths
-from ctdo_tools.errors import Unavailable
+from ctdo_tools.errors import Unavailable, require
 from ctdo_tools.targets import debian
 
 _BOARD_DIR = Path(__file__).parent / "board"
+_PORT_DIR = Path(__file__).parent / "port"
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,10 @@ class Recipe:
     product: str
     packages: tuple[str, ...]
     variables: tuple[str, ...]
+    manifest: str = ""  # of a board, to freeze the firmware in
 
 
-def _board(core: str, cflags: str = "") -> Recipe:
+def _board(core: str, cflags: str = "", manifest: str = "") -> Recipe:
     return Recipe(
         "qemu",
         "firmware.elf",
@@ -37,6 +39,7 @@ def _board(core: str, cflags: str = "") -> Recipe:
             f"CTDO_CORE={core}",
             f"CFLAGS_EXTRA=-Wno-error {cflags}",
         ),
+        manifest,
     )
 
 
@@ -55,6 +58,7 @@ RECIPES = {
         ),
     ),
     "m0": _board("m0"),
+    "m0-frozen": _board("m0", manifest="boards/rpi_pico/manifest.py"),
     "m4f": _board("m4f"),
     "float30": _board("m4f", "-DMICROPY_OBJ_REPR=MICROPY_OBJ_REPR_C"),
 }
@@ -111,7 +115,11 @@ def interpreter(name: str) -> Path:
     folder = cache_dir() / name
     stamp, fingerprint = folder / "fingerprint", _fingerprint(recipe)
     with _locked(name):
-        if not stamp.is_file() or stamp.read_text() != fingerprint:
+        stale = not stamp.is_file() or stamp.read_text() != fingerprint
+        if stale:
+            print(f"building MicroPython ({name}); this happens once", file=sys.stderr)
+            shutil.rmtree(folder, ignore_errors=True)
+        if stale or recipe.manifest:  # make itself sees whether the frozen files have changed
             _make(recipe, folder)
             stamp.write_text(fingerprint)
     return folder / recipe.product
@@ -121,12 +129,17 @@ def _make(recipe: Recipe, folder: Path) -> None:
     port = source_tree() / "ports" / recipe.port
     if " " in f"{port}{folder}{_BOARD_DIR}":
         raise Unavailable("MicroPython's makefiles cannot build in a path that holds a space")
-    print(f"building MicroPython ({folder.name}); this happens once", file=sys.stderr)
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
+    folder.mkdir(parents=True, exist_ok=True)
     log = folder / "make.log"
     command = ["make", "-C", str(port), f"-j{os.cpu_count() or 1}", f"BUILD={folder}"]
     command += ["FROZEN_MANIFEST=", f"PYTHON={sys.executable}", *recipe.variables]
+    if recipe.manifest:
+        command += [
+            f"FROZEN_MANIFEST={paths.project_file(recipe.manifest)}",
+            f"MICROPY_MANIFEST_PORT_DIR={_PORT_DIR}",
+            f"MICROPY_MPYCROSS={require('mpy_cross', 'freezing').mpy_cross}",
+            f"MPY_LIB_DIR={_PORT_DIR}",
+        ]
     # Under `make flash BOARD=...` these would carry our own variables into MicroPython's build.
     inherited = ("MAKEFLAGS", "MFLAGS", "BOARD", "PORT")
     environment = {key: value for key, value in os.environ.items() if key not in inherited}

@@ -16,6 +16,7 @@ _NRF51 = ["-machine", "microbit"]
 _NRF51 += ["-global", "nrf51-soc.flash-size=1048576", "-global", "nrf51-soc.sram-size=262144"]
 _BOARDS = {
     "m0": (_NRF51, "emulated Cortex-M0, float32"),
+    "m0-frozen": (_NRF51, "emulated Cortex-M0, float32, ctdo frozen in"),
     "m4f": (_MPS2, "emulated Cortex-M4F, float32"),
     "float30": (_MPS2, "emulated Cortex-M4F, 30-bit floats"),
 }

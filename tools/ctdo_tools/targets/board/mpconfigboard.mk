@@ -18,3 +18,4 @@ SRC_BOARD_O += shared/runtime/gchelper_thumb2.o
 endif
 
 LDFLAGS += -T $(BOARD_DIR)/discard.ld -Wl,--wrap=uart_init,--wrap=mp_init,--wrap=NMI_Handler
+LDFLAGS += -Wl,--wrap=SysTick_Handler

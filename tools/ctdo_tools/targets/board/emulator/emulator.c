@@ -1,9 +1,10 @@
 // What MicroPython's qemu port lacks beside a real board: FPU start-up, boot scripts, a watchdog
-// reset, Ctrl-C, and (standing in for flash) the host's files. The __wrap_ functions take the place
-// of the port's own at link time, so its source needs no patch.
+// reset, a timer interrupt, Ctrl-C, and (standing in for flash) the host's files. The __wrap_
+// functions take the place of the port's own at link time, so its source needs no patch.
 
 #include <string.h>
 
+#include "py/gc.h"
 #include "py/mperrno.h"
 #include "py/runtime.h"
 #include "shared/runtime/pyexec.h"
@@ -40,6 +41,27 @@ void __wrap_NMI_Handler(void) {
     for (;;) {
     }
 }
+
+static mp_obj_t tick_handler;
+
+// As a port calls a hard interrupt's handler: in the exception, with the heap locked.
+void __wrap_SysTick_Handler(void) {
+    gc_lock();
+    mp_call_function_1_protected(tick_handler, mp_const_none);
+    gc_unlock();
+}
+
+// emulator.every(cycles, handler) starts that interrupt, or stops it for 0. Keep the handler alive.
+static mp_obj_t emulator_every(mp_obj_t cycles, mp_obj_t handler) {
+    volatile uint32_t *systick = (volatile uint32_t *)0xE000E010;
+    systick[0] = 0;
+    tick_handler = handler;
+    systick[1] = mp_obj_get_int(cycles);
+    systick[2] = 0;
+    systick[0] = systick[1] ? 7 : 0;
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_2(emulator_every_obj, emulator_every);
 
 // emulator.poll() raises KeyboardInterrupt if Ctrl-C has come: the port's UART has no interrupt.
 static mp_obj_t emulator_poll(void) {
@@ -97,6 +119,7 @@ static MP_DEFINE_CONST_FUN_OBJ_3(emulator_write_obj, emulator_write);
 
 static const mp_rom_map_elem_t emulator_globals_table[] = {
     { MP_ROM_QSTR(MP_QSTR___name__), MP_ROM_QSTR(MP_QSTR_emulator) },
+    { MP_ROM_QSTR(MP_QSTR_every), MP_ROM_PTR(&emulator_every_obj) },
     { MP_ROM_QSTR(MP_QSTR_poll), MP_ROM_PTR(&emulator_poll_obj) },
     { MP_ROM_QSTR(MP_QSTR_read), MP_ROM_PTR(&emulator_read_obj) },
     { MP_ROM_QSTR(MP_QSTR_write), MP_ROM_PTR(&emulator_write_obj) },

@@ -1,0 +1,192 @@
+"""The reduced tables, the tool that makes them, and the FPU kernel."""
+
+import math
+import re
+import shlex
+from pathlib import Path
+
+import accuracy
+import numpy as np
+import pytest
+from pytest import approx
+from support import EVERYWHERE, awkward_rows, csv_rows
+
+from ctdo import compute, flags, kernels
+from ctdo_tools.tables import fpu
+from ctdo_tools.tables.arithmetic import Arithmetic
+from ctdo_tools.tables.request import PRESETS
+
+FOLDER = Path(kernels.__file__).parent
+FPU = "from ctdo.kernels.fpu import compute, in_place\nfrom array import array"
+
+
+def stated(source):
+    return [float(error) for error in re.findall(r"(\S+) +at \S+ mS/cm", source)]
+
+
+def measured(target, source, spans, count):
+    """Worst errors against gsw and seawater in salinity, sigma-t and per cent, and the flags."""
+    rows = accuracy.samples(count, *spans, seed=4)
+    got = np.array(target.map("compute", rows.tolist(), source))
+    right = accuracy.reference(rows)
+    errors = np.abs(got[:, :3] - right[:, :3]) * [1, 1, 100] / np.where([0, 0, 1], right[:, :3], 1)
+    return errors.max(axis=0), got[right[:, 0] > 0.001, 4]
+
+
+@pytest.mark.parametrize("name", EVERYWHERE[:3])
+@pytest.mark.parametrize("table", PRESETS)
+def test_a_shipped_table_meets_its_stated_errors(on, name, table):
+    errors = stated((FOLDER / f"{table}.py").read_text())
+    assert (np.array(errors) <= (0.001, 0.005, 0.02)).all()
+    source, count = f"from ctdo.kernels.{table} import compute", 1000 if name == "m0" else 40000
+    worst, got = measured(on(name), source, PRESETS[table].spans(), count)
+    assert (worst <= errors).all() and (worst > 0.7 * np.array(errors)).all() and not got.any()
+
+
+@pytest.mark.parametrize("table", PRESETS)
+def test_a_shipped_table_came_from_this_tool(ctdo, tmp_path, table):
+    """The same text but for its numbers, whose last bits are a solver's, and the same errors."""
+    source = (FOLDER / f"{table}.py").read_text()
+    command = shlex.split(re.search(r"ctdo (tables.*\\\n.*)", source)[1].replace("\\\n", ""))
+    assert ctdo(*command, "--output", tmp_path / "again.py")[0] == 0
+    again = (tmp_path / "again.py").read_text()
+
+    def shape(text):
+        return re.sub(r" *-?\d+(\.\d*)?(e-?\d+)? *", "#", text)
+
+    assert shape(again) == shape(source) and stated(again) == approx(stated(source), rel=0.03)
+
+
+@pytest.mark.parametrize("table", PRESETS)
+def test_outside_its_envelope_a_table_flags_and_is_right(on, table):
+    rng = np.random.default_rng(2)
+    rows = rng.uniform((0, -5, -50, 1), (90, 40, 3000, 450), (20000, 4)).tolist()
+    rows += awkward_rows((38 if table != "freshwater" else 1, 10, 100, 250))
+    got = on("float32").map("compute", rows, f"from ctdo.kernels.{table} import compute")
+    for row, (*values, bits) in zip(rows, got, strict=True):
+        *right, right_bits = compute(*row)
+        assert values == approx(right, rel=2e-4, abs=0.005, nan_ok=True), row
+        assert int(bits) & ~flags.OUTSIDE_ENVELOPE == right_bits, row
+        spans = zip((right[0], *row[1:3]), PRESETS[table].spans(), strict=True)
+        if any(not low - 0.001 <= value <= high + 0.001 for value, (low, high) in spans):
+            assert int(bits) & flags.OUTSIDE_ENVELOPE or math.isnan(values[0]), row
+
+
+@pytest.mark.parametrize("name, precision", [("m0", "float32"), ("float30", "float30")])
+def test_the_tools_arithmetic_is_the_boards(on, name, precision):
+    source = (FOLDER / "coastal.py").read_text()
+    rows = accuracy.samples(1000, (3, 37), (-1, 34), (1, 299))
+    got = np.array(
+        on(name).map("compute", rows.tolist(), "from ctdo.kernels.coastal import compute")
+    )
+    assert (got[:, :4] == np.transpose(Arithmetic(precision, True).run(source, *rows.T))).all()
+
+
+@pytest.mark.parametrize("name, precision", [("float30", "float30"), ("float32", "16")])
+def test_a_table_of_ones_own(ctdo, on, tmp_path, name, precision):
+    envelope = ("--salinity", "33:36", "--temperature", "-1:12", "--pressure", "0:1000")
+    path = tmp_path / "shelf.py"
+    status, out, _ = ctdo(
+        "tables", *envelope, "--precision", precision, "--salinity-error", 0.002, "-o", path
+    )
+    errors = stated(path.read_text())
+    assert status == 0 and (np.array(errors) <= (0.002, 0.005, 0.02)).all()
+    worst, got = measured(on(name), path.read_text(), ((33, 36), (-1, 12), (0, 1000)), 3000)
+    assert (worst <= errors).all() and not got.any()
+    for row in csv_rows(out):
+        integer = int(row["integer"])
+        assert abs(integer) < (2**15 if precision == "16" else 2**22)
+        assert math.ldexp(integer, int(row["power_of_2"])) == approx(float(row["coefficient"]))
+
+
+@pytest.mark.parametrize(
+    "words, cause",
+    [
+        (
+            [
+                "--salinity",
+                "34:35",
+                "--temperature",
+                "3:4",
+                "--pressure",
+                "0:9",
+                "--salinity-error",
+                "1e-8",
+            ],
+            "best reached was",
+        ),
+        (["--salinity", "30:40"], "--temperature, --pressure"),
+        (["--preset", "ocean", "--salinity", "30:50"], "not from 0 to 42"),
+        (["--preset", "ocean", "--pressure", "9:1"], "rising"),
+        (["--fpu", "--precision", "16"], "leave out --precision"),
+    ],
+)
+def test_a_refusal_leaves_the_old_file(ctdo, tmp_path, words, cause):
+    (tmp_path / "k.py").write_text("old")
+    status, _, err = ctdo("tables", *words, "-o", tmp_path / "k.py")
+    assert (status, (tmp_path / "k.py").read_text()) == (2, "old") and cause in err
+
+
+def test_the_fpu_kernel_came_from_this_tool():
+    assert (FOLDER / "fpu.py").read_text() == fpu.source()
+
+
+@pytest.mark.parametrize("s_range", [(2, 42), (0, 2)])
+def test_fpu_accuracy_against_gsw_and_seawater(on, s_range):
+    error, _ = accuracy.errors(on("m4f"), accuracy.samples(50_000, s_range), "ctdo.kernels.fpu")
+    assert (error.max(axis=0) <= (2e-5, 3e-5, 2e-6, 2e-6)).all()
+
+
+def test_fpu_flags_and_bad_input_are_computes(on):
+    rng = np.random.default_rng(3)
+    rows = rng.uniform((-1, -25, -1500, -50), (400, 105, 21000, 1100), (4000, 4)).tolist()
+    rows += [(c, 10, 0, 250) for c in (0.011, 0.009, 0.002, 0.001, 0, -0.001, -0.2)]
+    rows += awkward_rows((38, 10, 100, 250)) + awkward_rows((1, 10, 100, 250))
+    got = on("m4f").map("compute", rows, FPU)
+    for row, result in zip(rows, got, strict=True):
+        assert result == approx(compute(*row), rel=2e-5, abs=2e-5, nan_ok=True), row
+        assert result[4] == compute(*row)[4], row
+
+
+def test_fpu_in_place_with_the_heap_locked(on):
+    samples = [(38, 10, 100, 250), (0.1, 4, 0, 400), (0, 10, 0, 250)]
+    source = f"""{FPU}
+import micropython
+a = array("f", [x for sample in {samples} for x in sample + (0,) * 5])
+run = in_place(a)
+micropython.heap_lock()
+run()
+micropython.heap_unlock()
+print(*a)
+"""
+    got = [float(word) for word in on("m4f").run(source).split()]
+    assert got == approx([x for each in samples for x in (*each, *compute(*each))], rel=2e-5)
+
+
+def test_fpu_in_a_hard_interrupt_disturbs_nothing(on):
+    source = f"""{FPU}
+import ctdo, emulator
+a = array("f", (0.1, 4, 0, 400, 0, 0, 0, 0, 0))
+run = in_place(a)
+right = compute(38.0, 10.0, 100.0, 250.0), ctdo.compute(38.0, 10.0, 100.0, 250.0)
+emulator.every(5000, run)
+seen = wrong = 0
+while seen < 500:
+    a[4] = 0.0
+    wrong += right != (compute(38.0, 10.0, 100.0, 250.0), ctdo.compute(38.0, 10.0, 100.0, 250.0))
+    seen += a[4] != 0.0
+emulator.every(0, None)
+print(wrong, a[4])
+"""
+    assert [*map(float, on("m4f").run(source).split())] == approx(
+        [0, compute(0.1, 4, 0, 400)[0]], abs=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    ["[0.0] * 9", "bytearray(9)", "array('h', [0] * 9)", "array('f', [0] * 10)", "array('f')"],
+)
+def test_fpu_refuses_an_array_that_it_would_overrun(on, wrong):
+    source = f"{FPU}\ntry:\n    in_place({wrong})\nexcept ValueError as error:\n    print(error)"
+    assert "9 floats for each sample" in on("m4f").run(source)

@@ -1,0 +1,115 @@
+"""The log: full and failing disks, the moment of writing, and power cuts."""
+
+import os
+
+import pytest
+from rigs import Rig
+from support import parsed, program, records
+
+from ctdo.instrument import log
+from ctdo_tools import sentences
+from ctdo_tools.targets.desktop import Desktop
+
+
+def logging(folder, **settings):
+    return Rig().oceanographic(LOG_FOLDER=str(folder), LOG_SYNC_S=10, **settings)
+
+
+def lines(path):
+    return path.read_bytes().splitlines(keepends=True)
+
+
+def test_each_start_and_each_full_file_begins_a_new_one(tmp_path, monkeypatch):
+    (tmp_path / "00041.log").write_text("old")
+    (tmp_path / "notes.txt").write_text("mine")
+    monkeypatch.setattr(log, "_FILE_BYTES", 3000)
+    rig = logging(tmp_path).run(100000)
+    rig.instrument.log.write()
+    old, *new = sorted(tmp_path.glob("*.log"))
+    assert old.read_text() == "old" and len(new) >= 3 and new[0].name == "00042.log"
+    assert all(lines(path)[0] == rig.lines[0] for path in new)
+    assert repr([r for path in new for r in records(lines(path))]) == repr(records(rig.lines))
+
+
+def test_a_full_disk_stops_only_the_log(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "statvfs", lambda _: (1024, 1024, 99, 35, 35))
+    rig = logging(tmp_path).run(200000)
+    kept, sent = records(lines(tmp_path / "00001.log")), records(rig.lines)
+    assert 15 < len(kept) < 30 and repr(kept) == repr(sent[: len(kept)]) and len(sent) == 100
+    said = [each.text for each in parsed(rig.lines, sentences.Status) if each.source == "log"]
+    assert len(said) > 1 and set(said) == {"stopped: the disk is full"}
+
+
+def broken(*_):
+    raise OSError(5)
+
+
+@pytest.mark.parametrize("failing", ["write", "flush"])
+def test_a_failing_disk_stops_only_the_log(tmp_path, failing):
+    rig = logging(tmp_path).run(30000)
+    before, real = (tmp_path / "00001.log").read_bytes(), rig.instrument.log._file
+    methods = {"write": real.write, "flush": real.flush, "close": broken, failing: broken}
+    rig.instrument.log._file = type("Card", (), {k: staticmethod(f) for k, f in methods.items()})()
+    assert len(records(rig.run(30000).lines)) == 30
+    assert b"log,0,0,1,0,stopped: 5" in b"".join(rig.lines) and len(before) > 1500
+    assert (tmp_path / "00001.log").read_bytes().startswith(before)
+
+
+def test_no_card(tmp_path):
+    for rig in (logging(tmp_path, LOG_MOUNT=broken), logging(tmp_path / "sd" / "log")):
+        assert len(records(rig.run(6000).lines)) == 3 and b"stopped" in b"".join(rig.lines)
+
+
+def test_ctrl_c_syncs_the_log(tmp_path):
+    def interrupt(ms):
+        if rig.time.now > 5500:
+            raise KeyboardInterrupt
+
+    rig = logging(tmp_path)
+    rig.time.on_sleep = interrupt
+    with pytest.raises(KeyboardInterrupt):
+        rig.instrument.run()
+    assert len(records(lines(tmp_path / "00002.log"))) == 3
+
+
+def like_an_rp2(rig, ms):
+    """Each write stops the UARTs' interrupts for `ms`, so that only 32 bytes survive it."""
+    write, lost = rig.instrument.log.write, []
+
+    def slow_write(now):
+        waiting = [port.any() for port in rig.ports]
+        write(now)
+        rig.time.now += ms
+        for port, count in zip(rig.ports, waiting, strict=True):
+            arrived = port.any()
+            lost.append(max(arrived - count - 32, 0))
+            port._wire = port._wire[: arrived - lost[-1]] + port._wire[arrived:]
+            port._from_ms += lost[-1]
+
+    rig.instrument.log.write = slow_write
+    return lost
+
+
+@pytest.mark.parametrize("period_ms", [1000, 1130, 2000])
+def test_flash_writes_fall_between_replies(tmp_path, period_ms):
+    rig = logging(tmp_path, INTERVAL_MS=3000)
+    rig.ports[1].device.period_ms = period_ms
+    lost = like_an_rp2(rig, 100)
+    found = records(rig.run(900000).lines)[1:]
+    assert len(lost) > 150 and not any(lost) and not any(record["flags"] for record in found)
+
+
+def test_a_line_holed_by_a_write_is_dropped(tmp_path):
+    rig = logging(tmp_path)
+    rig.ports[1].device.period_ms = 97  # never quiet
+    lost, sensor, fed = like_an_rp2(rig, 45), rig.config["SENSORS"][1], []
+    parse, sensor.parse = sensor.parse, lambda line: (fed.append(len(line)), parse(line))[1]
+    assert not any(record["flags"] for record in records(rig.run(600000).lines)[1:])
+    assert sum(map(bool, lost)) > 5 and len(set(fed)) == 1
+
+
+def test_power_cut_at_every_block_write(need):
+    need("float32")
+    with Desktop(heap="8M") as micropython:
+        cuts, worst_ms = program(micropython, "power_cut.run()")
+    assert cuts > 100 and 0 < worst_ms <= 10000
