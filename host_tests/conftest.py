@@ -9,6 +9,7 @@ from ctdo_tools import cli
 from ctdo_tools.errors import Unavailable
 from ctdo_tools.targets import build, open_target
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -4,11 +4,11 @@ import math
 
 import pytest
 from pytest import approx
-from support import NAN, awkward_rows, vectors
 
 from ctdo import flags
 from ctdo.corrections import aanderaa, calibration, compensation, dynamic, qartod, seabird
 from ctdo.solubility import Fit
+from support import NAN, awkward_rows, vectors
 
 BOTH = pytest.mark.parametrize("name", ["cpython", "float32"])
 IMPORT = """

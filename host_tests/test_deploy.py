@@ -5,14 +5,14 @@ import subprocess
 import sys
 
 import pytest
-from rigs import Rig
-from support import ROOT, csv_rows
 
 from ctdo_tools import sentences
 from ctdo_tools.deploy.readout import Readout
 from ctdo_tools.targets import bundle, real
 from ctdo_tools.targets.base import TargetError
 from ctdo_tools.targets.emulated import Qemu
+from rigs import Rig
+from support import ROOT, csv_rows
 
 BOARDS = ("rpi_pico", "rpi_pico2", "pyboard", "esp32")
 

@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pytest
 from pytest import approx
-from rigs import Rig
 from scipy import stats
-from support import records
 
 from ctdo import compute, fofonoff_bryden, scales
 from ctdo.corrections.calibration import Polynomial
 from ctdo_tools.fitting import stepwise
+from rigs import Rig
+from support import records
 
 
 def table_2(t68, s):
@@ -74,7 +74,7 @@ def test_the_output_goes_into_a_config_in_the_boards_units(ctdo, tmp_path):
     (tmp_path / "bath.csv").write_text(text, encoding="utf-16")
     _, out, err = ctdo("fit", tmp_path / "bath.csv", "--reference", "ref", "--inputs", "cond")
     assert "in S/m, made mS/cm" in err and "lines 13" in err
-    last = records(Rig().oceanographic(CALIBRATION=pasted(out)).run(1000).lines)[-1]
+    last = records(Rig().oceanographic(CALIBRATION=pasted(out)).run(2000).lines)[-1]
     assert last["salinity"] == approx(compute(38 * 1.02 + 0.3, 10, 100, 0)[0], abs=2e-4)
 
 

@@ -1,15 +1,14 @@
-"""The loop, on simulated time and simulated sensors. Right values are gsw's, or the water's own."""
+"""The loop, on simulated time and sensors. Right values are gsw's, or the water's own."""
 
 import json
 import math
+import os
 
-import fuzz
 import pynmea2
 import pytest
 from pytest import approx
-from rigs import Rig, still_water
-from support import ROOT, parsed, records
 
+import fuzz
 from ctdo import compute, flags
 from ctdo.oxygen import solubility_umol_l
 from ctdo.salinity import conductivity
@@ -18,6 +17,8 @@ from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37, SBE49
 from ctdo_tools import sentences
 from ctdo_tools.on_board import devices, simulated
+from rigs import Rig, still_water
+from support import ROOT, parsed, records
 
 RESULTS = ("salinity", "sigma_t", "o2_sat_pct", "o2_umol_kg")
 
@@ -189,8 +190,9 @@ def test_a_failing_output_or_kernel_does_not_stop_the_loop(tmp_path, monkeypatch
     monkeypatch.syspath_prepend(tmp_path)
     rig = Rig().oceanographic(KERNEL="broken").run(61000)
     assert {(r["flags"], r["pressure"]) for r in records(rig.lines)} == {(flags.CTD_INVALID, 100)}
-    rig.lines, kept = type("Full", (), {"append": lambda *_: open("")})(), rig.lines
-    rig.run(10000).lines = kept
+    rig.write = lambda line: os.write(-1, line)
+    rig.run(10000)
+    del rig.write
     assert "ZeroDivision" in str(parsed(rig.run(60000).lines, sentences.Status))
 
 
@@ -267,6 +269,7 @@ def test_calibration_and_the_optode_equation_reach_the_record():
         ({"AIR_HPA": 101.3}, "AIR_HPA must be a number from 300 to 1200"),
         ({"AIR_HPA": 900, "ALTITUDE_M": 5}, "not both"),
         ({"WATCHDOG_MS": 60000}, "WATCHDOG_MS"),
+        ({"SLEEP": print}, "unless every sensor is polled"),
         ({"SENSORS": []}, "SENSORS must be a list"),
         ({"SENSORS": [SBE37(fuzz.NoPort()), RBR(fuzz.NoPort())]}, "two of them measure"),
         ({"SENSORS": [Aanderaa(fuzz.NoPort())]}, "SALINITY"),

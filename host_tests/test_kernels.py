@@ -5,16 +5,16 @@ import re
 import shlex
 from pathlib import Path
 
-import accuracy
 import numpy as np
 import pytest
 from pytest import approx
-from support import EVERYWHERE, awkward_rows, csv_rows
 
+import accuracy
 from ctdo import compute, flags, kernels
 from ctdo_tools.tables import fpu
 from ctdo_tools.tables.arithmetic import Arithmetic
 from ctdo_tools.tables.request import PRESETS
+from support import EVERYWHERE, awkward_rows, csv_rows
 
 FOLDER = Path(kernels.__file__).parent
 FPU = "from ctdo.kernels.fpu import compute, in_place\nfrom array import array"

@@ -3,12 +3,12 @@
 import os
 
 import pytest
-from rigs import Rig
-from support import parsed, program, records
 
 from ctdo.instrument import log
 from ctdo_tools import sentences
 from ctdo_tools.targets.desktop import Desktop
+from rigs import Rig
+from support import parsed, program, records
 
 
 def logging(folder, **settings):

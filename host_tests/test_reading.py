@@ -2,10 +2,10 @@
 
 import pytest
 from pytest import approx
-from support import csv_rows
 
 from ctdo_tools.reading.columns import recognise
 from ctdo_tools.reading.lines import LINE_LIMIT
+from support import csv_rows
 
 HEADER = "Time,Cond (mS/cm),Temp (°C),Pressure (dbar),Oxygen (µmol/L)"
 ROWS = ["t0,38.000,10.000,100.0,250.00", "t1,42.914,15.000,0.0,200.00", "t2,38.000,10.000,100.0,"]
@@ -94,13 +94,39 @@ def test_each_way_of_saving_gives_the_clean_result(replay, variant):
         ("C (S/m),T (C),P (dbar)\n2.86761,-0.8781,250", [], 35.3762),
         ("C (S/m),T (C)\n5.1,30", ["--pressure", 0], 30.0824),
         ('C (uS/cm),T (F),P (psig)\n"38,000.0",50,145.038', [], 34.8618),
-        ("C,T,P\n38,283.15,11.01325", "--conductivity-unit mS/cm --temperature-unit K --pressure-unit bar --pressure-is absolute".split(), 34.8618),
+        (
+            "C,T,P\n38,283.15,11.01325",
+            [
+                "--conductivity-unit",
+                "mS/cm",
+                "--temperature-unit",
+                "K",
+                "--pressure-unit",
+                "bar",
+                "--pressure-is",
+                "absolute",
+            ],
+            34.8618,
+        ),
         ("C (mS/cm),T (IPTS-68 C),P (dbar)\n42.914,15,0", [], 35),
         ("SpCond (mS/cm),T (C),P (dbar)\n54.285714,10,100", ["--specific", 0.02], 34.8618),
-        ("a_S_m,b,c\n3.8,10,100", "--conductivity-column a_S_m --temperature-column b --temperature-unit C --pressure 100".split(), 34.8618),
+        (
+            "a_S_m,b,c\n3.8,10,100",
+            [
+                "--conductivity-column",
+                "a_S_m",
+                "--temperature-column",
+                "b",
+                "--temperature-unit",
+                "C",
+                "--pressure",
+                "100",
+            ],
+            34.8618,
+        ),
         ("C1 (S/m),C2 (S/m),T1 (C),T2 (C),P (dbar)\n1,3.8,1,10,100", ["--secondary"], 34.8618),
     ],
-)  # fmt: skip
+)
 def test_units(replay, text, words, salinity):
     _, rows, err = replay(text + "\n", *words)
     assert float(rows[0]["salinity"]) == approx(salinity, abs=5e-5), err
@@ -126,10 +152,20 @@ def test_oxygen_units(replay, label, value):
 
 @pytest.mark.parametrize(
     "label, role",
-    [("pH", None), ("PAR", None), ("Depth (m)", None), ("Oxygen Saturation (ml/l)", "solubility"), ("oxsatML/L", "solubility"),
-     ("Conductivity (uS/cm at 25 C)", "specific"), ("EC25 (uS/cm)", "specific"), ("Potential Temperature (C)", None),
-     ("Absolute Salinity (g/kg)", None), ("Air pressure (hPa)", None), ("Oxygen Temperature (C)", None)],
-)  # fmt: skip
+    [
+        ("pH", None),
+        ("PAR", None),
+        ("Depth (m)", None),
+        ("Oxygen Saturation (ml/l)", "solubility"),
+        ("oxsatML/L", "solubility"),
+        ("Conductivity (uS/cm at 25 C)", "specific"),
+        ("EC25 (uS/cm)", "specific"),
+        ("Potential Temperature (C)", None),
+        ("Absolute Salinity (g/kg)", None),
+        ("Air pressure (hPa)", None),
+        ("Oxygen Temperature (C)", None),
+    ],
+)
 def test_columns_that_only_look_like_inputs(label, role):
     assert recognise(0, label).role == role
 
@@ -156,17 +192,17 @@ def test_errors_are_one_line_and_leave_the_output_alone(replay, tmp_path, conten
     (tmp_path / "out.csv").write_text("old")
     status, _, err = replay(content, "--output", tmp_path / "out.csv")
     assert status == 2 and all(cause in err.splitlines()[-1] for cause in causes), err
-    assert err.count("error") == 1 and (tmp_path / "out.csv").read_text() == "old"
+    assert err.count("error:") == 1 and (tmp_path / "out.csv").read_text() == "old"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["cast.csv", "out.csv"]
 
 
 def test_bad_rows_are_flagged_and_counted(replay):
     bad = [
-        "t,abc,10,100,250",
-        "t,10,100,250",
-        "t,38,10,100,250,9",
+        "t,abc,10,100,250.00",
+        "t,10,100,250.00",
+        "t,38,10,100,250.00,9",
         "x" * (LINE_LIMIT + 9),
-        "t,3_8,10,100,250",
+        "t,3_8,10,100,250.00",
     ]
     status, rows, err = replay("\n".join([HEADER, *[ROWS[0]] * 3, *bad, ROWS[0], ROWS[0][:-4]]))
     assert status == 0 and [row["flags"] == "0" for row in rows] == [
@@ -186,7 +222,8 @@ def test_bad_rows_are_flagged_and_counted(replay):
 
 
 def test_formulas_stay_text_and_names_stay_apart(replay):
-    text = "=A1,Salinity,C (S/m),T (C),P (dbar),note\n=cmd|x,34.86,3.8,-1.5,0,@SUM(1)\n-2+3,1,1,1,1,+1e3\n"
+    text = "=A1,Salinity,C (S/m),T (C),P (dbar),note\n"
+    text += "=cmd|x,34.86,3.8,-1.5,0,@SUM(1)\n-2+3,1,1,1,1,+1e3\n"
     first, second = replay(text)[1]
     assert (first["'=A1"], first["note"], second["'=A1"]) == ("'=cmd|x", "'@SUM(1)", "'-2+3")
     assert (first["T (C)"], second["note"], first["file_Salinity"]) == ("-1.5", "+1e3", "34.86")

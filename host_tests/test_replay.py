@@ -10,10 +10,10 @@ import sys
 import gsw
 import pytest
 from pytest import approx
-from rigs import Rig
-from support import EVERYWHERE, ROOT, csv_rows, shared
 
 from ctdo.solubility import Fit
+from rigs import Rig
+from support import EVERYWHERE, ROOT, csv_rows, shared
 
 CAST = ROOT / "examples/simulated_cast.csv"
 V1 = ROOT / "host_tests/formats/v1"
@@ -72,16 +72,51 @@ OWN = "temperature,conductivity,pressure,salinity,sound_speed,time,sigma_t,skip,
         ("cnv/lake_superior_fresh.cnv", "", 463, None, None, "'specc' is specific conductance"),
         ("cnv/failed_cell_uScm.cnv", "", 2072, None, None, "2072 flagged"),
         ("other/rbr_ruskin_export.txt", "", 304, "salinity", 0.013, "'Sea pressure'"),
-        ("other/pyroscience_fdo2_logger.txt", "--salinity 0 --pressure 0", 482, None, None, "in hPa"),
+        (
+            "other/pyroscience_fdo2_logger.txt",
+            "--salinity 0 --pressure 0",
+            482,
+            None,
+            None,
+            "in hPa",
+        ),
         ("argo/argo_4901784_208_sbe63.csv", "--on float32", 521, "o2_umol_kg", 0.02, "SBE63Foil"),
-        ("argo/argo_4902481_001_aanderaa4330.csv", "--on float32", 102, "o2_umol_kg", 0.02, "SternVolmer"),
-        ("serial/aanderaa4831_mooring.log", "--salinity 0 --pressure 0", 1467, "o2_sat_pct", 0.09, "garcia-gordon-combined; that way"),
-        ("serial/aanderaa4831_profiler.txt", "--salinity 33 --set omitted=saturation", 271, None, None, " 0 flagged"),
+        (
+            "argo/argo_4902481_001_aanderaa4330.csv",
+            "--on float32",
+            102,
+            "o2_umol_kg",
+            0.02,
+            "SternVolmer",
+        ),
+        (
+            "serial/aanderaa4831_mooring.log",
+            "--salinity 0 --pressure 0",
+            1467,
+            "o2_sat_pct",
+            0.09,
+            "garcia-gordon-combined; that way",
+        ),
+        (
+            "serial/aanderaa4831_profiler.txt",
+            "--salinity 33 --set omitted=saturation",
+            271,
+            None,
+            None,
+            " 0 flagged",
+        ),
         ("serial/sbe16plus_salinity_a.log", f"--fields {OWN}", 291, "salinity", 2e-4, "SBE16plus"),
         ("serial/sbe16plus_in_air.log", "", 229, None, None, "229  dry_cell"),
-        ("serial/sbe16plus_optode.log", "--fields temperature,conductivity,pressure,oxygen,time", 24, None, None, "compensated"),
+        (
+            "serial/sbe16plus_optode.log",
+            "--fields temperature,conductivity,pressure,oxygen,time",
+            24,
+            None,
+            None,
+            "compensated",
+        ),
     ],
-)  # fmt: skip
+)
 def test_real_files(ctdo, need, file, words, count, quantity, worst, remark):
     need("float32" if "float32" in words else "cpython")
     status, out, err = ctdo("replay", data(file), *words.split())
@@ -134,7 +169,7 @@ def test_a_capture_through_a_named_driver(ctdo, tmp_path):
         "Ready: 2024-01-01 00:00:00.000, 38.0, 10.0, 110.1325\n1, 2, 3x, 4\n"
     )
     _, out, _ = ctdo("replay", tmp_path / "a", "--sensor", "rbr")
-    assert [row["salinity"][:7] for row in csv_rows(out)] == ["34.8617", ""]
+    assert [row["salinity"][:7] for row in csv_rows(out)] == ["34.8618", ""]
 
 
 @pytest.mark.parametrize(
@@ -184,7 +219,7 @@ def test_options_that_cannot_work(ctdo, words, cause):
 
 @pytest.mark.parametrize("name", ["cpython", "m4f"])
 def test_format_1_log_opens_whole(ctdo, need, name):
-    """Written by release 0.1.0 on float32 MicroPython, from simulated sensors. Never rewrite it."""
+    """Written by 0.1.0 on float32 MicroPython, from simulated sensors. Never rewrite it."""
     need(name)
     status, out, err = ctdo("replay", V1 / "00001.log", "--on", name, "--check", 0.002)
     assert (status, len(csv_rows(out))) == (0, (V1 / "00001.log").read_text().count("$PCTDO"))

@@ -4,13 +4,11 @@ import math
 import random
 import re
 
-import fuzz
 import pytest
-import rigs
-from fuzz import NoPort
 from pytest import approx
-from support import NAN, program, shared, vectors
 
+import fuzz
+import rigs
 from ctdo.salinity import practical_salinity
 from ctdo.sensors import atlas, te
 from ctdo.sensors.aanderaa import Aanderaa
@@ -19,6 +17,8 @@ from ctdo.sensors.rbr import RBR
 from ctdo.sensors.sbe63 import SBE63
 from ctdo.sensors.seabird import SBE37, SBE49, SBE16plus
 from ctdo.sensors.serial import LINE_LIMIT, LineReader
+from fuzz import NoPort
+from support import NAN, program, shared, vectors
 
 CTP = ("temperature", "conductivity", "pressure")
 ML = 44.6596
@@ -51,25 +51,75 @@ def streaming(make, **settings):
         (Aanderaa, {}, b"%!" + fuzz.GOOD[0][1], (NAN, NAN, NAN, 259.16, 23.662, NAN)),
         (Aanderaa, {}, OLD_4330, (NAN, NAN, NAN, 263.87, 23.349, 30.2)),
         (Aanderaa, {"model": "3830"}, A3830, (NAN, NAN, NAN, 247.94, 22.25, 32.02)),
-        (Aanderaa, {"model": 3835}, b"  3835\t   506\t   264.81\t    90.54\t    18.47", (NAN, NAN, NAN, 264.81, 18.47, NAN)),
+        (
+            Aanderaa,
+            {"model": 3835},
+            b"  3835\t   506\t   264.81\t    90.54\t    18.47",
+            (NAN, NAN, NAN, 264.81, 18.47, NAN),
+        ),
         (Aanderaa, {}, b"\xdb\t\xff!" + fuzz.GOOD[1][1], (NAN, NAN, NAN, 354.255, 7.658, 32.971)),
-        (Aanderaa, {}, b"4831\t1\t3.54255E02\t9.4962E+01\t7.658E00", (NAN, NAN, NAN, 354.255, 7.658, NAN)),
-        (Aanderaa, {"omitted": "saturation"}, NO_SATURATION, (NAN, NAN, NAN, 314.944, 9.83, 32.922)),
+        (
+            Aanderaa,
+            {},
+            b"4831\t1\t3.54255E02\t9.4962E+01\t7.658E00",
+            (NAN, NAN, NAN, 354.255, 7.658, NAN),
+        ),
+        (
+            Aanderaa,
+            {"omitted": "saturation"},
+            NO_SATURATION,
+            (NAN, NAN, NAN, 314.944, 9.83, 32.922),
+        ),
         (SBE37, {}, b"S>" + fuzz.GOOD[2][1], (9.7795, 24.8339, -9.262, NAN, NAN, NAN)),
-        (SBE37, {"fields": (*CTP, "oxygen"), "conductivity_unit": "uS/cm", "pressure_unit": "psi"}, b"#9.6583, 32888.2, 10.000, 6.299", (32.8882, 9.6583, 6.89476, 6.299 * ML, NAN, NAN)),
-        (SBE49, {"fields": CTP}, b"23.7658, 0.00019, 0.062", (0.0019, 23.7658, 0.062, NAN, NAN, NAN)),
+        (
+            SBE37,
+            {"fields": (*CTP, "oxygen"), "conductivity_unit": "uS/cm", "pressure_unit": "psi"},
+            b"#9.6583, 32888.2, 10.000, 6.299",
+            (32.8882, 9.6583, 6.89476, 6.299 * ML, NAN, NAN),
+        ),
+        (
+            SBE49,
+            {"fields": CTP},
+            b"23.7658, 0.00019, 0.062",
+            (0.0019, 23.7658, 0.062, NAN, NAN, NAN),
+        ),
         (SBE49, {}, b"3385C40F42FE0186DE", (0.0019, 23.7658, 0.062, NAN, NAN, NAN)),
-        (SBE16plus, {}, b"<Executed/>" + fuzz.GOOD[4][1], (36.6046, 11.6507, 7.226, NAN, NAN, NAN)),
+        (
+            SBE16plus,
+            {},
+            b"<Executed/>" + fuzz.GOOD[4][1],
+            (36.6046, 11.6507, 7.226, NAN, NAN, NAN),
+        ),
         (SBE63, {}, b"4.303 ml/l, 25.255 C", (NAN, NAN, NAN, 4.303 * ML, 25.255, NAN)),
-        (SBE63, {}, b"16.649, 0.641321, 4.303, 25.255", (NAN, NAN, NAN, 4.303 * ML, 25.255, 16.649)),
+        (
+            SBE63,
+            {},
+            b"16.649, 0.641321, 4.303, 25.255",
+            (NAN, NAN, NAN, 4.303 * ML, 25.255, 16.649),
+        ),
         (SBE63, {}, fuzz.GOOD[5][1], (NAN, NAN, NAN, 4.303 * ML, 25.255, 16.649)),
         (SBE63, {}, b"SBE63\t0013\t\t04.304", (NAN, NAN, NAN, 4.304 * ML, NAN, NAN)),
         (RBR, {}, fuzz.GOOD[7][1], (38.6671142, 22.0217124, 1959.62418, NAN, NAN, NAN)),
-        (RBR, {"fields": CTP[::2]}, b"Ready: 53000, 23.2246, 10.1527", (NAN, 23.2246, 10.1527, NAN, NAN, NAN)),
-        (RBR, {}, b"2000-01-01 20:09:36.000, 38.1 mS/cm, Error-14, ###", (38.1, NAN, NAN, NAN, NAN, NAN)),
-        (RBR, {}, b"RBR 1234, 2000-01-01 20:09:36.000, 38.1, nan, 10.2, 0xAD28", (38.1, NAN, 10.2, NAN, NAN, NAN)),
+        (
+            RBR,
+            {"fields": CTP[::2]},
+            b"Ready: 53000, 23.2246, 10.1527",
+            (NAN, 23.2246, 10.1527, NAN, NAN, NAN),
+        ),
+        (
+            RBR,
+            {},
+            b"2000-01-01 20:09:36.000, 38.1 mS/cm, Error-14, ###",
+            (38.1, NAN, NAN, NAN, NAN, NAN),
+        ),
+        (
+            RBR,
+            {},
+            b"RBR 1234, 2000-01-01 20:09:36.000, 38.1, nan, 10.2, 0xAD28",
+            (38.1, NAN, 10.2, NAN, NAN, NAN),
+        ),
     ],
-)  # fmt: skip
+)
 def test_lines(make, settings, line, expected):
     (got,) = readings(streaming(make, **settings), [line + b"\r\n"])
     assert got[:6] == approx(expected, rel=1e-6, nan_ok=True)

@@ -3,9 +3,9 @@
 import os
 
 import pytest
-from support import program
 
 from ctdo_tools.targets.desktop import Desktop
+from support import program
 
 SAMPLES = int(os.environ.get("CTDO_SOAK_SAMPLES", 8000))
 

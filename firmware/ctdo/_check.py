@@ -9,7 +9,7 @@ def refuse(field: str, value: object, accepts: str) -> ValueError:
 
 
 def number(field: str, value: "Any", low: float = -1e30, high: float = 1e30) -> float:
-    if type(value) in (int, float) and low <= value <= high:
+    if isinstance(value, (int, float)) and not isinstance(value, bool) and low <= value <= high:
         return float(value)
     raise refuse(field, value, "a number" + (" from %g to %g" % (low, high) if high < 1e9 else ""))
 

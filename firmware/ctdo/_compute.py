@@ -1,9 +1,8 @@
 """The default kernel: the published equations over their whole range."""
 
 from ctdo._folded import NAN, computable
-from ctdo._folded.eos80 import sigma_t
 from ctdo._folded.pss78 import hill, ratio, salinity
-from ctdo._folded.saturation import one_percent_umol_l
+from ctdo._folded.results import results
 from ctdo._salinity import conductivity_ratio, salinity_from_ratio
 
 try:
@@ -31,19 +30,15 @@ def compute(c_ms_cm: float, t_c: float, p_dbar: float, o2_umol_l: float) -> "Res
 
     In: in-situ mS/cm, °C ITS-90, sea pressure, and the true in-situ oxygen or NaN for none.
     """
-    # Good water first, with the fewest checks. Results reuse the arguments' names, since one
-    # more local would put this frame on the heap.
+    # Good water first, with the fewest checks.
     if c_ms_cm > 0.01 and t_c >= -2.0 and t_c <= 35.0:  # noqa: SIM102
         if p_dbar >= 0.0 and p_dbar <= 10000.0 and o2_umol_l >= 0.0 and o2_umol_l <= 1000.0:
             s = ratio(c_ms_cm, t_c, p_dbar)
             if s < 1.17:  # Rt, for which salinity is under 42
-                c_ms_cm = s
-                s = salinity(s, t_c)
-                if s < 2.0:
-                    s = hill(s, c_ms_cm, t_c)
-                c_ms_cm = sigma_t(s, t_c)
-                t_c = o2_umol_l / one_percent_umol_l(s, t_c)
-                return s, c_ms_cm, t_c, o2_umol_l / (0.001 * c_ms_cm + 1.0), 0
+                c_ms_cm = salinity(s, t_c)  # one more local would put this frame on the heap
+                if c_ms_cm < 2.0:
+                    c_ms_cm = hill(c_ms_cm, s, t_c)
+                return results(c_ms_cm, t_c, o2_umol_l, 0)
     s = salinity_from_ratio(conductivity_ratio(c_ms_cm, t_c, p_dbar), t_c)
     flags = _DRY_CELL if s == 0.0 else 0
     if c_ms_cm != c_ms_cm:
@@ -73,6 +68,4 @@ def _finish(s: float, t: float, p: float, o2: float, flags: int) -> "Result":
         flags |= _TEMPERATURE_RANGE
     if not 0.0 <= p <= 10000.0:
         flags |= _PRESSURE_RANGE
-    p = sigma_t(s, t)
-    t = o2 / one_percent_umol_l(s, t)
-    return s, p, t, o2 / (0.001 * p + 1.0), flags
+    return results(s, t, o2, flags)

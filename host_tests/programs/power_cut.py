@@ -2,8 +2,9 @@
 
 import os
 
-import rigs
 import vfs
+
+import rigs
 
 BLOCK, BLOCKS, SYNC_MS = 4096, 24, 10000
 

@@ -53,6 +53,22 @@ class Machine:
             pass
 
 
+class Select:
+    """For mpremote's mount. The console's reads block, so it can always be called ready."""
+
+    POLLIN = 1
+
+    def poll(self, *_):
+        return self
+
+    def register(self, *_):
+        pass
+
+    def ipoll(self, *_):
+        return [1]
+
+
+sys.modules["select"] = Select()
 mem32[0x4002801C] = 24999  # the FPGA's counter, in milliseconds
 disk.mount()
 sys.modules["time"] = Time()

@@ -2,7 +2,6 @@ import gc
 import random
 
 import rigs
-
 from ctdo_tools.on_board.simulated import FAULTS
 
 

@@ -7,12 +7,16 @@ from math import exp, log
 def factor(s: float, t: float) -> float:
     """Equation 8 over its value in fresh water."""
     x = log((298.15 - t) / (273.15 + t))
-    b = ((-0.00817083 * x - 0.010341) * x - 0.00737614) * x - 0.00624523
-    return exp((b - 4.88682e-07 * s) * s)
+    return (
+        exp((((-0.00817083 * x - 0.010341) * x - 0.00737614) * x - 0.00624523 - 4.88682e-07 * s)
+        * s)
+    )
 
 
 def combined_factor(s: float, t: float) -> float:
     """Equation 8 over its value in fresh water."""
     x = log((298.15 - t) / (273.15 + t))
-    b = ((-0.00429155 * x - 0.00690358) * x - 0.00693498) * x - 0.00624097
-    return exp((b - 3.1168e-07 * s) * s)
+    return (
+        exp((((-0.00429155 * x - 0.00690358) * x - 0.00693498) * x - 0.00624097 - 3.1168e-07 * s)
+        * s)
+    )

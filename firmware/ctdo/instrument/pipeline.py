@@ -62,7 +62,7 @@ class Pipeline:
         self._held = (_NAN, 0)
 
     def process(self, time_ms: int, inputs: "Values") -> "Result":
-        """`inputs` is the six measured channels, NaN where missing, then the oxygen's age in ms."""
+        """`inputs` is the six measured channels, NaN if missing, then the oxygen's age in ms."""
         values = self._calibrated(inputs) if self._polynomials else inputs
         c, t, p, o2, t_optode, phase, age = values
         flags = 0
@@ -71,7 +71,7 @@ class Pipeline:
         if p != p and self._pressure is not None:
             p, flags = self._pressure, _f.CTD_MISSING if self._has_gauge else 0
         if t != t and (not self._has_thermometer or self._salinity is not None):
-            # An optode's thermistor is too slow to give salinity, so only oxygen gets it.
+            # Standing in for a lost thermometer, the optode's slow one serves only oxygen.
             c, t = _NAN if self._has_thermometer else c, t_optode
             flags |= _f.CTD_MISSING if self._has_thermometer else 0
         if self._thermal_mass:

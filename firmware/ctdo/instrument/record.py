@@ -42,7 +42,7 @@ def _escaped(text: str, reserved: "tuple[int, ...]" = (36, 42, 44, 94)) -> bytes
 
 
 def header(settings: "Settings", started: "tuple[int, ...]") -> bytes:
-    """All that it takes to recompute the records, as JSON. As the last field it keeps its commas."""
+    """What it takes to recompute the records, as JSON. As the last field it keeps its commas."""
     held = dict(settings, ctdo=ctdo.__version__)
     held["started"] = "%04d-%02d-%02dT%02d:%02d:%02d" % tuple(started[:6])
     text = json.dumps(held, separators=(",", ":"))

@@ -84,6 +84,8 @@ def read(config: "dict[str, Any]") -> "tuple[Settings, Settings]":
     for field in ("log_mount", "sleep"):
         if hardware[field] is not None and not callable(hardware[field]):
             raise _check.refuse(field.upper(), hardware[field], "a function or None")
+    if hardware["sleep"] and not all([sensor.polled for sensor in hardware["sensors"]]):
+        raise ValueError("SLEEP must be None unless every sensor is polled: it stops the UARTs")
     if hardware["output"] is not None and not hasattr(hardware["output"], "write"):
         raise _check.refuse("OUTPUT", hardware["output"], "a UART or None")
     _check.whole("INTERVAL_MS", settings["interval_ms"], 10, 86400000)

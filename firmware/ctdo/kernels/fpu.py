@@ -22,22 +22,22 @@ WIDTH = 9  # floats a sample: compute's four arguments, then its five results
 _CONSTANTS = array(
     "f",
     b"\x0a\xd7\x23\x3c\x00\x00\x00\xc0\x00\x00\x0c\x42\x00\x00\x00\x00\x00\x40\x1c\x46"
-    b"\x00\x00\x7a\x44\x63\x8b\xd0\x51\x8e\x05\xfa\x54\x2c\x00\x64\x57\xd0\x42\x87\xd0"
-    b"\x96\x52\x0f\x54\x49\xf2\x1b\x48\xfe\xa6\x9a\x4f\x2b\x10\x39\x33\xec\x15\xfb\x37"
+    b"\x00\x00\x7a\x44\x49\xf2\x1b\x48\xfe\xa6\x9a\x4f\xd0\x42\x87\xd0\x96\x52\x0f\x54"
+    b"\x63\x8b\xd0\x51\x8e\x05\xfa\x54\x2c\x00\x64\x57\x2b\x10\x39\x33\xec\x15\xfb\x37"
     b"\x29\x5b\x9b\x3b\x65\x64\x5c\x3f\xc9\x49\xe8\x41\x8f\xc2\x95\x3f\x55\x55\x8d\x40"
     b"\xab\xaa\x26\x40\xab\xaa\xea\x3e\x72\x1c\xc7\x3e\xe4\x38\x0e\x3d\x65\xde\x3a\x42"
-    b"\x13\x6d\x5b\x42\xe9\xdb\xe8\x3f\xdc\xe8\x9d\x40\x11\x56\xe1\x40\xae\x26\xc1\x41"
-    b"\xf7\x75\x9c\x3f\xc3\xf5\xd0\x3d\x00\x00\x00\x40\xb0\x17\x6e\x45\xe0\xe9\x76\x42"
+    b"\x13\x6d\x5b\x42\xe9\xdb\xe8\x3f\xf7\x75\x9c\x3f\xc3\xf5\xd0\x3d\xdc\xe8\x9d\x40"
+    b"\x11\x56\xe1\x40\xae\x26\xc1\x41\x00\x00\x00\x40\xb0\x17\x6e\x45\xe0\xe9\x76\x42"
     b"\x00\x00\xc8\x43\x00\x00\xc0\x3f\x00\x00\x80\x3f\x6f\x12\x03\x3c\x00\x00\x20\x41"
     b"\x6f\x12\x03\x3a\x3b\x88\xc4\x2b\xca\x0c\x1d\x32\x8d\x2d\x0d\x37\x27\x00\x80\x3f"
-    b"\x36\xdb\xe0\x31\xb8\x7a\x96\x35\x48\x38\xd2\x38\xba\x16\x15\x3c\x6d\x2c\x8b\x3d"
-    b"\x0a\x2f\x21\x3e\x76\x4a\xb9\x31\xb4\x87\x5d\x35\x0a\x61\xa0\x38\xcd\x0c\x86\x3b"
-    b"\xf9\x11\x53\x3f\xea\x2e\xde\xb5\xf7\x86\xd6\x38\xee\x95\xbb\x3b\xf4\x4d\xfd\x39"
     b"\x33\x93\x88\x43\x41\xf3\x0c\x44\xbe\xa3\x7c\x3f\x4e\x76\x8f\x3e\x26\x51\x8f\x3e"
-    b"\x01\xeb\xcc\x3e\x76\xaa\x2a\x3f\x96\xcf\x78\x40\x50\x02\x9e\x40\x9d\xde\x87\x40"
-    b"\xc7\x1a\x55\x40\xaf\x84\x9f\x3f\xf2\xde\x05\xbc\xce\xbb\x2e\x3c\xe3\xcb\xfa\x3b"
-    b"\xad\xe5\xcf\x3b\xf9\x2d\x03\x35\xe1\x01\x45\x32\x38\x3d\xb8\x34\x1c\xa3\x08\x37"
-    b"\x27\xa7\x2a\x39\x70\xaa\x2a\x3b\x03\x00\x00\x3d\x00\x00\x80\x3e\x6f\x12\x83\x3a"
+    b"\x01\xeb\xcc\x3e\x76\xaa\x2a\x3f\xf2\xde\x05\xbc\xce\xbb\x2e\x3c\xe3\xcb\xfa\x3b"
+    b"\xad\xe5\xcf\x3b\xf9\x2d\x03\x35\x96\xcf\x78\x40\x50\x02\x9e\x40\x9d\xde\x87\x40"
+    b"\xc7\x1a\x55\x40\xaf\x84\x9f\x3f\xe1\x01\x45\x32\x38\x3d\xb8\x34\x1c\xa3\x08\x37"
+    b"\x27\xa7\x2a\x39\x70\xaa\x2a\x3b\x03\x00\x00\x3d\x00\x00\x80\x3e\xea\x2e\xde\xb5"
+    b"\xf7\x86\xd6\x38\xee\x95\xbb\x3b\xf4\x4d\xfd\x39\x76\x4a\xb9\x31\xb4\x87\x5d\x35"
+    b"\x0a\x61\xa0\x38\xcd\x0c\x86\x3b\xf9\x11\x53\x3f\x36\xdb\xe0\x31\xb8\x7a\x96\x35"
+    b"\x48\x38\xd2\x38\xba\x16\x15\x3c\x6d\x2c\x8b\x3d\x0a\x2f\x21\x3e\x6f\x12\x83\x3a"
     b"\xcd\xcc\xcc\xbd\x00\x00\x96\x43\x00\x00\xa0\xc1\x00\x00\xc8\x42\x00\x00\x7a\xc4"
     b"\x00\x40\x9c\x46\x00\x00\xc0\x7f\x0a\xd7\x23\xbc\xac\xc5\x27\x37\x00\x40\x1c\xc6"
     b"\x00\x00\x28\x42",
@@ -120,34 +120,34 @@ def _run(r0, r1, r2):
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L3)
     # ratio
-    vldr(s6, [r2, 24])  # 1.11961468e+11
-    vmul(s6, s6, s1)
-    vldr(s7, [r2, 28])  # 8.59067997e+12
+    vldr(s6, [r2, 24])  # 159689.145
+    vsub(s6, s2, s6)
+    vmul(s6, s6, s2)
+    vldr(s7, [r2, 28])  # 5.18927049e+09
     vadd(s6, s6, s7)
-    vmul(s6, s6, s1)
-    vldr(s7, [r2, 32])  # 2.50689396e+14
-    vadd(s5, s6, s7)
-    vldr(s7, [r2, 36])  # -1.81544225e+10
+    vmul(s6, s6, s2)
+    vldr(s7, [r2, 32])  # -1.81544225e+10
     vmul(s7, s7, s1)
-    vldr(s8, [r2, 40])  # 2.46226361e+12
-    vadd(s6, s7, s8)
-    vldr(s7, [r2, 44])  # 159689.145
-    vsub(s7, s2, s7)
-    vmul(s7, s7, s2)
-    vldr(s8, [r2, 48])  # 5.18927049e+09
+    vldr(s8, [r2, 36])  # 2.46226361e+12
     vadd(s7, s7, s8)
-    vmul(s7, s7, s2)
-    vmul(s8, s6, s0)
-    vadd(s8, s8, s5)
-    vdiv(s5, s7, s8)
+    vmul(s7, s7, s0)
+    vldr(s8, [r2, 40])  # 1.11961468e+11
+    vmul(s8, s8, s1)
+    vldr(s9, [r2, 44])  # 8.59067997e+12
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s1)
+    vldr(s9, [r2, 48])  # 2.50689396e+14
+    vadd(s8, s8, s9)
+    vadd(s7, s7, s8)
+    vdiv(s5, s6, s7)
     vldr(s7, [r2, 52])  # 4.30883734e-08
     vmul(s7, s7, s1)
     vldr(s8, [r2, 56])  # 2.99317402e-05
     vsub(s7, s7, s8)
     vmul(s7, s7, s1)
     vldr(s8, [r2, 60])  # 0.00474109198
-    vadd(s6, s7, s8)
-    vmul(s7, s6, s1)
+    vadd(s7, s7, s8)
+    vmul(s7, s7, s1)
     vldr(s8, [r2, 64])  # 0.860906918
     vadd(s7, s7, s8)
     vmul(s7, s7, s1)
@@ -160,24 +160,22 @@ def _run(r0, r1, r2):
     vcmp(s4, s5)
     vmrs(APSR_nzcv, FPSCR)
     bpl_w(L6)
-    vmov(r4, s4)
-    vmov(s0, r4)
     # salinity
     vsqrt(s5, s4)
-    vldr(s7, [r2, 76])  # 4.41666667
-    vsub(s7, s5, s7)
-    vmul(s7, s7, s5)
-    vldr(s8, [r2, 80])  # 2.60416667
-    vadd(s7, s7, s8)
-    vmul(s7, s7, s5)
-    vldr(s8, [r2, 84])  # 0.458333333
-    vadd(s7, s7, s8)
-    vmul(s7, s7, s5)
-    vldr(s8, [r2, 88])  # 0.388888889
-    vadd(s6, s7, s8)
-    vmul(s7, s6, s5)
-    vldr(s8, [r2, 92])  # 0.0347222222
-    vsub(s6, s7, s8)
+    vldr(s6, [r2, 76])  # 4.41666667
+    vsub(s6, s5, s6)
+    vmul(s6, s6, s5)
+    vldr(s7, [r2, 80])  # 2.60416667
+    vadd(s6, s6, s7)
+    vmul(s6, s6, s5)
+    vldr(s7, [r2, 84])  # 0.458333333
+    vadd(s6, s6, s7)
+    vmul(s6, s6, s5)
+    vldr(s7, [r2, 88])  # 0.388888889
+    vadd(s6, s6, s7)
+    vmul(s6, s6, s5)
+    vldr(s7, [r2, 92])  # 0.0347222222
+    vsub(s6, s6, s7)
     vldr(s7, [r2, 96])  # 46.7171829
     vadd(s7, s1, s7)
     vldr(s8, [r2, 100])  # 54.8565189
@@ -185,25 +183,25 @@ def _run(r0, r1, r2):
     vldr(s8, [r2, 104])  # 1.81921111
     vadd(s7, s8, s7)
     vmul(s6, s6, s7)
-    vldr(s8, [r2, 108])  # 4.934675
-    vmul(s8, s8, s5)
-    vldr(s9, [r2, 112])  # 7.04175625
-    vadd(s8, s8, s9)
-    vmul(s8, s8, s5)
-    vldr(s9, [r2, 116])  # 24.1438875
-    vadd(s7, s8, s9)
-    vmul(s8, s7, s4)
-    vldr(s9, [r2, 120])  # 1.22235
-    vmul(s9, s9, s5)
-    vsub(s9, s6, s9)
-    vldr(s10, [r2, 124])  # 0.10203125
-    vadd(s9, s9, s10)
-    vadd(s4, s8, s9)
+    vldr(s7, [r2, 108])  # 1.22235
+    vmul(s7, s7, s5)
+    vsub(s6, s6, s7)
+    vldr(s7, [r2, 112])  # 0.10203125
+    vadd(s6, s6, s7)
+    vldr(s7, [r2, 116])  # 4.934675
+    vmul(s7, s7, s5)
+    vldr(s8, [r2, 120])  # 7.04175625
+    vadd(s7, s7, s8)
+    vmul(s7, s7, s5)
+    vldr(s8, [r2, 124])  # 24.1438875
+    vadd(s7, s7, s8)
+    vmul(s7, s7, s4)
+    vadd(s0, s6, s7)
     vldr(s5, [r2, 128])  # 2
-    vcmp(s4, s5)
+    vcmp(s0, s5)
     vmrs(APSR_nzcv, FPSCR)
     bpl_w(L9)
-    vmov(r4, s4)
+    vmov(r4, s0)
     vmov(s5, r4)
     # hill
     vldr(s7, [r2, 96])  # 46.7171829
@@ -213,7 +211,7 @@ def _run(r0, r1, r2):
     vldr(s8, [r2, 136])  # 61.7283951
     vsub(s6, s8, s7)
     vldr(s8, [r2, 140])  # 400
-    vmul(s7, s8, s0)
+    vmul(s7, s8, s4)
     vldr(s8, [r2, 144])  # 1.5
     vadd(s8, s7, s8)
     vmul(s8, s8, s7)
@@ -222,7 +220,7 @@ def _run(r0, r1, r2):
     vldr(s9, [r2, 152])  # 0.008
     vdiv(s8, s9, s8)
     vsub(s5, s5, s8)
-    vsqrt(s8, s0)
+    vsqrt(s8, s4)
     vldr(s9, [r2, 156])  # 10
     vmul(s7, s9, s8)
     vldr(s8, [r2, 160])  # 0.0005
@@ -243,154 +241,153 @@ def _run(r0, r1, r2):
     vsub(s8, s8, s9)
     vmul(s8, s8, s6)
     vldr(s9, [r2, 172])  # 8.41486085e-06
-    vadd(s7, s8, s9)
-    vmul(s8, s7, s6)
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s6)
     vldr(s9, [r2, 176])  # 1.00000471
-    vadd(s7, s8, s9)
-    vmul(s4, s5, s7)
+    vadd(s8, s8, s9)
+    vmul(s0, s8, s5)
     label(L9)
-    # sigma_t
-    vldr(s6, [r2, 180])  # 6.54417936e-09
-    vmul(s6, s6, s1)
-    vldr(s7, [r2, 184])  # 1.12115867e-06
+    movw(r3, 0)
+    # results
+    vldr(s6, [r2, 180])  # 273.15
+    vadd(s6, s1, s6)
+    vldr(s7, [r2, 184])  # 563.80083
+    vdiv(s6, s7, s6)
+    vldr(s7, [r2, 188])  # 0.986873498
     vsub(s6, s6, s7)
+    # log
+    vldr(s8, [r2, 148])  # 1
+    vsub(s8, s6, s8)
+    vldr(s9, [r2, 148])  # 1
+    vadd(s9, s6, s9)
+    vdiv(s7, s8, s9)
+    vmul(s8, s7, s7)
+    vldr(s9, [r2, 192])  # 0.280199468
+    vmul(s9, s9, s8)
+    vldr(s10, [r2, 196])  # 0.279915988
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s8)
+    vldr(s10, [r2, 200])  # 0.400230438
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s8)
+    vldr(s10, [r2, 204])  # 0.666663527
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s8)
+    vldr(s10, [r2, 128])  # 2
+    vadd(s9, s9, s10)
+    vmul(s5, s9, s7)
+    vldr(s7, [r2, 208])  # -0.00817083
+    vmul(s7, s7, s5)
+    vldr(s8, [r2, 212])  # 0.0106648937
+    vsub(s7, s7, s8)
+    vmul(s7, s7, s5)
+    vldr(s8, [r2, 216])  # 0.00765369961
+    vsub(s7, s7, s8)
+    vmul(s7, s7, s5)
+    vldr(s8, [r2, 220])  # 0.00634451833
+    vsub(s7, s7, s8)
+    vldr(s8, [r2, 224])  # 4.88682e-07
+    vmul(s8, s8, s0)
+    vsub(s7, s7, s8)
+    vmul(s7, s7, s0)
+    vldr(s8, [r2, 228])  # 3.88767
+    vmul(s8, s8, s5)
+    vmul(s8, s8, s5)
+    vldr(s9, [r2, 232])  # 4.93778235
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s5)
+    vldr(s9, [r2, 236])  # 4.2459246
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s5)
+    vldr(s9, [r2, 240])  # 3.32975941
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s5)
+    vldr(s9, [r2, 244])  # 1.24623668
+    vadd(s8, s8, s9)
+    vadd(s7, s7, s8)
+    # exp
+    vldr(s9, [r2, 248])  # 1.14673364e-08
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 252])  # 3.43172132e-07
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 256])  # 8.14420855e-06
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 260])  # 0.000162747325
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 264])  # 0.00260415301
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 268])  # 0.0312500112
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 272])  # 0.25
+    vadd(s9, s9, s10)
+    vmul(s8, s9, s7)
+    vmul(s9, s8, s8)
+    vadd(s10, s8, s8)
+    vadd(s8, s9, s10)
+    vmul(s9, s8, s8)
+    vadd(s10, s8, s8)
+    vadd(s8, s9, s10)
+    vldr(s9, [r2, 148])  # 1
+    vadd(s6, s8, s9)
+    vdiv(s5, s3, s6)
+    vldr(s6, [r2, 276])  # -1.6553943e-06
     vmul(s6, s6, s1)
-    vldr(s7, [r2, 188])  # 0.000100240639
-    vadd(s5, s6, s7)
-    vmul(s6, s5, s1)
-    vldr(s7, [r2, 192])  # 0.00909965626
-    vsub(s6, s6, s7)
-    vmul(s6, s6, s1)
-    vldr(s7, [r2, 196])  # 0.0679558255
+    vldr(s7, [r2, 280])  # 0.000102294545
     vadd(s6, s6, s7)
     vmul(s6, s6, s1)
-    vldr(s7, [r2, 200])  # 0.157406
-    vsub(s5, s6, s7)
-    vldr(s7, [r2, 204])  # 5.39267386e-09
+    vldr(s7, [r2, 284])  # 0.00572466
+    vsub(s6, s6, s7)
+    vsqrt(s7, s0)
+    vmul(s6, s6, s7)
+    vldr(s7, [r2, 288])  # 0.00048314
+    vmul(s7, s7, s0)
+    vadd(s6, s6, s7)
+    vldr(s7, [r2, 292])  # 5.39267386e-09
     vmul(s7, s7, s1)
-    vldr(s8, [r2, 208])  # 8.25263905e-07
+    vldr(s8, [r2, 296])  # 8.25263905e-07
     vsub(s7, s7, s8)
     vmul(s7, s7, s1)
-    vldr(s8, [r2, 212])  # 7.64746946e-05
-    vadd(s6, s7, s8)
-    vmul(s7, s6, s1)
-    vldr(s8, [r2, 216])  # 0.00409088158
+    vldr(s8, [r2, 300])  # 7.64746946e-05
+    vadd(s7, s7, s8)
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 304])  # 0.00409088158
     vsub(s7, s7, s8)
     vmul(s7, s7, s1)
-    vldr(s8, [r2, 220])  # 0.824493
-    vadd(s6, s7, s8)
-    vldr(s8, [r2, 224])  # -1.6553943e-06
-    vmul(s8, s8, s1)
-    vldr(s9, [r2, 228])  # 0.000102294545
-    vadd(s8, s8, s9)
-    vmul(s8, s8, s1)
-    vldr(s9, [r2, 232])  # 0.00572466
-    vsub(s7, s8, s9)
-    vsqrt(s8, s4)
-    vmul(s8, s7, s8)
-    vldr(s9, [r2, 236])  # 0.00048314
-    vmul(s9, s9, s4)
-    vadd(s8, s8, s9)
-    vadd(s8, s8, s6)
-    vmul(s8, s8, s4)
-    vadd(s0, s8, s5)
-    # one_percent_umol_l
-    vldr(s7, [r2, 240])  # 273.15
-    vadd(s7, s1, s7)
-    vldr(s8, [r2, 244])  # 563.80083
-    vdiv(s7, s8, s7)
-    vldr(s8, [r2, 248])  # 0.986873498
+    vldr(s8, [r2, 308])  # 0.824493
+    vadd(s7, s7, s8)
+    vadd(s6, s6, s7)
+    vmul(s6, s6, s0)
+    vldr(s7, [r2, 312])  # 6.54417936e-09
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 316])  # 1.12115867e-06
     vsub(s7, s7, s8)
-    # log
-    vldr(s9, [r2, 148])  # 1
-    vsub(s9, s7, s9)
-    vldr(s10, [r2, 148])  # 1
-    vadd(s10, s7, s10)
-    vdiv(s8, s9, s10)
-    vmul(s9, s8, s8)
-    vldr(s11, [r2, 252])  # 0.280199468
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 256])  # 0.279915988
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 260])  # 0.400230438
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 264])  # 0.666663527
-    vadd(s10, s11, s12)
-    vmul(s11, s10, s9)
-    vldr(s12, [r2, 128])  # 2
-    vadd(s10, s11, s12)
-    vmul(s6, s10, s8)
-    vldr(s8, [r2, 268])  # 3.88767
-    vmul(s8, s8, s6)
-    vmul(s8, s8, s6)
-    vldr(s9, [r2, 272])  # 4.93778235
-    vadd(s8, s8, s9)
-    vmul(s8, s8, s6)
-    vldr(s9, [r2, 276])  # 4.2459246
-    vadd(s8, s8, s9)
-    vmul(s8, s8, s6)
-    vldr(s9, [r2, 280])  # 3.32975941
-    vadd(s7, s8, s9)
-    vmul(s8, s7, s6)
-    vldr(s9, [r2, 284])  # 1.24623668
-    vadd(s7, s8, s9)
-    vldr(s9, [r2, 288])  # -0.00817083
-    vmul(s9, s9, s6)
-    vldr(s10, [r2, 292])  # 0.0106648937
-    vsub(s9, s9, s10)
-    vmul(s9, s9, s6)
-    vldr(s10, [r2, 296])  # 0.00765369961
-    vsub(s9, s9, s10)
-    vmul(s9, s9, s6)
-    vldr(s10, [r2, 300])  # 0.00634451833
-    vsub(s8, s9, s10)
-    vldr(s9, [r2, 304])  # 4.88682e-07
-    vmul(s9, s9, s4)
-    vsub(s9, s8, s9)
-    vmul(s9, s9, s4)
-    vadd(s9, s9, s7)
-    # exp
-    vldr(s11, [r2, 308])  # 1.14673364e-08
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 312])  # 3.43172132e-07
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 316])  # 8.14420855e-06
-    vadd(s10, s11, s12)
-    vmul(s11, s10, s9)
-    vldr(s12, [r2, 320])  # 0.000162747325
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 324])  # 0.00260415301
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 328])  # 0.0312500112
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 332])  # 0.25
-    vadd(s10, s11, s12)
-    vmul(s10, s10, s9)
-    vmul(s11, s10, s10)
-    vadd(s12, s10, s10)
-    vadd(s10, s11, s12)
-    vmul(s11, s10, s10)
-    vadd(s12, s10, s10)
-    vadd(s10, s11, s12)
-    vldr(s11, [r2, 148])  # 1
-    vadd(s5, s10, s11)
-    vdiv(s1, s3, s5)
-    vstr(s4, [r0, 16])
-    vstr(s0, [r0, 20])
-    vstr(s1, [r0, 24])
-    vldr(s5, [r2, 336])  # 0.001
-    vmul(s5, s5, s0)
-    vldr(s6, [r2, 148])  # 1
-    vadd(s5, s5, s6)
-    vdiv(s5, s3, s5)
-    vstr(s5, [r0, 28])
-    movw(r3, 0)
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 320])  # 0.000100240639
+    vadd(s7, s7, s8)
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 324])  # 0.00909965626
+    vsub(s7, s7, s8)
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 328])  # 0.0679558255
+    vadd(s7, s7, s8)
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 332])  # 0.157406
+    vsub(s7, s7, s8)
+    vadd(s1, s6, s7)
+    vstr(s0, [r0, 16])
+    vstr(s1, [r0, 20])
+    vstr(s5, [r0, 24])
+    vldr(s6, [r2, 336])  # 0.001
+    vmul(s6, s6, s1)
+    vldr(s7, [r2, 148])  # 1
+    vadd(s6, s6, s7)
+    vdiv(s6, s3, s6)
+    vstr(s6, [r0, 28])
     cmp(r0, r0)
     beq_w(DONE)
     label(L6)
@@ -400,66 +397,66 @@ def _run(r0, r1, r2):
     vldr(s6, [r2, 340])  # -0.1
     vcmp(s6, s0)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L18)
+    bhi_w(L17)
     vldr(s6, [r2, 16])  # 10000
     vcmp(s0, s6)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L18)
+    bhi_w(L17)
     vldr(s6, [r2, 12])  # 0
     vldr(s7, [r2, 12])  # 0
     vcmp(s6, s7)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L18)
+    bhi_w(L17)
     vldr(s6, [r2, 12])  # 0
     vldr(s7, [r2, 344])  # 300
     vcmp(s6, s7)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L18)
+    bhi_w(L17)
     vldr(s6, [r2, 348])  # -20
     vcmp(s6, s1)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L18)
+    bhi_w(L17)
     vldr(s6, [r2, 352])  # 100
     vcmp(s1, s6)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L18)
+    bhi_w(L17)
     vldr(s6, [r2, 356])  # -1000
     vcmp(s6, s2)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L18)
+    bhi_w(L17)
     vldr(s6, [r2, 360])  # 20000
     vcmp(s2, s6)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L18)
+    bhi_w(L17)
     # ratio
-    vldr(s7, [r2, 24])  # 1.11961468e+11
-    vmul(s7, s7, s1)
-    vldr(s8, [r2, 28])  # 8.59067997e+12
+    vldr(s7, [r2, 24])  # 159689.145
+    vsub(s7, s2, s7)
+    vmul(s7, s7, s2)
+    vldr(s8, [r2, 28])  # 5.18927049e+09
     vadd(s7, s7, s8)
-    vmul(s7, s7, s1)
-    vldr(s8, [r2, 32])  # 2.50689396e+14
-    vadd(s6, s7, s8)
-    vldr(s8, [r2, 36])  # -1.81544225e+10
+    vmul(s7, s7, s2)
+    vldr(s8, [r2, 32])  # -1.81544225e+10
     vmul(s8, s8, s1)
-    vldr(s9, [r2, 40])  # 2.46226361e+12
-    vadd(s7, s8, s9)
-    vldr(s8, [r2, 44])  # 159689.145
-    vsub(s8, s2, s8)
-    vmul(s8, s8, s2)
-    vldr(s9, [r2, 48])  # 5.18927049e+09
+    vldr(s9, [r2, 36])  # 2.46226361e+12
     vadd(s8, s8, s9)
-    vmul(s8, s8, s2)
-    vmul(s9, s7, s0)
-    vadd(s9, s9, s6)
-    vdiv(s6, s8, s9)
+    vmul(s8, s8, s0)
+    vldr(s9, [r2, 40])  # 1.11961468e+11
+    vmul(s9, s9, s1)
+    vldr(s10, [r2, 44])  # 8.59067997e+12
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s1)
+    vldr(s10, [r2, 48])  # 2.50689396e+14
+    vadd(s9, s9, s10)
+    vadd(s8, s8, s9)
+    vdiv(s6, s7, s8)
     vldr(s8, [r2, 52])  # 4.30883734e-08
     vmul(s8, s8, s1)
     vldr(s9, [r2, 56])  # 2.99317402e-05
     vsub(s8, s8, s9)
     vmul(s8, s8, s1)
     vldr(s9, [r2, 60])  # 0.00474109198
-    vadd(s7, s8, s9)
-    vmul(s8, s7, s1)
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s1)
     vldr(s9, [r2, 64])  # 0.860906918
     vadd(s8, s8, s9)
     vmul(s8, s8, s1)
@@ -469,82 +466,82 @@ def _run(r0, r1, r2):
     vadd(s8, s8, s7)
     vdiv(s5, s0, s8)
     cmp(r0, r0)
-    beq_w(L17)
-    label(L18)
-    vldr(s5, [r2, 364])  # nan
+    beq_w(L16)
     label(L17)
+    vldr(s5, [r2, 364])  # nan
+    label(L16)
     # salinity_from_ratio
     vldr(s6, [r2, 368])  # -0.01
     vcmp(s6, s5)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L24)
+    bhi_w(L23)
     vldr(s6, [r2, 20])  # 1000
     vcmp(s5, s6)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L24)
+    bhi_w(L23)
     vldr(s6, [r2, 12])  # 0
     vldr(s7, [r2, 12])  # 0
     vcmp(s6, s7)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L26)
+    bhi_w(L25)
     vldr(s6, [r2, 12])  # 0
     vldr(s7, [r2, 344])  # 300
     vcmp(s6, s7)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L26)
+    bhi_w(L25)
     vldr(s6, [r2, 348])  # -20
     vcmp(s6, s1)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L26)
+    bhi_w(L25)
     vldr(s6, [r2, 352])  # 100
     vcmp(s1, s6)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L26)
+    bhi_w(L25)
     vldr(s6, [r2, 356])  # -1000
     vldr(s7, [r2, 12])  # 0
     vcmp(s6, s7)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L27)
+    bhi_w(L26)
     vldr(s6, [r2, 12])  # 0
     vldr(s7, [r2, 360])  # 20000
     vcmp(s6, s7)
     vmrs(APSR_nzcv, FPSCR)
-    bls_w(L22)
-    label(L27)
+    bls_w(L21)
     label(L26)
-    label(L24)
+    label(L25)
+    label(L23)
     vldr(s4, [r2, 364])  # nan
     cmp(r0, r0)
-    beq_w(L16)
-    label(L22)
+    beq_w(L15)
+    label(L21)
     vldr(s6, [r2, 372])  # 1e-05
     cmp(r0, r0)
-    beq_w(L31)
+    beq_w(L30)
     vldr(s6, [r2, 12])  # 0
-    label(L31)
+    label(L30)
     vcmp(s5, s6)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L28)
+    bhi_w(L27)
     vldr(s4, [r2, 12])  # 0
     cmp(r0, r0)
-    beq_w(L16)
-    label(L28)
+    beq_w(L15)
+    label(L27)
     # salinity
     vsqrt(s7, s5)
-    vldr(s9, [r2, 76])  # 4.41666667
-    vsub(s9, s7, s9)
-    vmul(s9, s9, s7)
-    vldr(s10, [r2, 80])  # 2.60416667
-    vadd(s9, s9, s10)
-    vmul(s9, s9, s7)
-    vldr(s10, [r2, 84])  # 0.458333333
-    vadd(s9, s9, s10)
-    vmul(s9, s9, s7)
-    vldr(s10, [r2, 88])  # 0.388888889
-    vadd(s8, s9, s10)
-    vmul(s9, s8, s7)
-    vldr(s10, [r2, 92])  # 0.0347222222
-    vsub(s8, s9, s10)
+    vldr(s8, [r2, 76])  # 4.41666667
+    vsub(s8, s7, s8)
+    vmul(s8, s8, s7)
+    vldr(s9, [r2, 80])  # 2.60416667
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s7)
+    vldr(s9, [r2, 84])  # 0.458333333
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s7)
+    vldr(s9, [r2, 88])  # 0.388888889
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s7)
+    vldr(s9, [r2, 92])  # 0.0347222222
+    vsub(s8, s8, s9)
     vldr(s9, [r2, 96])  # 46.7171829
     vadd(s9, s1, s9)
     vldr(s10, [r2, 100])  # 54.8565189
@@ -552,24 +549,24 @@ def _run(r0, r1, r2):
     vldr(s10, [r2, 104])  # 1.81921111
     vadd(s9, s10, s9)
     vmul(s8, s8, s9)
-    vldr(s10, [r2, 108])  # 4.934675
-    vmul(s10, s10, s7)
-    vldr(s11, [r2, 112])  # 7.04175625
-    vadd(s10, s10, s11)
-    vmul(s10, s10, s7)
-    vldr(s11, [r2, 116])  # 24.1438875
-    vadd(s9, s10, s11)
-    vmul(s10, s9, s5)
-    vldr(s11, [r2, 120])  # 1.22235
-    vmul(s11, s11, s7)
-    vsub(s11, s8, s11)
-    vldr(s12, [r2, 124])  # 0.10203125
-    vadd(s11, s11, s12)
-    vadd(s6, s10, s11)
+    vldr(s9, [r2, 108])  # 1.22235
+    vmul(s9, s9, s7)
+    vsub(s8, s8, s9)
+    vldr(s9, [r2, 112])  # 0.10203125
+    vadd(s8, s8, s9)
+    vldr(s9, [r2, 116])  # 4.934675
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 120])  # 7.04175625
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 124])  # 24.1438875
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s5)
+    vadd(s6, s8, s9)
     vldr(s7, [r2, 128])  # 2
     vcmp(s6, s7)
     vmrs(APSR_nzcv, FPSCR)
-    bpl_w(L33)
+    bpl_w(L32)
     vmov(r4, s6)
     vmov(s7, r4)
     # hill
@@ -610,149 +607,149 @@ def _run(r0, r1, r2):
     vsub(s10, s10, s11)
     vmul(s10, s10, s8)
     vldr(s11, [r2, 172])  # 8.41486085e-06
-    vadd(s9, s10, s11)
-    vmul(s10, s9, s8)
+    vadd(s10, s10, s11)
+    vmul(s10, s10, s8)
     vldr(s11, [r2, 176])  # 1.00000471
-    vadd(s9, s10, s11)
-    vmul(s6, s7, s9)
-    label(L33)
+    vadd(s10, s10, s11)
+    vmul(s6, s10, s7)
+    label(L32)
     vldr(s7, [r2, 12])  # 0
     vcmp(s6, s7)
     vmrs(APSR_nzcv, FPSCR)
-    bpl_w(L36)
+    bpl_w(L35)
     vldr(s4, [r2, 12])  # 0
     cmp(r0, r0)
-    beq_w(L16)
-    label(L36)
+    beq_w(L15)
+    label(L35)
     vldr(s7, [r2, 12])  # 0
     vcmp(s7, s6)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L38)
+    bhi_w(L37)
     vldr(s7, [r2, 344])  # 300
     vcmp(s6, s7)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L38)
+    bhi_w(L37)
     vldr(s7, [r2, 348])  # -20
     vcmp(s7, s1)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L38)
+    bhi_w(L37)
     vldr(s7, [r2, 352])  # 100
     vcmp(s1, s7)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L38)
+    bhi_w(L37)
     vldr(s7, [r2, 356])  # -1000
     vldr(s8, [r2, 12])  # 0
     vcmp(s7, s8)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L38)
+    bhi_w(L37)
     vldr(s7, [r2, 12])  # 0
     vldr(s8, [r2, 360])  # 20000
     vcmp(s7, s8)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L38)
+    bhi_w(L37)
     vmov(r4, s6)
     vmov(s4, r4)
     cmp(r0, r0)
-    beq_w(L39)
-    label(L38)
+    beq_w(L38)
+    label(L37)
     vldr(s4, [r2, 364])  # nan
-    label(L39)
-    label(L16)
+    label(L38)
+    label(L15)
     vldr(s5, [r2, 12])  # 0
     vcmp(s4, s5)
     vmrs(APSR_nzcv, FPSCR)
-    bne_w(L41)
+    bne_w(L40)
     movw(r3, 16)
     cmp(r0, r0)
-    beq_w(L42)
-    label(L41)
+    beq_w(L41)
+    label(L40)
     movw(r3, 0)
-    label(L42)
+    label(L41)
     vcmp(s0, s0)
     vmrs(APSR_nzcv, FPSCR)
-    beq_w(L43)
+    beq_w(L42)
     movw(r3, 32)
-    label(L43)
+    label(L42)
     # _finish
     vcmp(s3, s3)
     vmrs(APSR_nzcv, FPSCR)
-    beq_w(L46)
+    beq_w(L45)
     movw(r4, 64)
     orr(r3, r4)
     cmp(r0, r0)
-    beq_w(L47)
-    label(L46)
+    beq_w(L46)
+    label(L45)
     vldr(s5, [r2, 376])  # -10000
     vcmp(s5, s3)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L50)
+    bhi_w(L49)
     vldr(s5, [r2, 16])  # 10000
     vcmp(s3, s5)
     vmrs(APSR_nzcv, FPSCR)
-    bls_w(L48)
-    label(L50)
+    bls_w(L47)
+    label(L49)
     movw(r4, 256)
     orr(r3, r4)
     vldr(s3, [r2, 364])  # nan
     cmp(r0, r0)
-    beq_w(L49)
-    label(L48)
+    beq_w(L48)
+    label(L47)
     vldr(s5, [r2, 12])  # 0
     vcmp(s5, s3)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L53)
+    bhi_w(L52)
     vldr(s5, [r2, 20])  # 1000
     vcmp(s3, s5)
     vmrs(APSR_nzcv, FPSCR)
-    bls_w(L51)
-    label(L53)
+    bls_w(L50)
+    label(L52)
     movw(r4, 8)
     orr(r3, r4)
-    label(L51)
-    label(L49)
-    label(L47)
+    label(L50)
+    label(L48)
+    label(L46)
     vldr(s5, [r2, 12])  # 0
     vcmp(s5, s4)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L57)
+    bhi_w(L56)
     vldr(s5, [r2, 344])  # 300
     vcmp(s4, s5)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L57)
+    bhi_w(L56)
     vldr(s5, [r2, 348])  # -20
     vcmp(s5, s1)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L57)
+    bhi_w(L56)
     vldr(s5, [r2, 352])  # 100
     vcmp(s1, s5)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L57)
+    bhi_w(L56)
     vldr(s5, [r2, 356])  # -1000
     vcmp(s5, s2)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L58)
+    bhi_w(L57)
     vldr(s5, [r2, 360])  # 20000
     vcmp(s2, s5)
     vmrs(APSR_nzcv, FPSCR)
-    bls_w(L54)
-    label(L58)
+    bls_w(L53)
     label(L57)
+    label(L56)
     movw(r4, 32)
     tst(r3, r4)
-    bne_w(L61)
+    bne_w(L60)
     vcmp(s1, s1)
     vmrs(APSR_nzcv, FPSCR)
-    bne_w(L61)
+    bne_w(L60)
     vcmp(s2, s2)
     vmrs(APSR_nzcv, FPSCR)
-    beq_w(L59)
-    label(L61)
+    beq_w(L58)
+    label(L60)
     movw(r4, 32)
     cmp(r0, r0)
-    beq_w(L60)
-    label(L59)
+    beq_w(L59)
+    label(L58)
     movw(r4, 128)
-    label(L60)
+    label(L59)
     orr(r3, r4)
     vldr(s5, [r2, 364])  # nan
     vstr(s5, [r0, 16])
@@ -763,181 +760,180 @@ def _run(r0, r1, r2):
     vldr(s5, [r2, 364])  # nan
     vstr(s5, [r0, 28])
     cmp(r0, r0)
-    beq_w(L45)
-    label(L54)
+    beq_w(L44)
+    label(L53)
     vldr(s5, [r2, 380])  # 42
     vcmp(s4, s5)
     vmrs(APSR_nzcv, FPSCR)
-    ble_w(L62)
+    ble_w(L61)
     movw(r4, 1)
     orr(r3, r4)
-    label(L62)
+    label(L61)
     vldr(s5, [r2, 4])  # -2
     vcmp(s5, s1)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L66)
+    bhi_w(L65)
     vldr(s5, [r2, 8])  # 35
     vcmp(s1, s5)
     vmrs(APSR_nzcv, FPSCR)
-    bls_w(L64)
-    label(L66)
+    bls_w(L63)
+    label(L65)
     movw(r4, 2)
     orr(r3, r4)
-    label(L64)
+    label(L63)
     vldr(s5, [r2, 12])  # 0
     vcmp(s5, s2)
     vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L69)
+    bhi_w(L68)
     vldr(s5, [r2, 16])  # 10000
     vcmp(s2, s5)
     vmrs(APSR_nzcv, FPSCR)
-    bls_w(L67)
-    label(L69)
+    bls_w(L66)
+    label(L68)
     movw(r4, 4)
     orr(r3, r4)
-    label(L67)
-    # sigma_t
-    vldr(s6, [r2, 180])  # 6.54417936e-09
-    vmul(s6, s6, s1)
-    vldr(s7, [r2, 184])  # 1.12115867e-06
+    label(L66)
+    # results
+    vldr(s6, [r2, 180])  # 273.15
+    vadd(s6, s1, s6)
+    vldr(s7, [r2, 184])  # 563.80083
+    vdiv(s6, s7, s6)
+    vldr(s7, [r2, 188])  # 0.986873498
     vsub(s6, s6, s7)
+    # log
+    vldr(s8, [r2, 148])  # 1
+    vsub(s8, s6, s8)
+    vldr(s9, [r2, 148])  # 1
+    vadd(s9, s6, s9)
+    vdiv(s7, s8, s9)
+    vmul(s8, s7, s7)
+    vldr(s9, [r2, 192])  # 0.280199468
+    vmul(s9, s9, s8)
+    vldr(s10, [r2, 196])  # 0.279915988
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s8)
+    vldr(s10, [r2, 200])  # 0.400230438
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s8)
+    vldr(s10, [r2, 204])  # 0.666663527
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s8)
+    vldr(s10, [r2, 128])  # 2
+    vadd(s9, s9, s10)
+    vmul(s5, s9, s7)
+    vldr(s7, [r2, 208])  # -0.00817083
+    vmul(s7, s7, s5)
+    vldr(s8, [r2, 212])  # 0.0106648937
+    vsub(s7, s7, s8)
+    vmul(s7, s7, s5)
+    vldr(s8, [r2, 216])  # 0.00765369961
+    vsub(s7, s7, s8)
+    vmul(s7, s7, s5)
+    vldr(s8, [r2, 220])  # 0.00634451833
+    vsub(s7, s7, s8)
+    vldr(s8, [r2, 224])  # 4.88682e-07
+    vmul(s8, s8, s4)
+    vsub(s7, s7, s8)
+    vmul(s7, s7, s4)
+    vldr(s8, [r2, 228])  # 3.88767
+    vmul(s8, s8, s5)
+    vmul(s8, s8, s5)
+    vldr(s9, [r2, 232])  # 4.93778235
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s5)
+    vldr(s9, [r2, 236])  # 4.2459246
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s5)
+    vldr(s9, [r2, 240])  # 3.32975941
+    vadd(s8, s8, s9)
+    vmul(s8, s8, s5)
+    vldr(s9, [r2, 244])  # 1.24623668
+    vadd(s8, s8, s9)
+    vadd(s7, s7, s8)
+    # exp
+    vldr(s9, [r2, 248])  # 1.14673364e-08
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 252])  # 3.43172132e-07
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 256])  # 8.14420855e-06
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 260])  # 0.000162747325
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 264])  # 0.00260415301
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 268])  # 0.0312500112
+    vadd(s9, s9, s10)
+    vmul(s9, s9, s7)
+    vldr(s10, [r2, 272])  # 0.25
+    vadd(s9, s9, s10)
+    vmul(s8, s9, s7)
+    vmul(s9, s8, s8)
+    vadd(s10, s8, s8)
+    vadd(s8, s9, s10)
+    vmul(s9, s8, s8)
+    vadd(s10, s8, s8)
+    vadd(s8, s9, s10)
+    vldr(s9, [r2, 148])  # 1
+    vadd(s6, s8, s9)
+    vdiv(s5, s3, s6)
+    vldr(s6, [r2, 276])  # -1.6553943e-06
     vmul(s6, s6, s1)
-    vldr(s7, [r2, 188])  # 0.000100240639
-    vadd(s5, s6, s7)
-    vmul(s6, s5, s1)
-    vldr(s7, [r2, 192])  # 0.00909965626
-    vsub(s6, s6, s7)
-    vmul(s6, s6, s1)
-    vldr(s7, [r2, 196])  # 0.0679558255
+    vldr(s7, [r2, 280])  # 0.000102294545
     vadd(s6, s6, s7)
     vmul(s6, s6, s1)
-    vldr(s7, [r2, 200])  # 0.157406
-    vsub(s5, s6, s7)
-    vldr(s7, [r2, 204])  # 5.39267386e-09
+    vldr(s7, [r2, 284])  # 0.00572466
+    vsub(s6, s6, s7)
+    vsqrt(s7, s4)
+    vmul(s6, s6, s7)
+    vldr(s7, [r2, 288])  # 0.00048314
+    vmul(s7, s7, s4)
+    vadd(s6, s6, s7)
+    vldr(s7, [r2, 292])  # 5.39267386e-09
     vmul(s7, s7, s1)
-    vldr(s8, [r2, 208])  # 8.25263905e-07
+    vldr(s8, [r2, 296])  # 8.25263905e-07
     vsub(s7, s7, s8)
     vmul(s7, s7, s1)
-    vldr(s8, [r2, 212])  # 7.64746946e-05
-    vadd(s6, s7, s8)
-    vmul(s7, s6, s1)
-    vldr(s8, [r2, 216])  # 0.00409088158
+    vldr(s8, [r2, 300])  # 7.64746946e-05
+    vadd(s7, s7, s8)
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 304])  # 0.00409088158
     vsub(s7, s7, s8)
     vmul(s7, s7, s1)
-    vldr(s8, [r2, 220])  # 0.824493
-    vadd(s6, s7, s8)
-    vldr(s8, [r2, 224])  # -1.6553943e-06
-    vmul(s8, s8, s1)
-    vldr(s9, [r2, 228])  # 0.000102294545
-    vadd(s8, s8, s9)
-    vmul(s8, s8, s1)
-    vldr(s9, [r2, 232])  # 0.00572466
-    vsub(s7, s8, s9)
-    vsqrt(s8, s4)
-    vmul(s8, s7, s8)
-    vldr(s9, [r2, 236])  # 0.00048314
-    vmul(s9, s9, s4)
-    vadd(s8, s8, s9)
-    vadd(s8, s8, s6)
-    vmul(s8, s8, s4)
-    vadd(s2, s8, s5)
-    # one_percent_umol_l
-    vldr(s7, [r2, 240])  # 273.15
-    vadd(s7, s1, s7)
-    vldr(s8, [r2, 244])  # 563.80083
-    vdiv(s7, s8, s7)
-    vldr(s8, [r2, 248])  # 0.986873498
+    vldr(s8, [r2, 308])  # 0.824493
+    vadd(s7, s7, s8)
+    vadd(s6, s6, s7)
+    vmul(s6, s6, s4)
+    vldr(s7, [r2, 312])  # 6.54417936e-09
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 316])  # 1.12115867e-06
     vsub(s7, s7, s8)
-    # log
-    vldr(s9, [r2, 148])  # 1
-    vsub(s9, s7, s9)
-    vldr(s10, [r2, 148])  # 1
-    vadd(s10, s7, s10)
-    vdiv(s8, s9, s10)
-    vmul(s9, s8, s8)
-    vldr(s11, [r2, 252])  # 0.280199468
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 256])  # 0.279915988
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 260])  # 0.400230438
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 264])  # 0.666663527
-    vadd(s10, s11, s12)
-    vmul(s11, s10, s9)
-    vldr(s12, [r2, 128])  # 2
-    vadd(s10, s11, s12)
-    vmul(s6, s10, s8)
-    vldr(s8, [r2, 268])  # 3.88767
-    vmul(s8, s8, s6)
-    vmul(s8, s8, s6)
-    vldr(s9, [r2, 272])  # 4.93778235
-    vadd(s8, s8, s9)
-    vmul(s8, s8, s6)
-    vldr(s9, [r2, 276])  # 4.2459246
-    vadd(s8, s8, s9)
-    vmul(s8, s8, s6)
-    vldr(s9, [r2, 280])  # 3.32975941
-    vadd(s7, s8, s9)
-    vmul(s8, s7, s6)
-    vldr(s9, [r2, 284])  # 1.24623668
-    vadd(s7, s8, s9)
-    vldr(s9, [r2, 288])  # -0.00817083
-    vmul(s9, s9, s6)
-    vldr(s10, [r2, 292])  # 0.0106648937
-    vsub(s9, s9, s10)
-    vmul(s9, s9, s6)
-    vldr(s10, [r2, 296])  # 0.00765369961
-    vsub(s9, s9, s10)
-    vmul(s9, s9, s6)
-    vldr(s10, [r2, 300])  # 0.00634451833
-    vsub(s8, s9, s10)
-    vldr(s9, [r2, 304])  # 4.88682e-07
-    vmul(s9, s9, s4)
-    vsub(s9, s8, s9)
-    vmul(s9, s9, s4)
-    vadd(s9, s9, s7)
-    # exp
-    vldr(s11, [r2, 308])  # 1.14673364e-08
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 312])  # 3.43172132e-07
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 316])  # 8.14420855e-06
-    vadd(s10, s11, s12)
-    vmul(s11, s10, s9)
-    vldr(s12, [r2, 320])  # 0.000162747325
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 324])  # 0.00260415301
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 328])  # 0.0312500112
-    vadd(s11, s11, s12)
-    vmul(s11, s11, s9)
-    vldr(s12, [r2, 332])  # 0.25
-    vadd(s10, s11, s12)
-    vmul(s10, s10, s9)
-    vmul(s11, s10, s10)
-    vadd(s12, s10, s10)
-    vadd(s10, s11, s12)
-    vmul(s11, s10, s10)
-    vadd(s12, s10, s10)
-    vadd(s10, s11, s12)
-    vldr(s11, [r2, 148])  # 1
-    vadd(s5, s10, s11)
-    vdiv(s1, s3, s5)
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 320])  # 0.000100240639
+    vadd(s7, s7, s8)
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 324])  # 0.00909965626
+    vsub(s7, s7, s8)
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 328])  # 0.0679558255
+    vadd(s7, s7, s8)
+    vmul(s7, s7, s1)
+    vldr(s8, [r2, 332])  # 0.157406
+    vsub(s7, s7, s8)
+    vadd(s1, s6, s7)
     vstr(s4, [r0, 16])
-    vstr(s2, [r0, 20])
-    vstr(s1, [r0, 24])
-    vldr(s5, [r2, 336])  # 0.001
-    vmul(s5, s5, s2)
-    vldr(s6, [r2, 148])  # 1
-    vadd(s5, s5, s6)
-    vdiv(s5, s3, s5)
-    vstr(s5, [r0, 28])
-    label(L45)
+    vstr(s1, [r0, 20])
+    vstr(s5, [r0, 24])
+    vldr(s6, [r2, 336])  # 0.001
+    vmul(s6, s6, s1)
+    vldr(s7, [r2, 148])  # 1
+    vadd(s6, s6, s7)
+    vdiv(s6, s3, s6)
+    vstr(s6, [r0, 28])
+    label(L44)
     label(DONE)
     vmov(s0, r3)
     vcvt_f32_s32(s0, s0)

@@ -3,8 +3,6 @@
 #include <math.h>
 #include <stdint.h>
 
-#include "equations.h"
-
 #define CALLS 1000
 #define REGISTER(address) (*(volatile uint32_t *)(address))
 
@@ -14,13 +12,18 @@ static volatile union {
     uint32_t bits;
 } out[4];
 
-__attribute__((noinline)) static void compute(float c, float t, float p, float o2) {
-    float s = salinity(ratio(c, t, p), t);
-    float sigma = sigma_t(s, t);
+static float store(float s, float sigma_t, float percent, float per_kg) {
     out[0].value = s;
-    out[1].value = sigma;
-    out[2].value = o2 / one_percent_umol_l(s, t);
-    out[3].value = o2 / (0.001f * sigma + 1.0f);
+    out[1].value = sigma_t;
+    out[2].value = percent;
+    out[3].value = per_kg;
+    return s;
+}
+
+#include "equations.h"
+
+__attribute__((noinline)) static void compute(float c, float t, float p, float o2) {
+    results(salinity(ratio(c, t, p), t), t, o2, 0);
 }
 
 static void semihost(int operation, const void *argument) {

@@ -19,20 +19,20 @@ _CORES = {
 
 
 def _in_c(function: ast.FunctionDef) -> str:
-    """These functions are only assignments and a return, whose syntax C shares."""
-    statements = [ast.unparse(node) for node in function.body[1:]]
-    names = sorted({line.split()[0] for line in statements[:-1]})
-    body = re.sub(r"\b(sqrt|exp|log)\(", r"\1f(", ";\n".join(statements))
-    parameters = ", ".join(f"float {argument.arg}" for argument in function.args.args)
-    return (
-        f"static float {function.name}({parameters}) {{\nfloat {', '.join(names)};\n{body};\n}}\n"
-    )
+    """These functions are only assignments and a return, whose syntax C shares but for a tuple."""
+    *steps, last = (ast.unparse(node) for node in function.body[1:])
+    parameters = [argument.arg for argument in function.args.args]
+    names = sorted({step.split()[0] for step in steps} - set(parameters))
+    last = re.sub(r"return \((.*), flags\)", r"return store(\1)", last)
+    body = re.sub(r"\b(sqrt|exp|log)\(", r"\1f(", ";\n".join([*steps, last]))
+    head = f"static float {function.name}(float {', float '.join(parameters)})"
+    return f"{head} {{\nfloat {', '.join(names)};\n{body};\n}}\n"
 
 
 def instructions(board: str) -> int:
     here, functions = Path(__file__).parent, fpu.functions()
     with tempfile.TemporaryDirectory() as work:
-        names = ("ratio", "salinity", "sigma_t", "one_percent_umol_l")
+        names = ("ratio", "salinity", "results")
         Path(work, "equations.h").write_text("".join(_in_c(functions[name]) for name in names))
         program = Path(work, "reference.elf")
         command = ["arm-none-eabi-gcc", "-O2", "-mthumb", *_CORES[board], "-nostartfiles"]

@@ -1,4 +1,4 @@
-"""`ctdo fit`. Its report is Python, with the statistics as comments, so all of it can be pasted."""
+"""`ctdo fit`. Its report is Python, with the statistics as comments, so that it can be pasted."""
 
 import argparse
 import json

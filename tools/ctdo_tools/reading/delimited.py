@@ -26,7 +26,7 @@ def add_arguments(parser: argparse._ActionsContainer) -> None:
 
 def _split(line: str, delimiter: str, strict: bool = False) -> Cells:
     if delimiter == " ":  # a unit in brackets belongs to the name before it
-        return re.split(r"\s+(?![^(\[]*[)\]])", line.strip()) if line.strip() else []
+        return re.findall(r"(?:[^\s(\[]+\s?)?[(\[][^)\]]{0,40}[)\]]\S*|\S+", line)
     if '"' not in line:
         return [cell.strip() for cell in line.split(delimiter)]
     reader = csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=strict)
@@ -153,6 +153,8 @@ class Table:
             if number == self._lines.unterminated and (problem or self._cut_short(cells)):
                 problem = "cut short"
                 self._lines.warn("cut", f"the file ends in the middle of line {number}")
+            elif number == self._lines.unterminated:
+                self._lines.warn("cut", f"line {number} has no line end: is the file whole?")
             if len(cells) != width:
                 cells = (cells + [""] * width)[:width]
             count += 1

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from ctdo_tools.errors import UserError
@@ -45,7 +46,7 @@ class Numbers:
         try:
             value = float(cell.replace("_", "?"))
         except ValueError:
-            value = self._unusual(cell.replace("\u2212", "-"))
+            value = self._unusual(unicodedata.normalize("NFKC", cell).replace("\u2212", "-"))
         return math.nan if value in self._missing else value
 
     def _unusual(self, cell: str) -> float:

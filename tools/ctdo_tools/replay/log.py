@@ -10,7 +10,6 @@ from typing import Any
 from ctdo import compute
 from ctdo.instrument import pipeline, settings
 from ctdo_tools import options, sentences
-from ctdo_tools.deploy import boards
 from ctdo_tools.errors import UserError
 from ctdo_tools.reading.lines import Lines
 from ctdo_tools.replay.source import Row, Source
@@ -27,6 +26,8 @@ def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
     """The settings that --calibration gives: all of a board's config, or a few of them."""
     changes: dict[str, Any] = {}
     if path := arguments.calibration:
+        from ctdo_tools.deploy import boards  # its stand-ins take 10 MB and a while to import
+
         names = boards.run_config(path.read_bytes(), path)
         try:
             changes = settings.read(names)[0] if "SENSORS" in names else settings.given(names)

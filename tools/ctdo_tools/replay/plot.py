@@ -7,10 +7,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from ctdo import quality
 from ctdo_tools.errors import require
 from ctdo_tools.output import save_figure
 from ctdo_tools.replay.source import Source, Time
-from ctdo_tools.replay.tally import PLACE, Point, Tally
+from ctdo_tools.replay.tally import FLAGS, PLACE, Point, Tally
 
 _PANELS = (
     ("t", "Temperature (°C, ITS-90)", "#c2452d"),
@@ -89,7 +90,7 @@ class _Canvas:
         else:
             axes.set_xlabel(label)
         values = "y" if self._by_time else "x"
-        axes.locator_params(values, nbins=4)
+        axes.locator_params(values, nbins=5 if self._by_time else 4)
         axes.ticklabel_format(axis=values, useOffset=False, style="plain")
         axes.grid(color="0.9")
 
@@ -100,21 +101,23 @@ class _Canvas:
         return low, high
 
 
-def _panel(canvas: _Canvas, axes: Any, tally: Tally, name: str, colour: str) -> None:
-    good, doubtful = tally.good.items, tally.doubtful.items
-    values = [point.result[PLACE[name]] for point in good]
-    canvas.draw(
-        axes, good, values, color=colour, linewidth=1.1, marker="." if len(good) < 30 else ""
-    )
-    values = [point.result[PLACE[name]] for point in doubtful]
-    if len(good) > len(doubtful):
+def _panel(canvas: _Canvas, axes: Any, points: list[Point], name: str, colour: str) -> None:
+    verdict = quality.qartod if name.startswith("o2") else quality.qartod_salinity
+    sound = [verdict(int(point.result[FLAGS])) == quality.PASS for point in points]
+    flagged = [point for point, good in zip(points, sound, strict=True) if not good]
+    # The line breaks at a flagged row, as it would otherwise bridge the gap.
+    values = [
+        p.result[PLACE[name]] if good else math.nan for p, good in zip(points, sound, strict=True)
+    ]
+    canvas.draw(axes, points, values, color=colour, linewidth=1.1, marker=".", markersize=1.5)
+    values = [point.result[PLACE[name]] for point in flagged]
+    if 2 * len(flagged) < len(points):
         # A reading in air would flatten the rest, so what is off the scale sits on its edge.
         low, high = canvas.limits(axes)
         values = [min(max(value, low), high) if value == value else low for value in values]
-    style = {"linestyle": "", "marker": "x", "markersize": 4.5, "color": "k", "clip_on": False}
-    canvas.draw(
-        axes, doubtful, values, label="Flagged (on the edge if missing or off scale)", **style
-    )
+    style = {"linestyle": "", "marker": "x", "markersize": 4.5, "color": "k"}
+    label = "Flagged (on the edge if missing or off scale)"
+    canvas.draw(axes, flagged, values, label=label, clip_on=False, in_layout=False, **style)
 
 
 def draw(
@@ -130,7 +133,7 @@ def draw(
     by_time = _is_mooring(points) if against is None else against == "time"
     canvas = _Canvas(figure, len(panels) + bool(compared), source, points, by_time)
     for axes, (name, label, colour) in zip(canvas.axes, panels, strict=False):
-        _panel(canvas, axes, tally, name, colour)
+        _panel(canvas, axes, points, name, colour)
         canvas.finish(axes, label)
     handles = canvas.axes[0].lines[1:] if tally.flagged else []
     if compared:
@@ -146,6 +149,7 @@ def draw(
     dates, axis = require("matplotlib.dates", "drawing"), canvas.axes[-1].xaxis
     if isinstance(axis.get_major_locator(), dates.AutoDateLocator):
         axis.set_major_formatter(dates.ConciseDateFormatter(axis.get_major_locator()))
+    figure.align_labels()
     if handles:
         figure.legend(
             handles=handles, loc="outside lower center", ncols=3, frameon=False, markerscale=2

@@ -68,8 +68,8 @@ class Tally:
         self.problems: collections.Counter[str] = collections.Counter()
         self.first_line: dict[str, int] = {}
         self.differences = {name: Difference() for name in source.compared if name != "flags"}
-        self.good: Thinned[Point] = Thinned(2500)
-        self.doubtful: Thinned[Point] = Thinned(1000)
+        self.good: Thinned[Point] = Thinned(1500)
+        self.doubtful: Thinned[Point] = Thinned(500)
         self._is_log = "log" in source.traits
         self._places = [
             (PLACE[name], 1000.0 if name == "density_anomaly" else 0.0, difference)

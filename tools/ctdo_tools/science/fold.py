@@ -14,7 +14,7 @@ from pathlib import Path
 import ctdo
 from ctdo import constants
 from ctdo_tools.science import published
-from ctdo_tools.science.source import horner, literal, plus
+from ctdo_tools.science.source import literal, nested, plus, statement
 
 FOLDER = Path(ctdo.__file__).parent / "_folded"
 
@@ -33,9 +33,11 @@ def _module(title: str, imports: str, *functions: str) -> str:
     return "\n\n".join((head, *functions))
 
 
-def _function(signature: str, summary: str, *lines: str) -> str:
+def _function(signature: str, summary: str, *lines: str, returns: str = "float") -> str:
     body = "".join(f"    {line}\n" for line in (f'"""{summary}"""', *lines))
-    return f"def {signature} -> float:\n{body}"
+    if len(signature + returns) > 90:
+        signature = signature.replace("(", "(\n    ").replace(")", "\n)")
+    return f"def {signature} -> {returns}:\n{body}"
 
 
 def _scaled(row: Sequence[Fraction], variable: Fraction, overall: Fraction) -> list[Fraction]:
@@ -84,10 +86,13 @@ def _pss78() -> str:
     ratio = _function(
         "ratio(c: float, t: float, p: float)",
         "Rt from mS/cm, °C ITS-90 and dbar: equations 3 to 5.",
-        *horner("q", "t", _scaled((Fraction(1), d1, d2), _T68, unit)),
-        *horner("r", "t", _scaled((d3, d4), _T68, unit / standard)),
-        f"q = ((p {plus(e[2] * unit)}) * p {plus(e[1] * unit)}) * p / (r * c + q)",
-        *horner("r", "t", _scaled(published.PSS_C, _T68, standard)),
+        *statement(
+            "q =",
+            nested("p", [value * unit for value in e]),
+            f"/ ({nested('t', _scaled((d3, d4), _T68, unit / standard))} * c",
+            f"+ {nested('t', _scaled((Fraction(1), d1, d2), _T68, unit))})",
+        ),
+        *statement("r =", nested("t", _scaled(published.PSS_C, _T68, standard))),
         "return c / (r * q + r)  # rounds less than r * (1 + q)",
     )
     # f = (t68 - 15)/(1 + k (t68 - 15)) = 1/k - pole/(t + shift)
@@ -98,11 +103,14 @@ def _pss78() -> str:
         "salinity(rt: float, t: float)",
         "Equation 6.",
         "x = sqrt(rt)",
-        *horner("b", "x", [value / b[5] for value in b]),
-        f"b *= {literal(a[5] + b[5] / k)} {plus(-b[5] * pole)} / (t {plus(shift)})",
-        *horner("a", "x", rest[2:]),
         "# rt in place of x * x keeps the square root's rounding out of the largest term.",
-        f"return a * rt + (b {plus(rest[1])} * x {plus(rest[0])})",
+        *statement(
+            "return",
+            f"({nested('x', [value / b[5] for value in b])}",
+            f"* ({literal(a[5] + b[5] / k)} {plus(-b[5] * pole)} / (t {plus(shift)}))",
+            f"{plus(rest[1])} * x {plus(rest[0])})",
+            f"+ {nested('x', rest[2:])} * rt",
+        ),
     )
     hill = _function(
         "hill(s: float, rt: float, t: float)",
@@ -112,33 +120,37 @@ def _pss78() -> str:
         f"s -= {literal(a[0])} / ((x + 1.5) * x + 1.0)",
         "x = 10.0 * sqrt(rt)",
         f"s -= {literal(b[0])} * f / (((x + 1.0) * x + 1.0) * x + 1.0)",
-        *horner("x", "f", _hill_scale_row()),
-        "return s * x",
+        *statement("return", nested("f", _hill_scale_row()), "* s"),
     )
     return _module("PSS-78 (UNESCO 1981).", "sqrt", ratio, salinity, hill)
 
 
-def _eos80() -> str:
-    one = Fraction(1)
+def _sigma_t(start: str) -> list[str]:
     water = (published.EOS_A[0] - 1000, *published.EOS_A[1:])
-    sigma_t = _function(
-        "sigma_t(s: float, t: float)",
-        "Equations 9 and 10 less 1000 kg/m³, which is never added, for °C ITS-90.",
-        *horner("w", "t", _scaled(water, _T68, one)),
-        *horner("b", "t", _scaled(published.EOS_B, _T68, one)),
-        *horner("c", "t", _scaled(published.EOS_C, _T68, one)),
-        f"return (c * sqrt(s) + {literal(published.EOS_D)} * s + b) * s + w",
+    w, b, c = (
+        nested("t", _scaled(row, _T68, Fraction(1)))
+        for row in (water, published.EOS_B, published.EOS_C)
     )
+    salt = f"({c} * sqrt(s) {plus(published.EOS_D)} * s"
+    return statement(start, salt, f"+ {b}) * s", f"+ {w}")
+
+
+def _eos80() -> str:
+    summary = "Equations 9 and 10 less 1000 kg/m³, which is never added, for °C ITS-90."
+    sigma_t = _function("sigma_t(s: float, t: float)", summary, *_sigma_t("return"))
     return _module("EOS-80 at one atmosphere (UNESCO 1981).", "sqrt", sigma_t)
+
+
+def _exponent(a: Sequence[Fraction], b: Sequence[Fraction], c: Fraction) -> list[str]:
+    """exp(a(x) + s b(x) + c s^2), in parts."""
+    salt = f"({nested('x', b)} {plus(c)} * s)" if c else nested("x", b)
+    return [f"exp({salt} * s", f"+ {nested('x', a)})"] if a else [f"exp({salt} * s)"]
 
 
 def _exponential(
     signature: str, summary: str, x: str, a: Sequence[Fraction], b: Sequence[Fraction], c: Fraction
 ) -> str:
-    salt = f"(b {plus(c)} * s)" if c else "b"
-    fresh, ending = (horner("a", "x", a), " + a") if a else ([], "")
-    lines = (f"x = {x}", *fresh, *horner("b", "x", b), f"return exp({salt} * s{ending})")
-    return _function(signature, summary, *lines)
+    return _function(signature, summary, f"x = {x}", *statement("return", *_exponent(a, b, c)))
 
 
 def _garcia_gordon(name: str, row: published.Row, only_salt: bool = False) -> str:
@@ -160,20 +172,24 @@ def _shifted(row: Sequence[Fraction], by: Fraction) -> list[Fraction]:
     ]
 
 
-def _one_percent() -> str:
-    """Scaling the logarithm's argument is free, and moves x to where its fourth power drops out."""
+def _results() -> str:
+    """Density and saturation in one function, as each call costs as much as an operation."""
     row = published.GARCIA_GORDON["garcia_gordon"]["ml_l"]
+    # Scaling the logarithm's argument is free, and moves x so that its fourth power drops out.
     by = -row[4] / (5 * row[5])
     scale = Fraction((-Decimal(by.numerator) / by.denominator).exp())
     a = _shifted((row[0] + _ln(Fraction(str(constants.UMOL_PER_ML)) / 100), *row[1:6]), by)
-    return _exponential(
-        "one_percent_umol_l(s: float, t: float)",
-        "A hundredth of their Benson-Krause fit per litre: divide by it for percent.",
-        f"log({literal(scale * (_TOP + _KELVIN))} / (t {plus(_KELVIN)}) {plus(-scale)})",
-        a,
-        _shifted(row[6:10], by),
-        row[10],
+    first, second = _exponent(a, _shifted(row[6:10], by), row[10])
+    results = _function(
+        "results(s: float, t: float, o2_umol_l: float, flags: int)",
+        "What `compute` returns, from salinity. `t` ends as sigma-t, and `x` as per cent.",
+        f"x = log({literal(scale * (_TOP + _KELVIN))} / (t {plus(_KELVIN)}) {plus(-scale)})",
+        *statement("x =", "o2_umol_l", f"/ {first}", second),
+        *_sigma_t("t ="),
+        "return s, t, x, o2_umol_l / (0.001 * t + 1.0), flags",
+        returns='"tuple[float, float, float, float, int]"',
     )
+    return _module("EOS-80, and Garcia and Gordon's Benson-Krause fit.", "exp, log, sqrt", results)
 
 
 def _series(powers: dict[int, Fraction], log: Fraction, centre: Fraction) -> list[Fraction]:
@@ -234,7 +250,7 @@ def modules() -> dict[str, str]:
     found = {
         "pss78": _pss78(),
         "eos80": _eos80(),
-        "saturation": _module(title, "exp, log", _one_percent()),
+        "results": _results(),
     }
     salting = (
         _garcia_gordon(function, published.GARCIA_GORDON[name]["ml_l"], only_salt=True)

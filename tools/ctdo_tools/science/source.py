@@ -1,5 +1,7 @@
 """Numbers and polynomials as Python source that is cheap on MicroPython."""
 
+import ast
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -15,16 +17,20 @@ def plus(value: Fraction | float) -> str:
     return f"{'-' if value < 0 else '+'} {literal(abs(float(value)))}"
 
 
-def horner(target: str, x: str, row: Sequence[Fraction]) -> list[str]:
-    """Statements that set `target`. Nesting to the left keeps the frame off the heap."""
-    lines = []
+def nested(x: str, row: Sequence[Fraction]) -> str:
+    """Nesting to the left needs little stack, which keeps the frame off the heap."""
     text = x if row[-1] == 1 else f"{literal(row[-1])} * {x}"
-    text += f" {plus(row[-2])}" if row[-2] else ""
-    for value in reversed(row[:-2]):
-        step = f" * {x} {plus(value)}"
-        if len(f"{target} = ({text}){step}") > _WIDTH:
-            lines.append(f"{target} = {text}")
-            text = target + step
-        else:
-            text = f"({text}){step}" if " + " in text or " - " in text else text + step
-    return [*lines, f"{target} = {text}"]
+    for power in reversed(range(len(row) - 1)):
+        text = f"({text} {plus(row[power])})" if row[power] else text
+        text += f" * {x}" if power else ""
+    return text
+
+
+def statement(start: str, *parts: str) -> list[str]:
+    """`start` and an expression, in brackets with a part to a line if it is too long for one."""
+    whole = ast.unparse(ast.parse(" ".join(parts))).replace("e+", "e")
+    if len(f"{start} {whole}") <= _WIDTH:
+        return [f"{start} {whole}"]
+    parts = parts if len(parts) > 1 else (whole,)
+    pieces = (re.findall(rf"(.{{1,{_WIDTH - 4}}})(?: (?=[*/] )|$)", part) for part in parts)
+    return [f"{start} (", *(f"    {line}" for lines in pieces for line in lines), ")"]

@@ -11,6 +11,7 @@ from ctdo_tools.errors import UserError, require
 from ctdo_tools.output import note, replacing
 from ctdo_tools.tables.request import PRECISIONS, PRESETS, WHOLE_RANGE, Request, Span
 
+_PUBLISHED_OPERATIONS = 104
 _SPANS = {"salinity": "", "temperature": "°C, ", "pressure": "dbar, "}
 _ERRORS = {"salinity": "", "density": "kg/m³, ", "saturation": "%% of the saturation, "}
 
@@ -72,5 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         table, errors = design.design(_request(arguments))
         draft.write_text(table.source(errors), encoding="utf-8")
     note(f"{arguments.output}: {table.cost} float operations{errors.rstrip()}")
+    if table.cost >= _PUBLISHED_OPERATIONS:
+        note(f"warning: ctdo.compute is as cheap ({_PUBLISHED_OPERATIONS}) and more accurate")
     table.print_coefficients()
     return 0

@@ -23,17 +23,9 @@ Families = list[list[Model]]  # those of a family differ only in their centring
 _PER_SALINITY = (1.0, 0.83, 0.73)
 _FIRST_AIM = 0.97  # of the budget: the rest is for rounding, and for what lies between the nodes
 _ATTEMPTS = 3
+_ROUNDED = 4  # fits, at most, are rounded in the search for one that still meets its limit
 _STAGES = ("salinity", "density", "saturation")
 _FLOOR = {"float32": 6e-8, "float30": 3e-7, "16": 1e-6}  # of a value: finer fits drown in rounding
-
-
-def _nodes(spans: list[Span], counts: tuple[int, ...]) -> list[Array]:
-    """Chebyshev's, which crowd the edges, where a polynomial's error grows."""
-    axes = (
-        (low + high) / 2 - (high - low) / 2 * np.cos(np.linspace(0, math.pi, count))
-        for (low, high), count in zip(spans, counts, strict=True)
-    )
-    return [axis.ravel() for axis in np.meshgrid(*axes)]
 
 
 def _centred(variable: Variable, values: Array) -> Variable:
@@ -51,13 +43,13 @@ def _shapes(name: str, values: Array, t: Array) -> list[list[tuple[Variable, Var
 
 def _families(spans: list[Span], fineness: int) -> tuple[list[Families], Span]:
     """The models of salinity, sigma-t and saturation, and the span of conductivity."""
-    s, t, p = _nodes(spans, (16 * fineness + 1, 12 * fineness + 1, 6 * fineness + 1))
+    s, t, p = truth.nodes(spans, (16 * fineness + 1, 12 * fineness + 1, 6 * fineness + 1))
     c = truth.conductivity(s, t, p)
     goal, rt = truth.salinity(c, t, p), truth.ratio(c, t, p)
     stages: list[Families] = [
         [[Salinity(*v, (t, p, c), goal, c / rt) for v in each] for each in _shapes("x", rt, t)]
     ]
-    s, t = _nodes(spans[:2], (24 * fineness + 1,) * 2)
+    s, t = truth.nodes(spans[:2], (24 * fineness + 1,) * 2)
     per_umol_l = 1 / truth.one_percent_umol_l(s, t)
     for aim in ((truth.sigma_t(s, t), np.ones(len(s))), (per_umol_l, 100 / per_umol_l)):
         stages.append([[Surface(v, (s, t), *aim) for v in each] for each in _shapes("s", s, t)])
@@ -88,10 +80,12 @@ def _cheapest(
             if model is models[0] or _rounding(fit, precision) < 0.2 * limit:
                 found += search.prune(fit, limit)[-2:]  # the last may miss between the points
             tick()
+    if not grown:  # the limit is out of reach, and only the nearest is of interest
+        found = [min(found, key=lambda each: each.worst)]
     finer = dict(zip(sum(coarse, []), sum(fine, []), strict=True))
     round_one = functools.partial(arithmetic.to_precision, precision=precision)
     tried = []
-    for each in sorted(found, key=lambda each: (each.cost, each.worst)):
+    for each in sorted(found, key=lambda each: (each.cost, each.worst))[:_ROUNDED]:
         tried.append(search.rounded(finer[each.model], each.coefficients, round_one))
         tick()
         if tried[-1].worst <= limit:

@@ -6,13 +6,14 @@ import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from ctdo import _compute, _folded, _salinity
-from ctdo._folded import eos80, pss78, saturation
-from ctdo_tools.science.source import horner
+from ctdo._folded import pss78, results
+from ctdo_tools.science.source import nested
 from ctdo_tools.tables.thumb import Compiler
 
 # What solubility asks of log and exp over all that `computable` lets in, with some to spare.
@@ -102,33 +103,35 @@ def _run(r0, r1, r2):
 '''
 
 
-def _fitted(
-    function: Callable[..., object], degree: int, low: float, high: float
-) -> list[Fraction]:
+def _fitted(function: Callable[..., Any], degree: int, low: float, high: float) -> list[Fraction]:
     """Chebyshev interpolation, which is within a hair of minimax and needs no solver."""
     series = Chebyshev.interpolate(function, degree, (low, high)).convert(kind=Polynomial)
     return [Fraction(float(np.float32(value))) for value in series.coef]
 
 
 def _elementary() -> str:
-    def atanh_over_z(square: np.ndarray) -> np.ndarray:
+    def atanh_over_z(square: Any) -> Any:
         return 2 * np.arctanh(np.sqrt(square)) / np.sqrt(square)
 
-    log = horner("y", "w", _fitted(atanh_over_z, 4, 0, _LOG_Z**2))
-    # exp(x/4) - 1, squared twice in a form that never rounds 1 + small.
-    quarter = _fitted(lambda x: np.expm1(x / 4) / x, 6, *_EXP_SPAN)
-    exp = [*horner("y", "x", quarter), "y *= x", *["y = y * y + (y + y)"] * 2]
-    return (
-        "def log(x):\n    z = (x - 1.0) / (x + 1.0)\n    w = z * z\n"
-        + "".join(f"    {line}\n" for line in (*log, "return y * z"))
-        + "def exp(x):\n"
-        + "".join(f"    {line}\n" for line in (*exp, "return y + 1.0"))
-    )
+    log = nested("w", _fitted(atanh_over_z, 4, 0, _LOG_Z**2))
+    quarter = nested("x", _fitted(lambda x: np.expm1(x / 4) / x, 6, *_EXP_SPAN))
+    return f"""
+def log(x):
+    z = (x - 1.0) / (x + 1.0)
+    w = z * z
+    return {log} * z
+
+def exp(x):  # exp(x/4) - 1, squared twice in a form that never rounds 1 + small
+    y = {quarter} * x
+    y = y * y + (y + y)
+    y = y * y + (y + y)
+    return y + 1.0
+"""
 
 
 def functions() -> dict[str, ast.FunctionDef]:
     """The firmware's functions behind `compute`, by name."""
-    modules = (_folded, pss78, eos80, saturation, _salinity, _compute)
+    modules = (_folded, pss78, results, _salinity, _compute)
     tree = ast.parse("\n".join(map(inspect.getsource, modules)))
     return {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
 

@@ -10,8 +10,10 @@ from ctdo_tools.tables import truth
 from ctdo_tools.tables.arithmetic import Arithmetic
 from ctdo_tools.tables.request import Request
 
-_GRID = (81, 61, 21)
+_GRID = (121, 51, 21)
 _RANDOM = 100_000
+_ZOOMS, _PEAKS, _CLOUD = (0.02, 0.004), 500, 12
+_MARGIN = 1.002  # for a rounding that no point happened to meet
 
 
 @dataclass(frozen=True)
@@ -22,38 +24,58 @@ class Worst:
 
 class Gauge:
     """Points that the fit never saw: a grid with the envelope's edges, random points inside it,
-    and random conductivities, most of them outside it, that the kernel must refuse or get right."""
+    random conductivities, most of them outside it, that the kernel must refuse or get right, and
+    then ever closer clouds around the worst of those."""
 
     def __init__(self, request: Request, c_span: tuple[float, float]) -> None:
         rng = np.random.default_rng(1981)
         spans = request.spans()
-        grid = np.meshgrid(*(np.linspace(*span, n) for span, n in zip(spans, _GRID, strict=True)))
-        s, t, p = (
-            np.append(axis.ravel(), rng.uniform(*span, _RANDOM))
-            for axis, span in zip(grid, spans, strict=True)
-        )
+        self._low, self._high = np.transpose(spans)
+        grid = truth.nodes(list(spans), _GRID)
+        inside = rng.uniform(self._low, self._high, (_RANDOM, 3))
+        s, t, p = np.vstack([np.transpose(grid), inside]).T
         self._inside = len(s)
-        c = np.append(truth.conductivity(s, t, p), rng.uniform(*c_span, _RANDOM))
-        t, p = (np.append(v, rng.permutation(v)[:_RANDOM]) for v in (t, p))
-        self._inputs = (c, t, p, rng.uniform(1, 450, len(c)))
-        s = truth.salinity(c, t, p)
-        self._truth = (s, truth.sigma_t(s, t), self._inputs[3] / truth.one_percent_umol_l(s, t))
-        self._precision, self.count = request.precision, len(c)
+        low, high = np.transpose([c_span, *spans[1:]])
+        anywhere = rng.uniform(low, high, (_RANDOM, 3))
+        self._points = np.vstack([np.transpose([truth.conductivity(s, t, p), t, p]), anywhere])
+        self._precision = request.precision
+        self.count = len(self._points) + 3 * len(_ZOOMS) * _PEAKS * _CLOUD
 
-    def _errors(self, source: str, old_parser: bool) -> Array:
-        s, sigma_t, percent, _ = Arithmetic(self._precision, old_parser).run(source, *self._inputs)
-        if np.isnan(s[: self._inside]).mean() > 0.5:  # a table that refuses its own envelope
-            return np.full((3, self.count), np.inf)
-        true_s, true_sigma_t, true_percent = self._truth
-        return np.abs([s - true_s, sigma_t - true_sigma_t, 100 * (percent / true_percent - 1)])
+    def _errors(self, source: str, points: Array) -> Array:
+        """NaN where the kernel leaves the sample to ctdo.compute."""
+        c, t, p = points.T
+        o2, s = np.random.default_rng(1992).uniform(1, 450, len(c)), truth.salinity(c, t, p)
+        right = np.array([s, truth.sigma_t(s, t), o2 / truth.one_percent_umol_l(s, t)])
+        old, new = (
+            Arithmetic(self._precision, each).run(source, c, t, p, o2) for each in (True, False)
+        )
+        errors: Array = np.fmax(np.abs(old[:3] - right), np.abs(new[:3] - right))
+        errors[2] *= 100 / right[2]
+        return errors
+
+    def _around(self, points: Array, zoom: float) -> Array:
+        c, t, p = np.repeat(points, _CLOUD, axis=0).T
+        steps = np.random.default_rng(1978).normal(0, zoom, (len(c), 3)) * (self._high - self._low)
+        moved = np.transpose([truth.salinity(c, t, p), t, p]) + steps
+        s, t, p = np.clip(moved, self._low, self._high).T
+        return np.transpose([truth.conductivity(s, t, p), t, p])
 
     def worst(self, source: str) -> list[Worst]:
         """In salinity, sigma-t and per cent of the saturation, rounded up to three digits."""
-        errors = np.nan_to_num(np.fmax(self._errors(source, False), self._errors(source, True)))
+        points, errors = self._points, self._errors(source, self._points)
+        if np.isnan(errors[0, : self._inside]).mean() > 0.5:  # it refuses its own envelope
+            return [Worst(math.inf, (0.0, 0.0, 0.0))] * 3
+        for zoom in _ZOOMS:
+            peaks = np.argsort(-np.nan_to_num(errors), kind="stable")[:, :_PEAKS]
+            cloud = self._around(points[peaks.ravel()], zoom)
+            points, errors = (
+                np.vstack([points, cloud]),
+                np.hstack([errors, self._errors(source, cloud)]),
+            )
         found = []
-        for row in errors:
-            at = int(row.argmax())
-            unit = 10.0 ** (math.floor(math.log10(max(row[at], 1e-12))) - 2)
-            c, t, p = (float(values[at]) for values in self._inputs[:3])
-            found.append(Worst(float(f"{math.ceil(row[at] / unit) * unit:.3g}"), (c, t, p)))
+        for row in np.nan_to_num(errors):
+            size = max(float(row.max()) * _MARGIN, 1e-12)
+            unit = 10.0 ** (math.floor(math.log10(size)) - 2)
+            c, t, p = map(float, points[row.argmax()])
+            found.append(Worst(float(f"{math.ceil(size / unit) * unit:.3g}"), (c, t, p)))
         return found

@@ -124,8 +124,8 @@ class Surface(Model):
 
 
 class Salinity(Model):
-    """S = P(x, t, p) with x = c / D(t, p, c). It keeps PSS-78's shape, where x is the ratio Rt, and
-    so needs far fewer terms than one polynomial in c, t and p."""
+    """S = P(x, t, p) with x = c / D(t, p, c). It keeps PSS-78's shape, where x is the ratio Rt,
+    and so needs far fewer terms than one polynomial in c, t and p."""
 
     linear = False
     degrees = ((5, 4, 2), (9, 3, 2))

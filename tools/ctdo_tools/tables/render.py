@@ -45,7 +45,7 @@ def compute(
 ) -> "tuple[float, float, float, float, int]":
     """Return (salinity, sigma_t, o2_sat_pct, o2_umol_kg, flags). Never raises."""
     # Results reuse the arguments' names: one more local would put this frame on the heap.
-    if c_ms_cm >= {c[0]!r} and c_ms_cm <= {c[1]!r} and t_c >= {2!r} and t_c <= {3!r}:  # noqa: SIM102
+    if c_ms_cm >= {c0!r} and c_ms_cm <= {c1!r} and t_c >= {2!r} and t_c <= {3!r}:  # noqa: SIM102
         if p_dbar >= {4!r} and p_dbar <= {5!r} and o2_umol_l >= 0.0 and o2_umol_l <= 1000.0:
             s = _salinity(c_ms_cm, t_c, p_dbar)
             if s >= {0!r} and s <= {1!r}:
@@ -84,7 +84,8 @@ class Table:
             salinity=salinity,
             sigma_t=sigma_t,
             saturation=saturation,
-            c=self.c_span,
+            c0=self.c_span[0],
+            c1=self.c_span[1],
             envelope=envelope,
         )
 

@@ -13,6 +13,7 @@ from ctdo_tools.tables.models import Coefficients, Key, Model
 _MOST_TERMS = 40
 _ROUNDS = 8
 _REWEIGHTINGS = 60
+_FEW_TERMS = 22  # a longer fit saves little, and searching it thoroughly takes minutes
 _BEAM = 5
 _SWAPS_TRIED = 8
 _MINIMAX_GAIN = 0.35  # the most that minimax is hoped to take off least squares' worst error
@@ -46,9 +47,10 @@ def _minimax_step(slopes: Array, errors: Array) -> Array:
     bound = 0.0
     for _ in range(12):
         misses = np.abs(basis @ step - goal)
-        if misses.max() <= bound * 1.002:
+        if misses.max() <= bound * 1.004:
             break
-        active[np.argsort(-np.where(active, 0, misses))[: 3 * count]] = True
+        over = np.flatnonzero(misses > bound)  # spread out, as the worst are all neighbours
+        active[over[:: len(over) // (3 * count) + 1]] = active[misses.argmax()] = True
         rows, ones = basis[active], np.ones((int(active.sum()), 1))
         found = linprog(
             [0] * count + [1],
@@ -70,7 +72,7 @@ def refit(
     keys = [key for key in coefficients if key not in model.fixed and key not in hold]
     step = _minimax_step if minimax else _least_squares_step
     errors, slopes = model.linearise(coefficients, keys)
-    for _ in range((1 if model.linear else 4 if minimax else _ROUNDS) if keys else 0):
+    for _ in range((1 if model.linear else 3 if minimax else _ROUNDS) if keys else 0):
         size = np.linalg.norm(errors, np.inf if minimax else 2)
         change = step(slopes, errors)
         for share in (1, 0.5, 0.1, 0.01):
@@ -164,7 +166,8 @@ def _cheaper(solution: Solution, limit: float) -> Solution | None:
 
     if found := dropping(solution, 0):
         return found
-    for key in _additions(solution, gapless=False)[:_SWAPS_TRIED]:
+    swaps = _SWAPS_TRIED if len(solution.coefficients) <= _FEW_TERMS else 0
+    for key in _additions(solution, gapless=False)[:swaps]:
         if found := dropping(refit(solution.model, solution.coefficients | {key: 0.0}), 1):
             return found
     return None
@@ -183,8 +186,9 @@ def grow(model: Model, limit: float) -> Solution:
             for parent in beam
             for key in _additions(parent, gapless=True)[:3]
         }
+        width = _BEAM if len(beam[0].coefficients) <= _FEW_TERMS else 2
         fits = (refit(model, child) for child in children.values())
-        if not (beam := sorted(fits, key=lambda each: each.sum_of_squares)[:_BEAM]):
+        if not (beam := sorted(fits, key=lambda each: each.sum_of_squares)[:width]):
             break
         best = min(best, beam[0], key=lambda each: each.worst)
     return best
@@ -209,6 +213,6 @@ def rounded(model: Model, start: Coefficients, to_precision: Callable[[float], f
         done.add(key)
         coefficients = solution.coefficients | {key: to_precision(solution.coefficients[key])}
         solution = refit(model, coefficients, hold=coefficients)
-        if solution.worst > 1.001 * np.abs(errors).max():
+        if solution.worst > 1.002 * np.abs(errors).max():
             solution = refit(model, coefficients, True, done)
     return solution

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ctdo._folded import eos80, pss78, saturation
+from ctdo._folded import eos80, garcia_gordon, pss78
+from ctdo.constants import UMOL_PER_ML
 from ctdo_tools.fitting.regression import Array
 
 DRY_MS_CM = 0.01  # a table leaves what is below this to ctdo.compute, which knows a dry cell
@@ -17,14 +18,18 @@ def _on_arrays(function: Callable[..., float]) -> Any:
 
 
 ratio, sigma_t = _on_arrays(pss78.ratio), _on_arrays(eos80.sigma_t)
-one_percent_umol_l = _on_arrays(saturation.one_percent_umol_l)
+_ml_l = _on_arrays(garcia_gordon.ml_l)
 _plain, _hill = _on_arrays(pss78.salinity), _on_arrays(pss78.hill)
+
+
+def one_percent_umol_l(s: Array, t: Array) -> Array:
+    return np.asarray(UMOL_PER_ML / 100 * _ml_l(s, t))
 
 
 def salinity(c: Array, t: Array, p: Array) -> Array:
     rt = ratio(c, t, p)
     s = _plain(rt, t)
-    return np.where(s < 2, _hill(s, rt, t), s)
+    return np.asarray(np.where(s < 2, _hill(s, rt, t), s))
 
 
 def conductivity(s: Array, t: Array, p: Array) -> Array:
@@ -35,3 +40,12 @@ def conductivity(s: Array, t: Array, p: Array) -> Array:
         over = salinity(middle, t, p) > s
         low, high = np.where(over, low, middle), np.where(over, middle, high)
     return high
+
+
+def nodes(spans: list[tuple[float, float]], counts: tuple[int, ...]) -> list[Array]:
+    """Chebyshev's, which crowd the edges, where a polynomial's error grows."""
+    axes = (
+        (low + high) / 2 - (high - low) / 2 * np.cos(np.linspace(0, np.pi, count))
+        for (low, high), count in zip(spans, counts, strict=True)
+    )
+    return [axis.ravel() for axis in np.meshgrid(*axes)]

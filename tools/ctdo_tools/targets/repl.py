@@ -36,8 +36,8 @@ class Repl:
             with contextlib.redirect_stdout(io.StringIO()):
                 yield
         except self._errors as error:
-            detail = getattr(error, "error_output", None) or error
-            raise TargetError(f"{self.port}: {str(detail).strip()}") from error
+            detail = getattr(error, "error_output", None) or repr(error)
+            raise TargetError(f"{self.port}: {str(detail).strip().splitlines()[-1]}") from error
 
     def enter(self, soft_reset: bool, timeout_s: float = 10.0) -> None:
         with self.talking():

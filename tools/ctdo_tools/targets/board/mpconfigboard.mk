@@ -1,6 +1,7 @@
 # The emulated boards: a BOARD_DIR for MicroPython's qemu port. CTDO_CORE picks one.
 QEMU_ARCH = arm
 MICROPY_VFS_LFS2 = 1
+CFLAGS += -I$(BOARD_DIR) -DMP_CONFIGFILE='"ctdo_config.h"'
 SRC_BOARD_O = shared/runtime/gchelper_native.o
 
 ifeq ($(CTDO_CORE),m0)

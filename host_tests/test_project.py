@@ -1,0 +1,147 @@
+"""The project as a whole: generated files, packaging, the type check, and the manual."""
+
+import ast
+import doctest
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import venv
+
+import pytest
+
+from ctdo_tools import cli
+from ctdo_tools.deploy import mip
+from ctdo_tools.science import fold
+from ctdo_tools.targets import bundle
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("boards/*/README.md")]
+SOURCES = [*bundle.firmware_sources().values(), ROOT / "firmware/main.py"]
+
+
+def test_generated_files_are_in_step():
+    """If not, run `make generate`."""
+    assert (ROOT / "package.json").read_text() == mip.text()
+    for name, text in fold.modules().items():
+        assert (fold.FOLDER / f"{name}.py").read_text() == text
+
+
+def test_mpy_cross_compiles_every_file(tmp_path):
+    for path in (*SOURCES, *ROOT.glob("boards/*/config.py")):
+        assert bundle.compile_file(path, path.name, tmp_path).read_bytes()[:2] == b"M\x06"
+
+
+def test_every_module_imports_on_a_board_and_dir_is_cheap(on):
+    board = on("m4f")
+    for name in bundle.firmware_sources():
+        if "startup" not in name:  # the emulated board has no `time`
+            module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+            package, _, last = module.rpartition(".")
+            public = package == "ctdo" and last[0] != "_"
+            board.run(f"from ctdo import {last}" if public else f"import {module}")
+            if name.count("/") == 2 and name.endswith("__init__.py"):
+                board.reset()
+    board.reset()
+    assert (
+        int(board.run("import ctdo, gc\ndir(ctdo)\ngc.collect()\nprint(gc.mem_alloc())")) < 15000
+    )
+
+
+def test_the_firmware_uses_no_method_that_micropython_lacks(on):
+    """Its stubs take str, int and the like from CPython, so mypy lets `zfill` through."""
+    kinds = "str, bytes, bytearray, int, float, list, tuple, dict, set"
+    listing = f"print(*[name for kind in ({kinds}) for name in dir(kind)])"
+    lacking = set(on("cpython").run(listing).split()) - set(on("m0").run(listing).split())
+    assert {"zfill", "bit_length"} <= lacking
+    for path in SOURCES:
+        calls = (n.func for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.Call))
+        assert not {f.attr for f in calls if isinstance(f, ast.Attribute)} & lacking, path
+
+
+def test_a_cpython_only_call_fails_the_type_check(tmp_path):
+    if not (ROOT / "build/stubs/ready").exists():
+        pytest.skip("needs MicroPython's stubs: `make test` installs them")
+    (tmp_path / "a.py").write_text(
+        "import math, time\ntime.ticks_ms()\ntime.monotonic()\nmath.fsum([])\n"
+    )
+    command = ["bash", ROOT / ".ci/typecheck", "rp2", tmp_path / "a.py"]
+    report = subprocess.run(command, capture_output=True, text=True).stdout
+    assert re.findall(r'no attribute "(\w+)"', report) == ["monotonic", "fsum"]
+
+
+@pytest.fixture(scope="module")
+def source_copy(tmp_path_factory):
+    """The working tree as a repository of its own, so that the tests see uncommitted work too."""
+    folder = tmp_path_factory.mktemp("source")
+    for name in ("firmware", "tools", "boards", "examples"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, folder)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for words in (["init"], ["add", "."], ["commit", "-m", "test"]):
+        subprocess.run([*git, *words], cwd=folder, check=True, capture_output=True)
+    return folder
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_installed_alone_it_works_outside_the_checkout(source_copy, tmp_path, route):
+    def run(*command):
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    pip, scripts = (sys.executable, "-m", "pip"), tmp_path / "env/bin"
+    venv.create(tmp_path / "env")
+    package = f"git+file://{source_copy}"
+    if route == "wheel":
+        assert run(*pip, "wheel", "--no-deps", source_copy).returncode == 0
+        package = next(tmp_path.glob("*.whl"))
+    assert run(*pip, "--python", scripts / "python", "install", package).returncode == 0
+    found = run(
+        scripts / "python", "-c", "import ctdo; print(ctdo.__file__, ctdo.compute(38, 10, 100, 0))"
+    )
+    assert str(tmp_path) in found.stdout and "34.8618" in found.stdout
+    cast = tmp_path / "env/share/ctdo/examples/simulated_cast.csv"
+    assert run(scripts / "ctdo", "replay", cast, "--check", "0.01").returncode == 0
+    assert run(scripts / "ctdo", "verify").returncode == 0
+    for words in (
+        ["replay", cast, "--plot", "a.png"],
+        ["tables", "--fpu", "-o", "a.py"],
+        ["flash", "esp32"],
+    ):
+        ran = run(scripts / "ctdo", *words)
+        assert ran.returncode == 2 and "`tools` extra" in ran.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_the_manuals_examples_run_and_its_links_hold(ctdo, need, page, tmp_path, monkeypatch):
+    text = page.read_text()
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        headings = re.findall(r"(?m)^#+ (.*)", path.read_text()) if anchor else [""]
+        assert anchor in [
+            re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
+        ]
+    sessions = "\n\n".join(re.findall(r"(?s)```pycon\n(.*?)```", text))
+    test = doctest.DocTestParser().get_doctest(sessions, {}, page.name, None, 0)
+    assert doctest.DocTestRunner().run(test).failed == 0
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    shell = "".join(re.findall(r"(?s)```sh\n(.*?)```", text)).replace("\\\n", "")
+    for line in re.findall(r"(?m)^ctdo (.*)", shell):
+        words = shlex.split(line, comments=True)
+        if words[0] in ("flash", "monitor", "fetch", "tables") or "logs/" in line:
+            assert cli._parser(words[0]).parse_args(cli._joined(words))  # other tests run these
+        else:
+            need("m4f" if "--on" in words else "cpython")
+            assert ctdo(*words)[0] == 0, line
+
+
+def test_the_api_page_names_every_public_function():
+    manual = "".join(page.read_text() for page in PAGES)
+    package = ROOT / "firmware/ctdo"
+    for path in (*package.glob("[a-z]*.py"), *package.glob("corrections/[a-z]*.py")):
+        for node in ast.parse(path.read_text()).body:
+            if isinstance(node, ast.FunctionDef | ast.ClassDef) and node.name[0] != "_":
+                assert re.search(rf"\b{node.name}\b", manual), f"{path.name}: {node.name}"
