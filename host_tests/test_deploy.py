@@ -110,8 +110,10 @@ def test_flash_monitor_flash_again_and_fetch(ctdo, board, folder, tmp_path):
 
 def test_the_emulated_watchdog_bites(board):
     """Or the test above would show nothing about taking over from one."""
-    with real.stopped_board(board.port) as repl, pytest.raises(TargetError):
-        repl.run("import machine, time\nmachine.WDT(200)\ntime.sleep_ms(20000)\nprint(1)", 3)
+    with real.stopped_board(board.port) as repl:
+        repl.transport.exec_raw_no_follow("import machine\nmachine.WDT(200)\nwhile True: pass")
+        assert b"MicroPython" in repl.transport.read_until(1, b">>> ", timeout=10)
+        repl.enter(soft_reset=False)
 
 
 def test_verify_on_a_serial_port(ctdo, board):

@@ -196,6 +196,12 @@ def test_a_failing_output_or_kernel_does_not_stop_the_loop(tmp_path, monkeypatch
     assert "ZeroDivision" in str(parsed(rig.run(60000).lines, sentences.Status))
 
 
+def test_an_output_that_cuts_lines_short_is_reported():
+    rig = Rig().oceanographic()
+    rig.write = lambda line: (rig.lines.append(line), min(len(line), 256))[1]
+    assert "txbuf" in str(parsed(rig.run(62000).lines, sentences.Status))
+
+
 def test_qartod_flags_a_spike_but_not_a_lake():
     def lake(time_ms):
         c, t, p, o2 = still_water(time_ms)

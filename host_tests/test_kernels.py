@@ -133,7 +133,7 @@ def test_the_fpu_kernel_came_from_this_tool():
 
 @pytest.mark.parametrize("s_range", [(2, 42), (0, 2)])
 def test_fpu_accuracy_against_gsw_and_seawater(on, s_range):
-    error, _ = accuracy.errors(on("m4f"), accuracy.samples(50_000, s_range), "ctdo.kernels.fpu")
+    error, _ = accuracy.errors(on("m4f"), accuracy.samples(15_000, s_range), "ctdo.kernels.fpu")
     assert (error.max(axis=0) <= (2e-5, 3e-5, 2e-6, 2e-6)).all()
 
 

@@ -52,7 +52,7 @@ def test_every_module_imports_on_a_board_and_dir_is_cheap(on):
 def test_the_firmware_uses_no_method_that_micropython_lacks(on):
     """Its stubs take str, int and the like from CPython, so mypy lets `zfill` through."""
     kinds = "str, bytes, bytearray, int, float, list, tuple, dict, set"
-    listing = f"print(*[name for kind in ({kinds}) for name in dir(kind)])"
+    listing = f"print(*[name for kind in ({kinds}) for name in dir(kind) if name[0] != '_'])"
     lacking = set(on("cpython").run(listing).split()) - set(on("m0").run(listing).split())
     assert {"zfill", "bit_length"} <= lacking
     for path in SOURCES:

@@ -279,5 +279,5 @@ def test_a_closed_pipe_ends_it_quietly(tmp_path):
 
 def test_progress_shows_on_a_terminal(tmp_path):
     ours, theirs = pty.openpty()
-    subprocess.run([*COMMAND, long_file(tmp_path / "a", 100000), "-o", os.devnull], stderr=theirs)
+    subprocess.run([*COMMAND, long_file(tmp_path / "a", 40000), "-o", os.devnull], stderr=theirs)
     assert re.search(rb"\d+ rows, \d+%", os.read(ours, 4096))

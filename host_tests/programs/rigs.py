@@ -92,6 +92,7 @@ class Rig:
 
     def write(self, line):
         self.lines.append(line)
+        return len(line)
 
     def start(self, sensors, **settings):
         self.config = dict({"SENSORS": sensors, "OUTPUT": self, "LOG_FOLDER": None}, **settings)

@@ -10,6 +10,7 @@ class Soak(rigs.Rig):
 
     def write(self, line):
         self.good += b",0*" in line
+        return len(line)
 
 
 def run(kind, samples, folder):

@@ -203,6 +203,9 @@ class Instrument:
         if self.log and log_at_ms is not None:
             self.log.add(line, log_at_ms)
         try:
-            self._output.write(line)
+            sent = self._output.write(line)
+            # The console is not held to this: it takes nothing while USB is unplugged.
+            if sent != len(line) and self._hardware["output"]:
+                raise OSError("OUTPUT took only part of a line: raise its txbuf or baud rate")
         except OSError as error:
             self._fault(error)

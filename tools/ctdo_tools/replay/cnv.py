@@ -41,7 +41,7 @@ def _column(index: int, name: str, description: str) -> Column:
     column = recognise(index, name, words=words)
     # After the usual sensors, so that an SBE 38 is not taken for the CTD's own thermometer.
     sensor = 3 if re.search(r",\s*2\s*$", what) else 2
-    return dataclasses.replace(column, sensor=sensor, absolute=False)
+    return dataclasses.replace(column, sensor=sensor, absolute=bool(column.absolute))
 
 
 def _records(
