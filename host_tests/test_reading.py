@@ -108,6 +108,7 @@ def test_each_way_of_saving_gives_the_clean_result(replay, variant):
             ],
             34.8618,
         ),
+        ("Cond,CTDTMP,Sea pressure\nS/m,ITS-90,MPa\n3.8,10,1", [], 34.8618),
         ("C (mS/cm),T (IPTS-68 C),P (dbar)\n42.914,15,0", [], 35),
         ("SpCond (mS/cm),T (C),P (dbar)\n54.285714,10,100", ["--specific", 0.02], 34.8618),
         (

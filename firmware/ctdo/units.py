@@ -13,6 +13,7 @@ PRESSURE = {
     "mbar": 0.01,
     "hPa": 0.01,
     "kPa": 0.1,
+    "MPa": 100.0,
     "Pa": 0.0001,
     "psi": 0.689475729,
     "atm": _ATMOSPHERE / 100.0,

@@ -48,7 +48,7 @@ class Instrument:
         self._pipeline = Pipeline(self.settings)
         self._header = record.header(self.settings, time.gmtime())
         self._time = time
-        self._output = self._hardware["output"] or getattr(sys.stdout, "buffer", sys.stdout)
+        self._output: "Any" = self._hardware["output"] or getattr(sys.stdout, "buffer", sys.stdout)
         self._ticks = time.ticks_ms()
         self._now: int = 0
         self._due = self._repeat_ms = 0
@@ -65,7 +65,8 @@ class Instrument:
     def clock(self) -> int:
         """Milliseconds since the start, counting on through the wrap of ticks_ms."""
         ticks = self._time.ticks_ms()
-        self._now += self._time.ticks_diff(ticks, self._ticks)
+        elapsed: int = self._time.ticks_diff(ticks, self._ticks)
+        self._now += elapsed
         self._ticks = ticks
         return self._now
 

@@ -43,6 +43,7 @@ UNITS = {
         mbar="mbar millibar",
         hPa="hpa",
         kPa="kpa",
+        MPa="mpa",
         Pa="pa",
         psi="psi psia psig",
         atm="atm",
@@ -165,6 +166,8 @@ def recognise(index: int, label: str, role: str | None = None, words: str = "") 
             role = "solubility"
     elif role == "salinity" and ("abs" in whole or "gkg" in whole):
         return Column(index, label)  # TEOS-10's Absolute Salinity is another quantity
+    if role == "temperature" and not unit and re.search("(its|ipts)(90|68)", whole):
+        unit = "C"  # a scale's name is how hydrographers write °C
     absolute = None
     if re.search("abs|psia", whole):
         absolute = True

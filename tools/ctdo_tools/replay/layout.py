@@ -102,7 +102,8 @@ class Layout:
             absolute = column.absolute if named.absolute is None else named.absolute
             return dataclasses.replace(column, unit=unit, absolute=absolute)
         if not column.unit:
-            raise UserError(f"{column.label!r} has no known unit: give --{role}-unit ({known})")
+            remedy = f"--{role}-unit ({known})" + ", or --oxygen-column none" * (role == "oxygen")
+            raise UserError(f"{column.label!r} has no known unit: give {remedy}")
         return column
 
     def _conductivity_or_salinity(self) -> Column | None:
