@@ -25,7 +25,7 @@ demo: $(READY)
 	@$(BIN)/ctdo demo
 
 test: setup $(STUBS)
-	$(BIN)/pytest -n auto $(PYTEST_ARGS)
+	$(BIN)/pytest -n auto --dist worksteal $(PYTEST_ARGS)
 
 lint: $(STUBS)
 	$(BIN)/ruff check .

@@ -20,7 +20,8 @@ AWKWARD = (NAN, INF, -INF, 0.0, -0.0, -1.0, 1e38, -1e38, 1e-38, -273.15, 298.15,
 def program(target, call):
     """What a function of host_tests/programs prints, as a value: `program(t, "fuzz.run(9)")`."""
     path = f"import sys\nsys.path.append({str(ROOT / 'host_tests' / 'programs')!r})"
-    return ast.literal_eval(target.run(f"{path}\nimport {call.partition('.')[0]}\n{call}"))
+    output = target.run(f"{path}\nimport {call.partition('.')[0]}\n{call}")
+    return ast.literal_eval(output.splitlines()[-1])  # the collector may report abandoned files
 
 
 def parsed(lines, kind):

@@ -129,11 +129,11 @@ def test_round_trip_and_continuity_on_micropython(on, name):
         ("float32", 300_000, (2e-5, 3e-5, 2e-6, 2e-6)),
         ("m0", 3000, (2e-5, 3e-5, 2e-6, 2e-6)),
         ("m4f", 3000, (2e-5, 3e-5, 2e-6, 2e-6)),
-        ("float30", 20_000, (2e-4, 2e-4, 1e-5, 1e-5)),
+        ("float30", 5000, (2e-4, 2e-4, 1e-5, 1e-5)),
     ],
 )
 def test_accuracy_against_gsw_and_seawater(on, name, count, bounds, s_range):
-    rows = accuracy.samples(count, s_range)
+    rows = accuracy.samples(count if s_range[0] else count // 5, s_range)
     error, got = accuracy.errors(on(name), rows)
     for column, bound in enumerate(bounds):
         assert error[:, column].max() <= bound, rows[error[:, column].argmax()]

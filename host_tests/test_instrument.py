@@ -66,9 +66,10 @@ def test_sensors_in_and_the_waters_own_values_out():
 def test_the_low_cost_set():
     last = records(Rig().low_cost(ALTITUDE_M=0).run(9000).lines)[-1]
     assert (last["pressure"], last["flags"]) == (39.998, 0)
-    # gsw: SP_from_C(38, 10.5825, 29.8655). Benson and Krause: 11.132 mg/L in fresh water.
+    # gsw: SP_from_C(38, 10.5825, 29.8655). Its O2sol there is 11.134 mg/L in fresh water,
+    # and Weiss and Price's vapour pressures make Argo's ratio 0.99976.
     assert last["salinity"] == approx(34.3383, abs=1e-4)
-    assert last["o2_sat_pct"] == approx(100 * 9.60 / 11.132, abs=0.03)
+    assert last["o2_sat_pct"] == approx(100 * 0.99976 * 9.60 / 11.134, abs=0.02)
 
 
 def test_every_line_is_nmea_and_users_text_stays_text():

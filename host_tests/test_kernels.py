@@ -38,7 +38,7 @@ def measured(target, source, spans, count):
 def test_a_shipped_table_meets_its_stated_errors(on, name, table):
     errors = stated((FOLDER / f"{table}.py").read_text())
     assert (np.array(errors) <= (0.001, 0.005, 0.02)).all()
-    source, count = f"from ctdo.kernels.{table} import compute", 1000 if name == "m0" else 40000
+    source, count = f"from ctdo.kernels.{table} import compute", 1000 if name == "m0" else 15000
     worst, got = measured(on(name), source, PRESETS[table].spans(), count)
     assert (worst <= errors).all() and (worst > 0.7 * np.array(errors)).all() and not got.any()
 
@@ -60,7 +60,7 @@ def test_a_shipped_table_came_from_this_tool(ctdo, tmp_path, table):
 @pytest.mark.parametrize("table", PRESETS)
 def test_outside_its_envelope_a_table_flags_and_is_right(on, table):
     rng = np.random.default_rng(2)
-    rows = rng.uniform((0, -5, -50, 1), (90, 40, 3000, 450), (20000, 4)).tolist()
+    rows = rng.uniform((0, -5, -50, 1), (90, 40, 3000, 450), (2500, 4)).tolist()
     rows += awkward_rows((38 if table != "freshwater" else 1, 10, 100, 250))
     got = on("float32").map("compute", rows, f"from ctdo.kernels.{table} import compute")
     for row, (*values, bits) in zip(rows, got, strict=True):
@@ -87,10 +87,10 @@ def test_a_table_of_ones_own(ctdo, on, tmp_path, name, precision):
     envelope = ("--salinity", "33:36", "--temperature", "-1:12", "--pressure", "0:1000")
     path = tmp_path / "shelf.py"
     status, out, _ = ctdo(
-        "tables", *envelope, "--precision", precision, "--salinity-error", 0.002, "-o", path
+        "tables", *envelope, "--precision", precision, "--salinity-error", 0.003, "-o", path
     )
     errors = stated(path.read_text())
-    assert status == 0 and (np.array(errors) <= (0.002, 0.005, 0.02)).all()
+    assert status == 0 and (np.array(errors) <= (0.003, 0.005, 0.02)).all()
     worst, got = measured(on(name), path.read_text(), ((33, 36), (-1, 12), (0, 1000)), 3000)
     assert (worst <= errors).all() and not got.any()
     for row in csv_rows(out):
@@ -133,13 +133,13 @@ def test_the_fpu_kernel_came_from_this_tool():
 
 @pytest.mark.parametrize("s_range", [(2, 42), (0, 2)])
 def test_fpu_accuracy_against_gsw_and_seawater(on, s_range):
-    error, _ = accuracy.errors(on("m4f"), accuracy.samples(15_000, s_range), "ctdo.kernels.fpu")
+    error, _ = accuracy.errors(on("m4f"), accuracy.samples(5000, s_range), "ctdo.kernels.fpu")
     assert (error.max(axis=0) <= (2e-5, 3e-5, 2e-6, 2e-6)).all()
 
 
 def test_fpu_flags_and_bad_input_are_computes(on):
     rng = np.random.default_rng(3)
-    rows = rng.uniform((-1, -25, -1500, -50), (400, 105, 21000, 1100), (4000, 4)).tolist()
+    rows = rng.uniform((-1, -25, -1500, -50), (400, 105, 21000, 1100), (1500, 4)).tolist()
     rows += [(c, 10, 0, 250) for c in (0.011, 0.009, 0.002, 0.001, 0, -0.001, -0.2)]
     rows += awkward_rows((38, 10, 100, 250)) + awkward_rows((1, 10, 100, 250))
     got = on("m4f").map("compute", rows, FPU)

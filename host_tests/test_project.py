@@ -94,7 +94,7 @@ def test_installed_alone_it_works_outside_the_checkout(source_copy, tmp_path, ro
     venv.create(tmp_path / "env")
     package = f"git+file://{source_copy}"
     if route == "wheel":
-        assert run(*pip, "wheel", "--no-deps", source_copy).returncode == 0
+        assert run(*pip, "wheel", "--no-deps", "--no-build-isolation", source_copy).returncode == 0
         package = next(tmp_path.glob("*.whl"))
     assert run(*pip, "--python", scripts / "python", "install", package).returncode == 0
     found = run(

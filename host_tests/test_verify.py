@@ -6,8 +6,9 @@ from ctdo._folded import green
 from support import EVERYWHERE
 
 
-@pytest.mark.parametrize("name", EVERYWHERE)
+@pytest.mark.parametrize("name", [name for name in EVERYWHERE if name != "m4f"])
 def test_every_check_holds(ctdo, need, name):
+    """test_deploy runs it on the Cortex-M4F, as a board on a serial port."""
     need(name)
     status, out, _ = ctdo("verify", "--on", name)
     assert (status, out.splitlines()[-1]) == (0, "37 within their limits, 0 missed"), out

@@ -7,6 +7,7 @@ import vfs
 import rigs
 
 BLOCK, BLOCKS, SYNC_MS = 4096, 24, 10000
+OFF = -5  # the answer to the collector, when it closes the abandoned file after the cut
 
 
 class PowerCut(BaseException):
@@ -22,8 +23,6 @@ class Flash:
 
     def _write(self, at, data, erase):
         self.writes += 1
-        if self.cut_at is not None and self.writes > self.cut_at:
-            return  # the collector closes the abandoned file, with the power off
         if self.writes == self.cut_at:
             data = data[: len(data) // 2]
         assert erase or self.data[at : at + len(data)] == b"\xff" * len(data)
@@ -32,13 +31,19 @@ class Flash:
             raise PowerCut
 
     def readblocks(self, block, buffer, offset=0):
+        if self.writes == self.cut_at:
+            return OFF
         at = block * BLOCK + offset
         buffer[:] = memoryview(self.data)[at : at + len(buffer)]
 
     def writeblocks(self, block, buffer, offset=0):
+        if self.writes == self.cut_at:
+            return OFF
         self._write(block * BLOCK + offset, buffer, False)
 
     def ioctl(self, request, block):
+        if self.writes == self.cut_at:
+            return OFF
         if request == 6:
             self._write(block * BLOCK, b"\xff" * BLOCK, True)
         return {4: BLOCKS, 5: BLOCK}.get(request, 0)

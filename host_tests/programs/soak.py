@@ -18,6 +18,8 @@ def run(kind, samples, folder):
     random.seed(7)
     rig = Soak()
     options = {"RESPONSE_TIME_S": 8, "PAIRING_S": 10, "THERMAL_MASS": (0.03, 7), "KERNEL": "ocean"}
+    if kind == "low_cost":  # whose simulated readings never change
+        options["LIMITS"] = {n: {"flat_s": None} for n in ("temperature", "salinity", "oxygen")}
     getattr(rig, kind)(LOG_FOLDER=folder, **options)
     instrument, sensors = rig.instrument, rig.config["SENSORS"]
     heap = [0] * 10

@@ -7,20 +7,19 @@ Envelope: S 0 to 2, 0 to 35 °C, 0 to 500 dbar. 47 float operations.
 Any other sample goes to ctdo.compute, and outside the envelope it is flagged.
 
 Worst errors against the published equations, in float32, on 365591 points:
-    salinity        0.000921  at 4.335795 mS/cm, 31.6578 °C, 500 dbar
-    sigma-t, kg/m³  0.00215   at 0.9801369 mS/cm, 2.876145 °C, 0 dbar
-    saturation, %   0.006     at 1.736748 mS/cm, 0 °C, 500 dbar
+    salinity        0.000901  at 1.725378 mS/cm, 0 °C, 500 dbar
+    sigma-t, kg/m³  0.00214   at 0.9868019 mS/cm, 2.884982 °C, 0 dbar
+    saturation, %   0.00599   at 1.723893 mS/cm, 0 °C, 495.7452 dbar
 """
 
 from ctdo.kernels import off_table
 
 
 def _salinity(c: float, t: float, p: float) -> float:
-    y = (-2.7310722e-05 * t + 0.0052259862) * t + 0.91064674
-    y = y * t + (0.00056226656 * p + 29.0)
+    y = ((-2.717047e-05 * t + 0.005229087) * t + 0.91073215) * t + (0.00055797875 * p + 29.0)
     x = c / y
-    if x >= 0.00015 and x <= 0.06991:  # further out, the polynomial may turn back
-        return ((-237.01596 * x + (0.08715774 * t + 52.859097)) * x + 26.11897) * x - 0.002375845
+    if x >= 0.00015 and x <= 0.06992:  # further out, the polynomial may turn back
+        return ((-239.1481 * x + (0.090984434 * t + 52.96621)) * x + 26.117726) * x - 0.00236598
     return -1.0
 
 
@@ -31,9 +30,9 @@ def _sigma_t(s: float, t: float) -> float:
 
 
 def _pct_per_umol_l(s: float, t: float) -> float:
-    y = 2.6520426e-05 * t + 0.0015446198
-    z = ((8.016397e-09 * t - 6.207445e-07) * t + 3.1993375e-05) * t + 0.006198919
-    return y * s + (z * t + 0.21884836)
+    y = 2.650068e-05 * t + 0.0015446979
+    z = ((7.996016e-09 * t - 6.196352e-07) * t + 3.1977386e-05) * t + 0.0061989976
+    return y * s + (z * t + 0.218848228)
 
 
 def compute(
@@ -41,7 +40,7 @@ def compute(
 ) -> "tuple[float, float, float, float, int]":
     """Return (salinity, sigma_t, o2_sat_pct, o2_umol_kg, flags). Never raises."""
     # Results reuse the arguments' names: one more local would put this frame on the heap.
-    if c_ms_cm >= 0.01 and c_ms_cm <= 4.608 and t_c >= 0.0 and t_c <= 35.0:  # noqa: SIM102
+    if c_ms_cm >= 0.01 and c_ms_cm <= 4.607 and t_c >= 0.0 and t_c <= 35.0:  # noqa: SIM102
         if p_dbar >= 0.0 and p_dbar <= 500.0 and o2_umol_l >= 0.0 and o2_umol_l <= 1000.0:
             s = _salinity(c_ms_cm, t_c, p_dbar)
             if s >= 0.0 and s <= 2.0:

@@ -7,9 +7,9 @@ Envelope: S 30 to 40, -2 to 32 °C, 0 to 2000 dbar. 65 float operations.
 Any other sample goes to ctdo.compute, and outside the envelope it is flagged.
 
 Worst errors against the published equations, in float32, on 365591 points:
-    salinity        0.00099   at 31.4221 mS/cm, -2 °C, 1168.928 dbar
-    sigma-t, kg/m³  0.00407   at 31.41043 mS/cm, -1.99996 °C, 1144.221 dbar
-    saturation, %   0.00499   at 31.73621 mS/cm, 8.047526 °C, 454.6322 dbar
+    salinity        0.000994  at 31.42692 mS/cm, -1.99314 °C, 1165.418 dbar
+    sigma-t, kg/m³  0.00407   at 31.41534 mS/cm, -1.996249 °C, 1147.189 dbar
+    saturation, %   0.00499   at 35.82522 mS/cm, 2.88749 °C, 467.725 dbar
 """
 
 from ctdo.kernels import off_table
@@ -17,13 +17,13 @@ from ctdo.kernels import off_table
 
 def _salinity(c: float, t: float, p: float) -> float:
     t = t - 15.0
-    y = (-1.2577004e-07 * t - 1.0815868e-05) * t + (-7.61360042e-08 * p + 0.00923622)
-    y = y * t + ((4.8679873e-08 * c + 5.99464e-07) * p + 1.2512468)
-    y = y * t + ((-1.3178758e-08 * p + 0.00054939644) * p + 43.0)
+    y = (-1.2573827e-07 * t - 1.08163385e-05) * t + (-7.613957e-08 * p + 0.00923598)
+    y = y * t + ((4.8685884e-08 * c + 5.9913636e-07) * p + 1.2512352)
+    y = y * t + ((-1.3178363e-08 * p + 0.00054939993) * p + 43.0)
     x = c / y
     if x >= 0.786 and x <= 1.263:  # further out, the polynomial may turn back
-        y = (0.06825756 * t + (9.3643255e-05 * p + 3.386457)) * x + (0.1744164 * t + 32.47199)
-        return y * x - 0.7828911
+        y = (0.06825452 * t + (9.364722e-05 * p + 3.386447)) * x + (0.174409335 * t + 32.472004)
+        return y * x - 0.782897234
     return -1.0
 
 

@@ -29,7 +29,7 @@ def one_percent_umol_l(s: Array, t: Array) -> Array:
 def salinity(c: Array, t: Array, p: Array) -> Array:
     rt = ratio(c, t, p)
     s = _plain(rt, t)
-    return np.asarray(np.where(s < 2, _hill(s, rt, t), s))
+    return np.asarray(np.where(s < 2, _hill(s.copy(), rt, t), s))  # it works in place
 
 
 def conductivity(s: Array, t: Array, p: Array) -> Array:
