@@ -1,4 +1,4 @@
-"""Desktop MicroPython's side of a session: run each program that arrives on standard input."""
+"""Desktop MicroPython's side of a target: run each program that arrives on standard input."""
 
 import sys
 
