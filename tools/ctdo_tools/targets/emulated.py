@@ -1,8 +1,11 @@
 """Emulated Cortex-M boards: QEMU running MicroPython, which runs the mpy-cross output."""
 
+import contextlib
 import os
+import signal
 import subprocess
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from ctdo_tools import on_board
@@ -56,6 +59,15 @@ class Qemu:
         )
         os.close(board_end)
 
+    @contextlib.contextmanager
+    def awake(self) -> Iterator[None]:
+        """Run the board only for this block: waiting on its UART, it would keep a core busy."""
+        self._process.send_signal(signal.SIGCONT)
+        try:
+            yield
+        finally:
+            self._process.send_signal(signal.SIGSTOP)
+
     def close(self) -> None:
         self._process.kill()
         self._process.wait()
@@ -80,13 +92,15 @@ class Emulated(Target):
 
     def reset(self) -> None:
         """Start again with an empty heap."""
-        self._repl.enter(soft_reset=True)
+        with self._qemu.awake():
+            self._repl.enter(soft_reset=True)
 
     def add_module(self, source: Path, name: str) -> None:
         bundle.compile_file(source, f"{name}.py", self.folder / "lib")
 
     def run(self, source: str) -> str:
-        return self._repl.run(source)
+        with self._qemu.awake():
+            return self._repl.run(source)
 
     def _exchange(self, data: bytes, width: int) -> bytes:
         (self.folder / "rows.in").write_bytes(data)
