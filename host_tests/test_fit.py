@@ -91,3 +91,19 @@ def test_errors(ctdo, tmp_path, text, cause):
     (tmp_path / "a.csv").write_text(text)
     status, out, err = ctdo("fit", tmp_path / "a.csv", "--reference", "y", "--inputs", "x")
     assert (status, out) == (2, "") and cause in err
+
+
+@pytest.mark.parametrize(
+    "header, status, words",
+    [
+        ("Ref (mS/cm),Temp (C)", 2, "is not temperature"),
+        ("Ref,Cond (S/m)", 2, "different units"),
+        ("Ref (dbar gauge),Pressure (psia)", 2, "atmosphere"),
+        ("Ref (umol/L),Oxygen (umol/L)", 0, "OXYGEN_GAIN"),
+    ],
+)
+def test_a_reference_in_other_terms(ctdo, tmp_path, header, status, words):
+    (tmp_path / "a.csv").write_text(header + "".join(f"\n{x},{x + 1}" for x in range(9)))
+    name = header.split(",")[1].split()[0]
+    got, _, err = ctdo("fit", tmp_path / "a.csv", "--reference", "Ref", "--inputs", name)
+    assert got == status and words in err

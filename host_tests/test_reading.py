@@ -228,3 +228,20 @@ def test_formulas_stay_text_and_names_stay_apart(replay):
     first, second = replay(text)[1]
     assert (first["'=A1"], first["note"], second["'=A1"]) == ("'=cmd|x", "'@SUM(1)", "'-2+3")
     assert (first["T (C)"], second["note"], first["file_Salinity"]) == ("-1.5", "+1e3", "34.86")
+
+
+def test_serial_numbers_and_remarks_in_a_name():
+    assert recognise(0, "Actual Conductivity (µS/cm) (625431)").role == "conductivity"
+    assert not recognise(0, "Temp (C) (681234)").ipts68 and recognise(0, "t068C").ipts68
+    assert recognise(0, "Conductivity (specific) [mS/cm]").role == "specific"
+    assert recognise(0, "Temperature (potential) [degC]").role is None
+
+
+def test_what_would_be_silently_wrong_is_refused(replay):
+    status, _, err = replay(CLEAN + CLEAN.replace("mS/cm", "S/m"))
+    assert status == 2 and "another header" in err
+    status, _, err = replay(CLEAN.replace("µmol/L", "%"), "--optode-salinity", 0)
+    assert status == 2 and "concentration" in err
+    text = "C (mS/cm),T (C),P (dbar),Salinity\n38,10,100,34.8618\n" + "38000,10,100,34.86\n" * 2
+    status, _, err = replay(text, "--check", 0.001)
+    assert status == 1 and "1 of 3 rows" in err

@@ -18,6 +18,13 @@ RECORD_UNITS = dict(
 )
 
 
+_BEFORE = {
+    "oxygen": "the board compensates for salinity and depth after this polynomial, so the "
+    "reference must be uncompensated too. For Winkler samples from seawater, set OXYGEN_GAIN instead",
+    "pressure": "for an absolute sensor (RBR, MS5837) the reference must be absolute too",
+}
+
+
 @dataclass(frozen=True)
 class Bath:
     names: list[str]  # of the inputs: a channel's where there is one
@@ -41,6 +48,16 @@ def _scale(column: Column, channel: str) -> tuple[float, float]:
         note(f"{column.label!r} is not one of a board's channels: name it as CHANNEL=COLUMN")
         return 1.0, 0.0
     role, wanted = channel.removeprefix("optode_"), RECORD_UNITS[channel]
+    own = [
+        r
+        for r in ("conductivity", "temperature", "pressure")
+        if recognise(0, column.label, r).unit
+    ]
+    if column.role not in (None, role) or (own and role not in (*own, "oxygen", "phase")):
+        raise UserError(
+            f"{column.label!r} is not {channel}: the first of --inputs is what is calibrated, "
+            "unless --calibrates says otherwise"
+        )
     if role in UNITS:
         column = recognise(column.index, column.label, role)
     if role not in UNITS or not column.unit:
@@ -51,6 +68,14 @@ def _scale(column: Column, channel: str) -> tuple[float, float]:
     scale = (units.OXYGEN[column.unit], 0.0) if role == "oxygen" else scale_of(column)
     note(f"{column.label!r}: {channel} in {column.unit}" + f", made {wanted}" * (scale != (1, 0)))
     return scale
+
+
+def _same_terms(reference: Column, reading: Column, scales: list[tuple[float, float]]) -> None:
+    pair = f"{reference.label!r} and {reading.label!r}"
+    if bool(reference.unit) != bool(reading.unit) and scales[0] != scales[1]:
+        raise UserError(f"{pair} may be in different units: give both a unit in the header")
+    if {reference.absolute, reading.absolute} == {True, False}:
+        raise UserError(f"{pair} differ by the atmosphere, which the board subtracts afterwards")
 
 
 def read(arguments: argparse.Namespace) -> Bath:
@@ -74,6 +99,11 @@ def read(arguments: argparse.Namespace) -> Bath:
             raise UserError("the reference and each input must be a different column and channel")
         channels = [arguments.calibrates or names[0], *names]
         scales = [_scale(column, name) for column, name in zip(columns, channels, strict=True)]
+        if channels[0] == names[0] in UNITS:
+            reference, reading = (recognise(0, column.label, names[0]) for column in columns[:2])
+            _same_terms(reference, reading, scales)
+        if channels[0] in _BEFORE:
+            note(f"warning: {_BEFORE[channels[0]]}")
         numbers = table.numbers([column.index for column in columns], arguments.decimal)
         bath, skipped = Bath(names, [], []), []
         for line, cells, problem in table.rows():

@@ -151,7 +151,11 @@ def recognise(index: int, label: str, role: str | None = None, words: str = "") 
     if not found and not role:
         return Column(index, label)
     role, match = found or (str(role), None)
-    if role == "conductivity" and any("25" in text for text in brackets):
+    remarks = " ".join(brackets).lower()
+    if role == "temperature" and found and "potential" in remarks:
+        return Column(index, label)
+    # Whole numbers only: a serial number may hold these digits too.
+    if role == "conductivity" and re.search(r"(?<!\d)25(?!\d)|specific|compensated", remarks):
         role, brackets = "specific", [re.split(r"@|at\b|,|25", text)[0] for text in brackets]
     # A name of the user's own, such as ref_cond_ms_cm, may have its unit after any separator.
     spelt = [match[2] or ""] if match else [words[m.end() :] for m in re.finditer("[_ ]", words)]
@@ -174,4 +178,6 @@ def recognise(index: int, label: str, role: str | None = None, words: str = "") 
     elif re.search("^sea|gauge|psig", whole):
         absolute = False
     sensor = int(match[1] or match[3] or 0) if match else 0
-    return Column(index, label, role, unit, sensor, "68" in whole, absolute)
+    return Column(
+        index, label, role, unit, sensor, bool(re.search(r"(?<!\d)0?68(?!\d)", words)), absolute
+    )

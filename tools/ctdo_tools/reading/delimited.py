@@ -60,6 +60,7 @@ class Table:
         if not self.labels:
             return
         self._header = list(self.labels)
+        self._score, self._points = score, max(best[1], 2)
         self._join_units()
         while not self.labels[-1]:
             self.labels.pop()
@@ -134,6 +135,9 @@ class Table:
             and here < min(places)
         )
 
+    def _is_header(self, cells: Cells) -> bool:
+        return not _numeric(cells) and self._score(cells) >= self._points
+
     def rows(self) -> Iterator[Record]:
         width = len(self.labels)
         # A row may leave off notes at its end. With a number missing, the rest may have shifted.
@@ -146,6 +150,10 @@ class Table:
             if not any(cells) or cells == self._header:
                 continue
             problem = ""
+            if not cells[-1][-1:].isdigit() and self._is_header(cells):
+                raise UserError(
+                    f"line {number} is another header, unlike the first: split the file"
+                )
             if cells == [text_lines.TOO_LONG]:
                 cells, problem = [], "line too long"
             elif len(cells) < needed or any(cells[width:]):

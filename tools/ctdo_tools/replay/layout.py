@@ -37,6 +37,9 @@ class Layout:
         self._salt = self._conductivity_or_salinity()
         self._pressure = self._sea_pressure()
         self._oxygen = self._oxygen_input()
+        unit = self._oxygen and self._oxygen.unit
+        if arguments.optode_salinity is not None and unit in (None, "%", "hPa"):
+            raise UserError("--optode-salinity applies only to an oxygen concentration column")
         self._compared = self._comparisons()
         for column in (self._salt, self._temperature, self._pressure, self._oxygen):
             if column:

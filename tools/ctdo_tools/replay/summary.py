@@ -62,6 +62,10 @@ def passes(tally: Tally, limits: dict[str, float]) -> bool:
     misses = ["some values are on one side only"] if tally.one_sided else []
     if not any(difference.count for difference in tally.differences.values()):
         misses.append("no row could be compared")
+    compared = max((difference.count for difference in tally.differences.values()), default=0)
+    if 0 < compared < tally.rows:
+        note(f"the check covers {compared} of {tally.rows} rows")
+        misses += ["most rows could not be compared"] * (2 * compared < tally.rows)
     for name, difference in tally.differences.items():
         limit = limits.get(name, limits.get(""))
         if name in limits and not difference.count:
