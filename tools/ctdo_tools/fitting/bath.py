@@ -20,7 +20,7 @@ RECORD_UNITS = dict(
 
 _BEFORE = {
     "oxygen": "the board compensates for salinity and depth after this polynomial, so the "
-    "reference must be uncompensated too. For Winkler samples from seawater, set OXYGEN_GAIN instead",
+    "reference must be uncompensated too. For seawater Winklers, set OXYGEN_GAIN instead",
     "pressure": "for an absolute sensor (RBR, MS5837) the reference must be absolute too",
 }
 
