@@ -5,23 +5,20 @@ from math import log as _log
 
 from ctdo._folded import NAN as _NAN
 from ctdo._folded import computable as _computable
+from ctdo._folded import salting as _salting
+from ctdo.constants import AIR_RANGE_HPA as AIR_RANGE_HPA
 from ctdo.constants import ATMOSPHERE_HPA as _ATMOSPHERE
-from ctdo.constants import KELVIN as _KELVIN
-
-AIR_RANGE_HPA = (300.0, 1200.0)  # what a setting may be: anything else is a slip of the unit
 
 # The troposphere of the International Standard Atmosphere (ISO 2533).
 _LAPSE_PER_M = 2.25577e-5
 _EXPONENT = 5.25588
-_PER_SALINITY = 0.000544  # of ln(vapour pressure): Weiss and Price (1980)
 
 
 def vapour_pressure_hpa(s: float, t_c: float) -> float:
     """Over seawater: Weiss and Price (1980), as SCOR WG 142 uses it."""
     if not _computable(s, t_c):
         return _NAN
-    x = (t_c + _KELVIN) / 100.0
-    return _ATMOSPHERE * _exp(24.4543 - 67.4509 / x - 4.8489 * _log(x) - _PER_SALINITY * s)
+    return _ATMOSPHERE * _salting.vapour(s, t_c)
 
 
 def dry_air_hpa(s: float, t_c: float, air_hpa: float = _ATMOSPHERE) -> float:
@@ -32,10 +29,7 @@ def dry_air_hpa(s: float, t_c: float, air_hpa: float = _ATMOSPHERE) -> float:
 
 def dry_air_ratio(s: float, t_c: float) -> float:
     """`dry_air_hpa` at one atmosphere over fresh water, divided by that over salinity `s`."""
-    fresh = vapour_pressure_hpa(0.0, t_c)
-    if not (fresh < 1000.0 and 0.0 <= s <= 300.0):
-        return _NAN
-    return (_ATMOSPHERE - fresh) / (_ATMOSPHERE - fresh * _exp(-_PER_SALINITY * s))
+    return _salting.ratio(s, t_c) if _computable(s, t_c) else _NAN
 
 
 def air_factor(s: float, t_c: float, air_hpa: float) -> float:

@@ -6,10 +6,11 @@ if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
     from typing import Any
 
-_BATCH_BYTES = 1024
-_HELD_BYTES = 3072  # past this, write whether or not the sensors are quiet
+const = int  # MicroPython compiles a const in, and keeps no name for it
+_BATCH_BYTES = const(400)
+_HELD_BYTES = const(3072)  # past this, write whether or not the sensors are quiet
 _FILE_BYTES = 32 << 20
-_RESERVE_BYTES = 32 << 10  # a full disk could not take an update or an edited config
+_RESERVE_BYTES = const(32 << 10)  # a full disk could not take an update or an edited config
 
 
 def _next_number(folder: str) -> int:
@@ -36,6 +37,7 @@ class Log:
         self.problem = ""
         self.path = ""
         self.deadline_ms: "int | None" = None  # for the oldest line that is not yet safe
+        self.due_ms = 0  # from when `urgency` is not 0, while there is such a line
         self._folder, self._header, self._sync_ms = folder.rstrip("/") or ".", header, sync_ms
         self._early_ms = max(interval_ms, min(sync_ms // 2, 3000))
         self._lines: "list[bytes]" = []
@@ -84,6 +86,9 @@ class Log:
             self._held += len(line)
             if self.deadline_ms is None:
                 self.deadline_ms = time_ms + self._sync_ms
+                self.due_ms = self.deadline_ms - self._early_ms
+            if self._held >= _BATCH_BYTES:
+                self.due_ms = 0
 
     def urgency(self, now_ms: int) -> int:
         """0 for nothing to do, 1 to write if the sensors are quiet, 2 to write now."""
@@ -91,7 +96,7 @@ class Log:
             return 0
         if now_ms >= self.deadline_ms or self._held >= _HELD_BYTES:
             return 2
-        return int(now_ms >= self.deadline_ms - self._early_ms or self._held >= _BATCH_BYTES)
+        return 1 if now_ms >= self.due_ms else 0
 
     def write(self, now_ms: "int | None" = None) -> None:
         """Write what is held, and sync it if that is due at `now_ms`, or if no time is given."""
@@ -104,7 +109,8 @@ class Log:
                     raise OSError("the disk is full")
                 self._put(line)
             self._lines, self._held = [], 0
-            if now_ms is None or now_ms >= self.deadline_ms - self._early_ms:
+            self.due_ms = self.deadline_ms - self._early_ms
+            if now_ms is None or now_ms >= self.due_ms:
                 self._file.flush()
                 self.deadline_ms = None
                 if self._size >= _FILE_BYTES:

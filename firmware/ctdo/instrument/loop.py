@@ -1,63 +1,68 @@
 """The sampling loop: sensors in, one record out at a fixed rate."""
 
-import sys
-
-from ctdo._folded import NAN as _NAN
-from ctdo.flags import CTD_INVALID as _CTD_INVALID
+from ctdo._folded import NAN
 from ctdo.instrument import record
-from ctdo.instrument import settings as _settings
-from ctdo.instrument.pipeline import Pipeline
-from ctdo.sensors.base import CHANNELS as _CHANNELS
 
 if False:  # for type checkers; the compiler drops it
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterable
     from typing import Any
 
+    from ctdo._types import Settings, Steps, Values
+    from ctdo.instrument._flow import Flow
     from ctdo.instrument.log import Log
     from ctdo.sensors.base import Sensor
 
-_NAP_MS = 2000  # the longest sleep: half the shortest watchdog
-_LIGHT_SLEEP_MS = 500
-_CHANGE_MS = 10000  # a sensor that comes and goes must not fill the log with the news
-_REPEAT_MS = 60000  # for whoever plugs in late
-_LOG_STATUS_MS = 3600000
+const = int  # MicroPython compiles a const in, and keeps no name for it
+_NAP_MS = const(2000)  # the longest sleep: half the shortest watchdog
+_LIGHT_SLEEP_MS = const(500)
+_CHANGE_MS = const(10000)  # a sensor that comes and goes must not fill the log with the news
+_REPEAT_MS = const(60000)  # for whoever plugs in late
+_LOG_STATUS_MS = const(3600000)
+_CTD_INVALID = const(128)
 
 
 class _Source:
     """A sensor, and what the loop has said about it."""
 
-    def __init__(self, sensor: "Sensor") -> None:
-        self.sensor = sensor
-        self.channels = [i for i in range(6) if _CHANNELS[i] in sensor.channels]
-        self.missed = 0
-        self.lost = self.told_lost = False
-        self.told_ms = 0
+    sensor: "Sensor"
+    channels: "list[int]"
+    missed = told_ms = 0
+    lost = told_lost = False
 
-    def status(self, time_ms: int) -> bytes:
-        sensor = self.sensor
-        text = (sensor.problem or "no reading") if self.lost else "ok"
-        counts = (sensor.good, sensor.bad, sensor.errors, self.missed)
-        return record.status(time_ms, sensor.name, counts, text)
+    def take(self, inputs: "Values", slot: int) -> bool:
+        """Put the reading in `inputs`. True if the sensor has come or gone."""
+        values = self.sensor.reading(slot)
+        self.lost = not values
+        if not values:
+            self.missed += 1
+        for at in self.channels:
+            inputs[at] = values[at] if values else NAN
+            if at == 3:
+                inputs[6] = slot - self.sensor.taken_ms if values else NAN
+        return self.lost != self.told_lost
 
 
 class Instrument:
     """`config` is the names in a board's config.py, and `time` is MicroPython's module."""
 
+    settings: "Settings"
+    _pipeline: "Flow"
+    _header: bytes
+    _sources: "list[_Source]"
+    _output: "Any"
+    _console: bool
+    _sleep: "Callable[[int], object] | None"
+    _mount: "Callable[[], object] | None"
+
     def __init__(self, config: "dict[str, Any]", time: "Any") -> None:
-        self.settings, self._hardware = _settings.read(config)
-        self._pipeline = Pipeline(self.settings)
-        self._header = record.header(self.settings, time.gmtime())
+        from ctdo.instrument import _assemble
+
+        _assemble.instrument(self, _Source, config, time)
         self._time = time
-        self._output: "Any" = self._hardware["output"] or getattr(sys.stdout, "buffer", sys.stdout)
-        self._ticks = time.ticks_ms()
-        self._now: int = 0
-        self._due = self._repeat_ms = 0
-        self._interval = self.settings["interval_ms"]
-        self._sensors = self._hardware["sensors"]
-        self._sources = [_Source(sensor) for sensor in self._sensors]
+        self._ticks: int = time.ticks_ms()
+        self._now = self._due = self._repeat_ms = self.sequence = self.skipped = self.errors = 0
         self._slot: "int | None" = None
-        self._inputs = [_NAN] * 7
-        self.sequence = self.skipped = self.errors = 0
+        self._task: "Iterable[int]" = ()
         self._problem = ""
         self.log: "Log | None" = None
         self._log_told = False
@@ -65,116 +70,120 @@ class Instrument:
     def clock(self) -> int:
         """Milliseconds since the start, counting on through the wrap of ticks_ms."""
         ticks = self._time.ticks_ms()
-        elapsed: int = self._time.ticks_diff(ticks, self._ticks)
-        self._now += elapsed
-        self._ticks = ticks
+        elapsed: int = ticks - self._ticks
+        if elapsed:
+            if elapsed < 0:  # only then does ticks_diff differ
+                elapsed = self._time.ticks_diff(ticks, self._ticks)
+            self._now += elapsed
+            self._ticks = ticks
         return self._now
 
     def start(self) -> None:
         """Open the log and send the header. Until now nothing but the settings was touched."""
-        settings = self.settings
-        if settings["log_folder"] is not None:
-            from ctdo.instrument.log import Log
+        from ctdo.instrument import _assemble
 
-            sync_ms, mount = settings["log_sync_s"] * 1000, self._hardware["log_mount"]
-            self.log = Log(settings["log_folder"], self._header, sync_ms, self._interval, mount)
+        self.log = _assemble.log(self.settings, self._header, self._mount)
         self._ticks = self._time.ticks_ms()
-        for sensor in self._sensors:
-            sensor.clock = self.clock
-            sensor.after_pause()
+        for source in self._sources:
+            source.sensor.clock = self.clock
+            source.sensor.after_pause()
         self._send(self._header)
         self._repeat_ms = _REPEAT_MS
 
     def run(self, feed: "Callable[[], None] | None" = None) -> None:
         """Sample for ever, calling `feed` for the watchdog. The log is synced on the way out."""
+        self._run(feed, None)
+
+    def _run(self, feed: "Callable[[], None] | None", then: "Callable[[], None] | None") -> None:
         try:
             self.start()
+            if then:
+                then()
+            sleep, sleep_ms = self._sleep, self._time.sleep_ms
             while True:
                 wait_ms = self.step()
                 if feed:
                     feed()
-                sleep = self._hardware["sleep"]
-                if not sleep or wait_ms < _LIGHT_SLEEP_MS or self._slot is not None:
-                    sleep = self._time.sleep_ms
-                sleep(wait_ms)
+                if sleep and wait_ms >= _LIGHT_SLEEP_MS and self._slot is None:
+                    sleep(wait_ms)
+                else:
+                    sleep_ms(wait_ms)
         finally:
             if self.log:
                 self.log.write()
 
     def step(self) -> int:
         """Do what is due, and return the milliseconds until something else is."""
-        now = self.clock()
-        busy = False
-        for sensor in self._sensors:
-            if sensor.due_ms is not None and now >= sensor.due_ms:
-                sensor.service()
-            busy = busy or (sensor.polled and sensor.due_ms is not None)
-        if self._slot is not None and (not busy or now >= self._due):
-            self._finish(self._slot)
-        if now >= self._due:
-            self._begin(self.clock())
-        soonest = self._due
-        if self.log and self.log.deadline_ms is not None:
-            self._tend(self.log, self.clock())
-            soonest = min(soonest, self.log.deadline_ms or soonest)
-        for sensor in self._sensors:
-            if sensor.due_ms is not None and sensor.due_ms < soonest:
-                soonest = sensor.due_ms
-        return max(min(soonest - self.clock(), _NAP_MS), 0)
+        for wait_ms in self._task:
+            return wait_ms
+        self._task = self._steps()  # at first, and after an exception has ended the last
+        return self.step()
 
-    def _tend(self, log: "Log", now: int) -> None:
-        urgency = log.urgency(now)
-        if not urgency:
-            return
-        for sensor in self._sensors:
-            if urgency == 1 and not sensor.quiet(now):
-                return
+    def _steps(self) -> "Steps":
+        """A generator, since a local costs MicroPython a tenth of what an attribute does."""
+        clock, sources, interval = self.clock, self._sources, self.settings["interval_ms"]
+        sensors = [source.sensor for source in sources]
+        inputs, due, slot, news = [NAN] * 7, self._due, None, False
+        while True:
+            now = clock()
+            if slot is None and now >= due:
+                # After a stall, skip the slots that have gone: the rest stay on the grid.
+                late = (now - due) // interval
+                self.skipped += late
+                self._slot = slot = due + late * interval
+                self._due = due = slot + interval
+                for source in sources:
+                    sensor = source.sensor
+                    sensor.request(now)
+                    if not sensor.polled:
+                        news |= source.take(inputs, slot)
+            busy, soonest = False, due
+            for sensor in sensors:
+                at = sensor.due_ms
+                if at is not None and at <= now:
+                    sensor.service()
+                    at = sensor.due_ms
+                if at is not None:
+                    busy = busy or sensor.polled
+                    if at < soonest:
+                        soonest = at
+            log = self.log
+            if slot is not None and (not busy or now >= due):
+                for source in sources:
+                    if source.sensor.polled:
+                        news |= source.take(inputs, slot)
+                try:
+                    result = self._pipeline.process(slot, inputs)
+                except Exception as error:  # from the user's own kernel; the inputs are still kept
+                    result = (NAN, NAN, NAN, NAN, _CTD_INVALID)
+                    self._fault(error)
+                self._send(record.sample(self.sequence, slot, inputs, result), slot)
+                self.sequence += 1
+                if news or slot >= self._repeat_ms or (log and log.problem):
+                    self._report(slot)
+                self._slot = slot = None
+                news = False
+                if now >= due:
+                    continue
+                clock()
+            if log and (at := log.deadline_ms) is not None:
+                if self._now >= log.due_ms:
+                    self._tend(log, sensors)
+                if at < soonest:
+                    soonest = at
+            soonest -= self._now
+            yield _NAP_MS if soonest > _NAP_MS else soonest if soonest > 0 else 0
+
+    def _tend(self, log: "Log", sensors: "list[Sensor]") -> None:
+        now = self._now
+        if log.urgency(now) < 2:
+            for sensor in sensors:
+                if not sensor.quiet(now):
+                    return
         log.write(now)
-        for sensor in self._sensors:
+        for sensor in sensors:
             sensor.after_pause()
-
-    def _begin(self, now: int) -> None:
-        # After a stall, skip the slots that have gone: the rest stay on the grid.
-        late = (now - self._due) // self._interval
-        self.skipped += late
-        self._slot = slot = self._due + late * self._interval
-        self._due = slot + self._interval
-        self._inputs = [_NAN] * 7
-        busy = False
-        for source in self._sources:
-            source.sensor.request(now)
-            if source.sensor.polled:
-                busy = busy or source.sensor.due_ms is not None
-            else:
-                self._take(source, slot)
-        if not busy:
-            self._finish(slot)
-
-    def _take(self, source: _Source, slot: int) -> None:
-        values = source.sensor.reading(slot)
-        source.lost = not values
-        if not values:
-            source.missed += 1
-            return
-        inputs = self._inputs
-        for channel in source.channels:
-            inputs[channel] = values[channel]
-        if 3 in source.channels:
-            inputs[6] = slot - source.sensor.taken_ms
-
-    def _finish(self, slot: int) -> None:
-        self._slot = None
-        for source in self._sources:
-            if source.sensor.polled:
-                self._take(source, slot)
-        try:
-            result = self._pipeline.process(slot, self._inputs)
-        except Exception as error:  # from a kernel of the user's own; the inputs are still kept
-            result = (_NAN, _NAN, _NAN, _NAN, _CTD_INVALID)
-            self._fault(error)
-        self._send(record.sample(self.sequence, slot, self._inputs, result), slot)
-        self.sequence += 1
-        self._report(slot)
+        self.clock()
 
     def _report(self, slot: int) -> None:
         repeat = slot >= self._repeat_ms
@@ -185,13 +194,17 @@ class Instrument:
                 counts = (self.sequence, 0, self.errors, self.skipped)
                 self._send(record.status(slot, "loop", counts, self._problem or "running late"))
         for source in self._sources:
-            since_ms = slot - source.told_ms
-            changed = source.lost != source.told_lost and since_ms >= _CHANGE_MS
-            if changed or since_ms >= _LOG_STATUS_MS:
+            changed = source.lost != source.told_lost
+            logged = slot - source.told_ms >= (_CHANGE_MS if changed else _LOG_STATUS_MS)
+            if logged:
                 source.told_lost, source.told_ms = source.lost, slot
-                self._send(source.status(slot), slot)
-            elif repeat:
-                self._send(source.status(slot))
+            if logged or repeat:
+                sensor = source.sensor
+                text = (sensor.problem or "no reading") if source.lost else "ok"
+                counts = (sensor.good, sensor.bad, sensor.errors, source.missed)
+                self._send(
+                    record.status(slot, sensor.name, counts, text), slot if logged else None
+                )
         if self.log and self.log.problem and (repeat or not self._log_told):
             self._log_told = True
             self._send(record.status(slot, "log", (0, 0, 1, 0), self.log.problem))
@@ -200,13 +213,13 @@ class Instrument:
         self.errors += 1
         self._problem = repr(error)[:80]
 
-    def _send(self, line: bytes, log_at_ms: "int | None" = None) -> None:
-        if self.log and log_at_ms is not None:
-            self.log.add(line, log_at_ms)
+    def _send(self, line: bytes, time_ms: "int | None" = None) -> None:
+        """With a time, the line is logged too."""
+        if self.log and time_ms is not None:
+            self.log.add(line, time_ms)
         try:
-            sent = self._output.write(line)
             # The console is not held to this: it takes nothing while USB is unplugged.
-            if sent != len(line) and self._hardware["output"]:
+            if self._output.write(line) != len(line) and not self._console:
                 raise OSError("OUTPUT took only part of a line: raise its txbuf or baud rate")
         except OSError as error:
             self._fault(error)

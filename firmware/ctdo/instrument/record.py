@@ -3,12 +3,13 @@
 They are built as bytes, since MicroPython looks up every new str among the names that it knows.
 """
 
-import json
 from array import array
-
-import ctdo
+from builtins import divmod, round
+from math import isfinite
 
 if False:  # for type checkers; the compiler drops it
+    from typing import Any
+
     from ctdo._types import Result, Settings, Values
 
 VERSION = 1
@@ -16,22 +17,26 @@ FIELDS = (
     "sequence time_ms conductivity temperature pressure oxygen optode_temperature phase"
     " oxygen_age_ms salinity sigma_t o2_sat_pct o2_umol_kg flags"
 )
-_RECORD = b"PCTDO,%d,%d,%d,%.5f,%.4f,%.3f,%.3f,%.3f,%.3f,%.0f,%.4f,%.4f,%.3f,%.3f,%d"
+_THREE = (b"%d.%03d", 1000)
+_FOUR = (b"%d.%04d", 10000)
+_FORMS = ((b"%d.%05d", 100000), _FOUR) + (_THREE,) * 4 + ((b"%d", 1), _FOUR, _FOUR, _THREE, _THREE)
 
 
 def checksum(body: bytes) -> int:
     total = 0
-    for pair in array("H", body + b"\0" if len(body) & 1 else body):  # half the turns of a loop
-        total ^= pair
-    return total >> 8 ^ total & 0xFF
+    for word in array("I", body + b"\0" * (-len(body) & 3)):  # a quarter of the turns of a loop
+        total ^= word
+    total ^= total >> 16
+    return (total >> 8 ^ total) & 0xFF
 
 
 def _sentence(body: bytes) -> bytes:
-    return b"$%s*%02X\r\n" % (body, checksum(body))
+    # 3 is the checksum of PCTD, which as a word would be too big for a board's small integers.
+    return b"".join((b"$PCTD", body, b"*%02X\r\n" % (checksum(body) ^ 3)))
 
 
-def _escaped(text: str, reserved: "tuple[int, ...]" = (36, 42, 44, 94)) -> bytes:
-    """NMEA's ^HH for $ * , ^ and for each byte that is not printable ASCII."""
+def _escaped(text: str, reserved: bytes = b"$*^,") -> bytes:
+    """NMEA's ^HH for $ * ^ , and for each byte that is not printable ASCII."""
     done = bytearray()
     for byte in text.encode():
         if 32 <= byte < 127 and byte not in reserved:
@@ -43,19 +48,33 @@ def _escaped(text: str, reserved: "tuple[int, ...]" = (36, 42, 44, 94)) -> bytes
 
 def header(settings: "Settings", started: "tuple[int, ...]") -> bytes:
     """What it takes to recompute the records, as JSON. As the last field it keeps its commas."""
-    held = dict(settings, ctdo=ctdo.__version__)
-    held["started"] = "%04d-%02d-%02dT%02d:%02d:%02d" % tuple(started[:6])
-    text = json.dumps(held, separators=(",", ":"))
-    return _sentence(b"PCTDH,%d,%s" % (VERSION, _escaped(text, (36, 42, 94))))
+    from ctdo.instrument.settings import _json
+
+    return _sentence(b"H,%d,%s" % (VERSION, _escaped(_json(settings, started), b"$*^")))
 
 
 def sample(sequence: int, time_ms: int, inputs: "Values", result: "Result") -> bytes:
     """`inputs` is the six measured channels, then the oxygen's age. NaN gives an empty field."""
-    body = _RECORD % ((VERSION, sequence, time_ms) + tuple(inputs) + result)
-    return _sentence(body.replace(b"-nan", b"").replace(b"nan", b"") if b"n" in body else body)
+    cells: "list[Any]" = [b"O,%d,%d,%d" % (VERSION, sequence, time_ms)]
+    cells += inputs
+    cells += result
+    at = 0
+    for form, scale in _FORMS:
+        at += 1
+        value = cells[at] * scale
+        if isfinite(value):
+            # In integers, since %f costs a board without an FPU a pow() for each digit.
+            value = round(value)
+            if value < 0:
+                form, value = b"-" + form, -value
+            cells[at] = form % (divmod(value, scale) if scale > 1 else value)
+        else:
+            cells[at] = b""
+    cells[-1] = b"%d" % result[4]
+    return _sentence(b",".join(cells))
 
 
 def status(time_ms: int, source: str, counts: "tuple[int, int, int, int]", text: str) -> bytes:
     """`counts` is good readings, bad lines, errors and samples missed."""
     fields = (VERSION, time_ms, _escaped(source)) + counts + (_escaped(text),)
-    return _sentence(b"PCTDS,%d,%d,%s,%d,%d,%d,%d,%s" % fields)
+    return _sentence(b"S,%d,%d,%s,%d,%d,%d,%d,%s" % fields)

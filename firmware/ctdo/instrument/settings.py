@@ -1,9 +1,11 @@
 """A board's config.py, checked and turned into the plain settings that a log's header holds."""
 
-from ctdo import _check, air
-from ctdo.constants import ATMOSPHERE_HPA as _ATMOSPHERE
-from ctdo.sensors.base import CHANNELS as _CHANNELS
-from ctdo.sensors.base import Sensor as _Sensor
+import json
+
+import ctdo
+from ctdo import _check
+from ctdo.constants import ATMOSPHERE_HPA
+from ctdo.sensors.base import CHANNELS, Sensor
 
 if False:  # for type checkers; the compiler drops it
     from typing import Any
@@ -54,7 +56,7 @@ def given(config: "dict[str, Any]") -> "Settings":
 def _declared(sensors: "Any") -> "tuple[list[str], Settings]":
     """The channels that the sensors measure, and what they have already applied."""
     listed = type(sensors) in (list, tuple) and sensors
-    if not listed or not all([isinstance(sensor, _Sensor) for sensor in sensors]):
+    if not listed or not all([isinstance(sensor, Sensor) for sensor in sensors]):
         raise _check.refuse("SENSORS", sensors, "a list of one or more drivers")
     measured: "list[str]" = []
     applied: "Settings" = {}
@@ -62,7 +64,7 @@ def _declared(sensors: "Any") -> "tuple[list[str], Settings]":
         for channel in sensor.channels:
             if channel in measured:
                 raise ValueError("SENSORS: two of them measure " + channel)
-            if channel in _CHANNELS[:6]:
+            if channel in CHANNELS[:6]:
                 measured.append(channel)
         if getattr(sensor, "thermometer", sensor) not in sensors:
             raise ValueError("SENSORS must also list the thermometer of " + sensor.name)
@@ -104,6 +106,13 @@ def settle_air(settings: "Settings") -> None:
         if settings["air_hpa"] is not None:
             raise ValueError("set AIR_HPA or ALTITUDE_M, not both")
         altitude = _check.number("ALTITUDE_M", altitude, -1400, 9000)
-        settings["air_hpa"] = air.air_pressure_hpa(altitude)
+        settings["air_hpa"] = ctdo.air.air_pressure_hpa(altitude)
     elif settings["air_hpa"] is None:
-        settings["air_hpa"] = _ATMOSPHERE
+        settings["air_hpa"] = ATMOSPHERE_HPA
+
+
+def _json(settings: "Settings", started: "tuple[int, ...]") -> str:
+    """The text of the log's header."""
+    held = dict(settings, ctdo=ctdo.__version__)
+    held["started"] = "%04d-%02d-%02dT%02d:%02d:%02d" % tuple(started[:6])
+    return json.dumps(held, separators=(",", ":"))

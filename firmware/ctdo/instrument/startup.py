@@ -1,6 +1,5 @@
 """What main.py does: read the config, start the watchdog, run, and start again after a fault."""
 
-import gc
 import os
 import time
 
@@ -10,9 +9,10 @@ if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
     from typing import Any
 
+const = int  # MicroPython compiles a const in, and keeps no name for it
+_HOLD_MS = const(30000)
+_RETRY_MS = const(5000)
 _HOLD = "ctdo.hold"
-_HOLD_MS = 30000
-_RETRY_MS = 5000
 
 
 def hold() -> None:
@@ -23,6 +23,12 @@ def hold() -> None:
 def _say(text: str) -> None:
     print(record.status(0, "start-up", (0, 0, 1, 0), text).decode().strip())
     time.sleep_ms(_RETRY_MS)
+
+
+def _unload() -> None:
+    from ctdo.instrument._assemble import unload
+
+    unload()
 
 
 def main(watchdog: "Callable[..., Any]", reset: "Callable[[], Any]") -> None:
@@ -37,9 +43,8 @@ def main(watchdog: "Callable[..., Any]", reset: "Callable[[], Any]") -> None:
         from ctdo.instrument.loop import Instrument
 
         instrument = Instrument(__import__("config").__dict__, time)
-        gc.collect()
         timeout_ms = instrument.settings["watchdog_ms"]
-        instrument.run(watchdog(timeout=timeout_ms).feed if timeout_ms else None)
+        instrument._run(watchdog(timeout=timeout_ms).feed if timeout_ms else None, _unload)
     except Exception as error:
         mistake = isinstance(error, (ValueError, TypeError, NameError, SyntaxError, ImportError))
         while mistake and instrument is None:  # a reset would not mend the config

@@ -1,20 +1,23 @@
 """Aanderaa optodes in terminal mode: 4330, 4831, 4835, 4531, 3830 and 3835, text on or off."""
 
-from ctdo import _check
-from ctdo._folded import computable as _computable
-from ctdo._folded.garcia_gordon_combined import ml_l as _ml_l
-from ctdo.sensors.base import blank as _blank
-from ctdo.sensors.base import number as _number
-from ctdo.sensors.serial import SerialSensor as _SerialSensor
+from builtins import abs, len
+
+from ctdo._folded import computable
+from ctdo._folded.garcia_gordon_combined import ml_l
+from ctdo.sensors.base import blank, number
+from ctdo.sensors.serial import SerialSensor
 
 if False:  # for type checkers; the compiler drops it
     from typing import Any
 
     from ctdo._types import Uart, Values
 
-_MODELS = ("4330", "4831", "4835", "4531", "3830", "3835")
-_PRODUCTS = tuple([model.encode() for model in _MODELS])
-_OXYGEN, _TEMPERATURE, _PHASE, _SATURATION = 3, 4, 5, 7
+const = int  # MicroPython compiles a const in, and keeps no name for it
+_OXYGEN = const(3)
+_TEMPERATURE = const(4)
+_PHASE = const(5)
+_SATURATION = const(7)
+_PRODUCTS = (b"4831", b"4330", b"4835", b"4531", b"3830", b"3835")
 _LABELS = {
     b"O2Concentration[uM]": _OXYGEN,
     b"AirSaturation[%]": _SATURATION,
@@ -29,7 +32,7 @@ _LABELS = {
 _PER_PERCENT = 0.44637
 
 
-class Aanderaa(_SerialSensor):
+class Aanderaa(SerialSensor):
     """salinity_setting: the sensor's `Salinity` property.
     omitted: with text off, "saturation" or "temperature" if the sensor leaves that out.
     check_salinity: refuse a line whose oxygen and saturation show another salinity setting.
@@ -46,21 +49,15 @@ class Aanderaa(_SerialSensor):
         depth: "str | None" = "aanderaa",
         **options: "Any",
     ) -> None:
-        old = _check.choice("model", str(model), _MODELS) < "4"
-        options.setdefault("command", "Do_Sample\r\n" if old else "Do Sample\r\n")
-        options.setdefault("wake", ";\r\n")  # a comment, which cannot draw an error
-        options.setdefault("wake_ms", 150)
+        from ctdo.sensors._setup import aanderaa
+
+        applied = aanderaa(model, salinity_setting, omitted, check_salinity, depth, options)
         super().__init__(uart, ("oxygen", "optode_temperature", "phase"), **options)
-        self._salinity = _check.number("salinity_setting", salinity_setting, 0, 50)
-        self._check_salinity = _check.choice("check_salinity", check_salinity, (True, False))
+        self.applied["oxygen"] = applied
+        self._salinity = applied["salinity_setting"] if check_salinity else None
         self._order = [_OXYGEN, _SATURATION, _TEMPERATURE]
-        if _check.choice("omitted", omitted, (None, "saturation", "temperature")):
+        if omitted:
             self._order.remove(_SATURATION if omitted == "saturation" else _TEMPERATURE)
-        self.applied["oxygen"] = {
-            "salinity_setting": self._salinity,
-            "fit": "garcia-gordon-combined",
-            "depth": _check.choice("depth", depth, ("aanderaa", "uchida", None)),
-        }
 
     def parse(self, line: bytes) -> "Values | None":
         fields = line.rstrip().split(b"\t")
@@ -81,8 +78,8 @@ class Aanderaa(_SerialSensor):
         else:
             values = self._bare(fields[at + 2 :], product < b"4")
         o2, t_c, percent = values[_OXYGEN], values[_TEMPERATURE], values[_SATURATION]
-        if self._check_salinity and _computable(0.0, t_c):
-            expected = _PER_PERCENT * percent * _ml_l(self._salinity, t_c)
+        if self._salinity is not None and computable(0.0, t_c):
+            expected = _PER_PERCENT * percent * ml_l(self._salinity, t_c)
             if abs(o2 - expected) > 0.004 * abs(expected) + 0.05:
                 raise ValueError("oxygen and saturation disagree: check salinity_setting")
         return values
@@ -90,14 +87,14 @@ class Aanderaa(_SerialSensor):
     def _labelled(self, fields: "list[bytes]") -> "Values":
         if len(fields) % 2:
             raise ValueError("a label has no value")
-        values = _blank()
+        values = blank()
         for at in range(0, len(fields), 2):
             # A faulty parameter has * in front of its label, and so stays missing.
             label = fields[at].strip().replace(b"(", b"[").replace(b")", b"]")
             if label in _LABELS:
-                values[_LABELS[label]] = _number(fields[at + 1])
+                values[_LABELS[label]] = number(fields[at + 1])
             elif label == b"RPhase:":
-                values[_PHASE] -= _number(fields[at + 1])
+                values[_PHASE] -= number(fields[at + 1])
         if values[_OXYGEN] != values[_OXYGEN]:
             raise ValueError("oxygen is absent or marked faulty")
         return values
@@ -106,11 +103,11 @@ class Aanderaa(_SerialSensor):
         order = self._order
         if len(fields) - len(order) not in (0, 7):  # seven more with raw data on
             raise ValueError("%d values: check omitted, or turn text on" % len(fields))
-        values = _blank()
+        values = blank()
         for channel, text in zip(order, fields):
-            values[channel] = _number(text)
+            values[channel] = number(text)
         if len(fields) > len(order):
-            values[_PHASE] = _number(fields[-6])
+            values[_PHASE] = number(fields[-6])
             if old:
-                values[_PHASE] -= _number(fields[-5])
+                values[_PHASE] -= number(fields[-5])
         return values

@@ -1,7 +1,8 @@
 """What every driver shares: the reading, its age, fault counts, and stepping a measurement."""
 
-from ctdo import _check
-from ctdo._folded import NAN as _NAN
+from builtins import int, len
+
+from ctdo._folded import NAN
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -20,8 +21,8 @@ CHANNELS = (
     "salinity",
     "saturation",
 )
-_BLANK = [_NAN] * len(CHANNELS)
-_TENS = (1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7)
+_BLANK = [NAN] * len(CHANNELS)
+_TENS = (1, 10, 100, 1000, 10000, 100000, 1000000, 10000000)
 
 
 def blank() -> "Values":
@@ -30,12 +31,13 @@ def blank() -> "Values":
 
 def number(text: bytes) -> float:
     """Stricter than float(), which takes "nan", "1_0" and, on MicroPython, "."."""
+    # Plain decimals avoid float(), whose pow() costs a board without an FPU 10,000 instructions.
     at = text.find(b".")
     places = len(text) - at - 1
-    # Plain decimals avoid float(), whose pow() costs a board without an FPU 10,000 instructions.
-    if 0 < at < 10 and 0 < places < 8 and not text.strip(b" 0123456789.-"):  # noqa: SIM102
-        if text[at - 1] >= 48 and text[-1] >= 48:  # digits
-            return int(text.replace(b".", b"", 1)) / _TENS[places]
+    if at > 0 and at < 10 and places > 0 and places < 8 and text[at - 1] >= 48:
+        digits = text.replace(b".", b"", 1)
+        if digits.isdigit() or digits.lstrip(b" -").isdigit():
+            return int(digits) / _TENS[places]
     text = text.strip()
     if text[-1:].isdigit() and not text.strip(b"0123456789.+-eE") and -1e9 < float(text) < 1e9:
         return float(text)
@@ -52,6 +54,8 @@ class Sensor:
         max_age_s: float = 3.0,
         timeout_s: float = 2.0,
     ) -> None:
+        from ctdo import _check
+
         self.name = type(self).__name__
         self.channels = channels
         self.applied: "Settings" = {}

@@ -1,7 +1,7 @@
 """RBR loggers and RBRcoda sensors, generations 3 and 4, in any caltext format."""
 
 from ctdo import _check
-from ctdo.sensors._fields import layout as _layout
+from ctdo.sensors._setup import layout as _layout
 from ctdo.sensors.base import blank as _blank
 from ctdo.sensors.base import number as _number
 from ctdo.sensors.serial import SerialSensor as _SerialSensor

@@ -2,7 +2,7 @@
 
 from ctdo import _check
 from ctdo.constants import UMOL_PER_ML as _UMOL_PER_ML
-from ctdo.sensors._fields import layout as _layout
+from ctdo.sensors._setup import layout as _layout
 from ctdo.sensors.base import blank as _blank
 from ctdo.sensors.base import number as _number
 from ctdo.sensors.serial import SerialSensor as _SerialSensor

@@ -1,11 +1,9 @@
 """Sea-Bird CTDs in converted decimal output: SBE 37, 49 and 16plus."""
 
-from ctdo import _check
-from ctdo import units as _units
-from ctdo.sensors._fields import layout as _layout
-from ctdo.sensors.base import blank as _blank
-from ctdo.sensors.base import number as _number
-from ctdo.sensors.serial import SerialSensor as _SerialSensor
+from builtins import len
+
+from ctdo.sensors.base import blank, number
+from ctdo.sensors.serial import SerialSensor
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Sequence
@@ -13,13 +11,13 @@ if False:  # for type checkers; the compiler drops it
 
     from ctdo._types import Settings, Uart, Values
 
-_POINT = ord(".")
+const = int  # MicroPython compiles a const in, and keeps no name for it
+_POINT = const(46)
 _CTP = ("temperature", "conductivity", "pressure")
 _SLEEPER: "Settings" = {"polled": True, "wake": "\r", "wake_ms": 500, "timeout_s": 15.0}
-_CONDUCTIVITY_DECIMALS = {"S/m": 5, "mS/cm": 4, "uS/cm": 1}
 
 
-class _SeaBird(_SerialSensor):
+class _SeaBird(SerialSensor):
     """fields: what a line holds, in order. Temperature must be in °C.
     oxygen_applied: what an attached optode has applied, as `Compensation` takes it.
     check_decimals: refuse a number with the wrong count of decimals. That shows a lost byte, or a
@@ -38,17 +36,13 @@ class _SeaBird(_SerialSensor):
         command: str = "TS\r",
         **options: "Any",
     ) -> None:
-        channels, places = _layout(fields)
+        from ctdo.sensors._setup import seabird
+
+        channels, self._places = seabird(
+            fields, conductivity_unit, pressure_unit, oxygen_unit, check_decimals
+        )
         super().__init__(uart, channels, command, **options)
-        _check.choice("conductivity_unit", conductivity_unit, _CONDUCTIVITY_DECIMALS)
-        _check.choice("pressure_unit", pressure_unit, ("dbar", "psi"))
-        _check.choice("oxygen_unit", oxygen_unit, ("mL/L", "mg/L", "umol/L"))
-        _check.choice("check_decimals", check_decimals, (True, False))
-        sizes = [_units.CONDUCTIVITY[conductivity_unit], 1.0, _units.PRESSURE[pressure_unit]]
-        sizes += [_units.OXYGEN[oxygen_unit], 1.0, 1.0, 1.0, 1.0]
-        decimals = (_CONDUCTIVITY_DECIMALS[conductivity_unit], 4, 3, 0, 0, 0, 4, 0)
         self._count = len(fields)
-        self._places = [(at, i, sizes[i], decimals[i] * check_decimals) for at, i in places]
         if "oxygen" in channels:
             self.applied["oxygen"] = oxygen_applied
 
@@ -62,10 +56,10 @@ class _SeaBird(_SerialSensor):
             return self._without_commas(first)
         if len(fields) != self._count:
             raise ValueError("%d fields, and `fields` names %d" % (len(fields), self._count))
-        values = _blank()
+        values = blank()
         for at, channel, size, decimals in self._places:
             text = fields[at].rstrip()
-            values[channel] = _number(text) * size
+            values[channel] = number(text) * size
             if decimals and (len(text) <= decimals or text[-decimals - 1] != _POINT):
                 raise ValueError("field %d has not %d decimals: check units" % (at + 1, decimals))
         return values
@@ -105,6 +99,8 @@ class SBE49(_SeaBird):
         process_real_time: bool = True,
         **options: "Any",
     ) -> None:
+        from ctdo import _check
+
         options.setdefault("start", "Start\r")
         super().__init__(uart, fields, **options)
         if _check.choice("process_real_time", process_real_time, (True, False)):
@@ -114,6 +110,6 @@ class SBE49(_SeaBird):
         if len(line) != 18 or line.strip(b"0123456789ABCDEF"):
             raise ValueError("not a sample")
         t, c, p = (int(line[at : at + 6].decode(), 16) for at in (0, 6, 12))
-        values = _blank()
+        values = blank()
         values[:3] = [(c - 1000000) / 1e5, (t - 1000000) / 1e5, (p - 100000) / 1e3]
         return values

@@ -1,20 +1,23 @@
 """The line reader that every serial driver shares, and their common base."""
 
-from ctdo import _check
-from ctdo.sensors.base import Sensor as _Sensor
+from builtins import len
+
+from ctdo.sensors.base import Sensor
 
 if False:  # for type checkers; the compiler drops it
     from ctdo._types import Steps, Uart, Values
 
-LINE_LIMIT = 400
-_READ_LIMIT = 512  # a pass, so that a babbling sensor cannot hold up the loop
-_POLL_MS = 100
-_CLOSE_POLL_MS = 25  # when a line is about due
-_FIFO_BYTES = 32  # what an RP2 can hold while it writes flash
-_WRITE_MS = 250  # the time that a flash write and the next line's first bytes may take
-_BETWEEN_LINES_MS = 50
-_ABANDONED_MS = 1000
-_NUDGE_MS = 10000
+const = int  # MicroPython compiles a const in, and keeps no name for it
+LINE_LIMIT = const(400)
+_READ_LIMIT = const(512)  # a pass, so that a babbling sensor cannot hold up the loop
+_POLL_MS = const(100)
+_CLOSE_POLL_MS = const(25)  # when a line is about due
+_EARLY_MS = const(5)  # looking a little early each time keeps an estimate from creeping late
+_FIFO_BYTES = const(32)  # what an RP2 can hold while it writes flash
+_WRITE_MS = const(250)  # the time that a flash write and the next line's first bytes may take
+_BETWEEN_LINES_MS = const(50)
+_ABANDONED_MS = const(1000)
+_NUDGE_MS = const(10000)
 
 
 class LineReader:
@@ -40,10 +43,12 @@ class LineReader:
             self.dropped += len(self.partial) > LINE_LIMIT and not self.skipping
         if self.skipping or len(self.partial) > LINE_LIMIT:
             self.skip()
-        return [line for line in lines if 0 < len(line) <= LINE_LIMIT]
+        if b"" in lines or len(data) > LINE_LIMIT:
+            return [line for line in lines if 0 < len(line) <= LINE_LIMIT]
+        return lines
 
 
-class SerialSensor(_Sensor):
+class SerialSensor(Sensor):
     """A driver writes `parse`. Polled, it is sent `wake`, then after `wake_ms` its `command`.
 
     Streaming, it is sent `start` while it is silent.
@@ -61,15 +66,12 @@ class SerialSensor(_Sensor):
         max_age_s: float = 3.0,
         timeout_s: float = 2.0,
     ) -> None:
+        from ctdo.sensors import _setup
+
         super().__init__(channels, polled, max_age_s, timeout_s)
-        if not hasattr(uart, "any"):
-            raise _check.refuse("uart", uart, "a UART")
-        for field, text in (("command", command), ("wake", wake), ("start", start)):
-            if not isinstance(text, str):
-                raise _check.refuse(field, text, "text, with its line end")
-        self._uart = uart
+        _setup.serial(uart, command, wake, start, wake_ms, self._timeout_ms)
+        self._uart, self._wake_ms = uart, wake_ms
         self._command, self._wake, self._start = command.encode(), wake.encode(), start.encode()
-        self._wake_ms = _check.whole("wake_ms", wake_ms, 0, self._timeout_ms - 1)
         self._lines = LineReader()
         self._lines.skipping = not polled  # a stream may be joined in the middle of a line
         self._asked = False
@@ -113,8 +115,7 @@ class SerialSensor(_Sensor):
             self._listen()
         self._uart.write(self._command)
         self._asked, self._asked_ms, self.problem = True, self.clock(), ""
-        # Looking a little early each time keeps the estimate from creeping late.
-        yield max(self._period_ms - _CLOSE_POLL_MS // 5, _CLOSE_POLL_MS)
+        yield max(self._period_ms - _EARLY_MS, _CLOSE_POLL_MS)
         self._listen()
         while self._asked:
             yield _CLOSE_POLL_MS
@@ -128,7 +129,7 @@ class SerialSensor(_Sensor):
             if self._start and self._values is None and now_ms >= nudge_ms:
                 nudge_ms = now_ms + _NUDGE_MS
                 self._uart.write(self._start)
-            wait_ms = self.taken_ms + self._period_ms - now_ms - _CLOSE_POLL_MS // 5
+            wait_ms = self.taken_ms + self._period_ms - now_ms - _EARLY_MS
             if self._period_ms < _WRITE_MS or wait_ms < -_WRITE_MS:  # fast, or overdue
                 wait_ms = _POLL_MS
             yield max(wait_ms, _CLOSE_POLL_MS)

@@ -163,6 +163,27 @@ def _garcia_gordon(name: str, row: published.Row, only_salt: bool = False) -> st
     return _exponential(f"{name}(s: float, t: float)", summary, x, a, row[6:10], row[10])
 
 
+def _vapour() -> list[str]:
+    a, b, c, d = published.WEISS_PRICE
+    x = f"t = (t {plus(_KELVIN)}) / 100.0"
+    fresh = f"{literal(a)} {plus(b)} / t {plus(c)} * log(t)"
+    return [
+        _function(
+            "vapour(s: float, t: float)",
+            "Weiss and Price's vapour pressure, in atmospheres.",
+            x,
+            f"return exp({fresh} {plus(d)} * s)",
+        ),
+        _function(
+            "ratio(s: float, t: float)",
+            "One atmosphere's dry air over fresh water, over that at `s`. NaN near the boil.",
+            x,
+            f"t = exp({fresh})",
+            f"return (1.0 - t) / (1.0 - t * exp({literal(d)} * s)) if t < 0.9869 else NAN",
+        ),
+    ]
+
+
 def _shifted(row: Sequence[Fraction], by: Fraction) -> list[Fraction]:
     """The polynomial in y, where x = y + by."""
     powers = range(len(row))
@@ -259,7 +280,12 @@ def modules() -> dict[str, str]:
             ("combined_factor", "garcia_gordon_combined"),
         )
     )
-    found["salting"] = _module(title, "exp, log", *salting)
+    found["salting"] = _module(
+        "What salt does to solubility (Garcia and Gordon 1992) and to vapour.",
+        "exp, log\n\nfrom ctdo._folded import NAN",
+        *salting,
+        *_vapour(),
+    )
     for name, sets in published.GARCIA_GORDON.items():
         functions = (_garcia_gordon(unit, row) for unit, row in sets.items())
         found[name] = _module(title, "exp, log", *functions)

@@ -63,6 +63,10 @@ GARCIA_GORDON = {
     },
 }
 
+# Weiss and Price (1980), Marine Chemistry 8, with x = T/100:
+# ln(vapour pressure in atm) = a + b/x + c ln x + d S
+WEISS_PRICE = _row("24.4543 -67.4509 -4.8489 -0.000544")
+
 # Chen (1981), IUPAC Solubility Data Series 7, equations 2, 3 and 4:
 # ln C = a + b/T + c ln T + d T + S (e + f/T) + g S^2
 CHEN = {

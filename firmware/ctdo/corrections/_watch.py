@@ -1,0 +1,54 @@
+"""What QARTOD's tests do with each value. `ctdo.corrections.qartod` sets them up."""
+
+const = int  # MicroPython compiles a const in, and keeps no name for it
+_SPIKE = const(16384)
+_FLAT_LINE = const(32768)
+_GROSS_RANGE = const(65536)
+_FLAT_REPEATS = const(4)  # a slow, coarse sensor may well repeat itself once or twice
+
+
+class Watch:
+    _bits: "tuple[int, int]"
+    _low: float  # the span that passes both range tests
+    _high: float
+    _fail: "tuple[float, ...] | None"
+    _spike: "tuple[float, ...] | None"
+    _flat_ms: "tuple[int, ...]"
+    _tolerance: float
+    _last: float
+    _step: float
+    _first: float
+    _since: int
+    _repeats: int
+
+    def check(self, time_ms: int, value: float, reading: float) -> int:
+        """Flags for `value`. `reading` is the sensor's own number, which is what gets stuck."""
+        flags = 0
+        if value < self._low or value > self._high:
+            flags = (
+                _GROSS_RANGE
+                | self._bits[
+                    1 if self._fail and not self._fail[0] <= value <= self._fail[1] else 0
+                ]
+            )
+        if self._spike:
+            # QARTOD's midpoint needs the next sample, which a live record cannot wait for. This is
+            # the step beyond the last step: also a lone spike's height, and 0 on a gradient.
+            last, self._last = self._last, value
+            value = value - last if value > last else last - value
+            if value > self._spike[0] and value - self._step > self._spike[0]:
+                flags |= self._bits[value - self._step > self._spike[1]] | _SPIKE
+            self._step = value
+        if self._flat_ms:
+            if reading == self._first or (
+                self._tolerance and abs(reading - self._first) <= self._tolerance
+            ):
+                time_ms -= self._since
+                self._repeats += self._repeats < _FLAT_REPEATS
+                if self._repeats == _FLAT_REPEATS and time_ms >= self._flat_ms[0]:
+                    flags |= self._bits[time_ms >= self._flat_ms[1]] | _FLAT_LINE
+            elif reading == reading:
+                self._first = reading
+                self._since = time_ms
+                self._repeats = 0
+        return flags
