@@ -9,6 +9,7 @@ if False:  # for type checkers; the compiler drops it
 const = int  # MicroPython compiles a const in, and keeps no name for it
 _BATCH_BYTES = const(400)
 _HELD_BYTES = const(3072)  # past this, write whether or not the sensors are quiet
+_FULL = const(28)  # ENOSPC
 _FILE_BYTES = 32 << 20
 _RESERVE_BYTES = const(32 << 10)  # a full disk could not take an update or an edited config
 
@@ -37,11 +38,11 @@ class Log:
         self.problem = ""
         self.path = ""
         self.deadline_ms: "int | None" = None  # for the oldest line that is not yet safe
-        self.due_ms = 0  # from when `urgency` is not 0, while there is such a line
+        self.due_ms: "int | None" = None  # from when `urgency` is not 0
         self._folder, self._header, self._sync_ms = folder.rstrip("/") or ".", header, sync_ms
         self._early_ms = max(interval_ms, min(sync_ms // 2, 3000))
-        self._lines: "list[bytes]" = []
-        self._held = self._size = self._room = 0
+        self._held = b""
+        self._size = self._room = 0
         self._file: "Any" = None
         try:
             if mount:
@@ -58,7 +59,7 @@ class Log:
         disk = os.statvfs(self._folder)
         self._room = disk[0] * disk[4] - _RESERVE_BYTES
         if self._room < len(self._header):
-            raise OSError("the disk is full")
+            raise OSError(_FULL)
         self.path = "%s/%05d.log" % (self._folder, _next_number(self._folder))
         self._file = open(self.path, "ab")  # noqa: SIM115
         self._size = 0
@@ -66,13 +67,13 @@ class Log:
         self._file.flush()
 
     def _put(self, data: bytes) -> None:
-        if self._file.write(data) != len(data):
-            raise OSError("the disk is full")
         self._size += len(data)
+        if self._size > self._room or self._file.write(data) != len(data):
+            raise OSError(_FULL)
 
     def _stop(self, error: Exception) -> None:
-        self.problem = "stopped: " + ("the disk is full" if error.args == (28,) else str(error))
-        self._lines, self._held, self.deadline_ms = [], 0, None
+        self.problem = "stopped: " + ("the disk is full" if error.args == (_FULL,) else str(error))
+        self._held, self.deadline_ms, self.due_ms = b"", None, None
         try:
             if self._file:
                 self._file.close()
@@ -82,19 +83,18 @@ class Log:
 
     def add(self, line: bytes, time_ms: int) -> None:
         if self._file:
-            self._lines.append(line)
-            self._held += len(line)
+            self._held += line
             if self.deadline_ms is None:
                 self.deadline_ms = time_ms + self._sync_ms
                 self.due_ms = self.deadline_ms - self._early_ms
-            if self._held >= _BATCH_BYTES:
+            if len(self._held) >= _BATCH_BYTES:
                 self.due_ms = 0
 
     def urgency(self, now_ms: int) -> int:
         """0 for nothing to do, 1 to write if the sensors are quiet, 2 to write now."""
-        if self.deadline_ms is None:
+        if self.deadline_ms is None or self.due_ms is None:
             return 0
-        if now_ms >= self.deadline_ms or self._held >= _HELD_BYTES:
+        if now_ms >= self.deadline_ms or len(self._held) >= _HELD_BYTES:
             return 2
         return 1 if now_ms >= self.due_ms else 0
 
@@ -103,16 +103,12 @@ class Log:
         if self.deadline_ms is None:
             return
         try:
-            for line in self._lines:
-                if self._size + len(line) > self._room:
-                    self._file.flush()
-                    raise OSError("the disk is full")
-                self._put(line)
-            self._lines, self._held = [], 0
+            self._put(self._held)
+            self._held = b""
             self.due_ms = self.deadline_ms - self._early_ms
             if now_ms is None or now_ms >= self.due_ms:
                 self._file.flush()
-                self.deadline_ms = None
+                self.deadline_ms = self.due_ms = None
                 if self._size >= _FILE_BYTES:
                     self._file.close()
                     self._open()

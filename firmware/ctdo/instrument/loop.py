@@ -7,8 +7,7 @@ if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable, Iterable
     from typing import Any
 
-    from ctdo._types import Settings, Steps, Values
-    from ctdo.instrument._flow import Flow
+    from ctdo._types import Steps, Values
     from ctdo.instrument.log import Log
     from ctdo.sensors.base import Sensor
 
@@ -24,41 +23,31 @@ _CTD_INVALID = const(128)
 class _Source:
     """A sensor, and what the loop has said about it."""
 
-    sensor: "Sensor"
-    channels: "list[int]"
-    missed = told_ms = 0
-    lost = told_lost = False
+    def __init__(self, sensor: "Sensor") -> None:
+        from ctdo.sensors.base import CHANNELS
 
-    def take(self, inputs: "Values", slot: int) -> bool:
-        """Put the reading in `inputs`. True if the sensor has come or gone."""
-        values = self.sensor.reading(slot)
-        self.lost = not values
-        if not values:
-            self.missed += 1
-        for at in self.channels:
-            inputs[at] = values[at] if values else NAN
-            if at == 3:
-                inputs[6] = slot - self.sensor.taken_ms if values else NAN
-        return self.lost != self.told_lost
+        self.sensor = sensor
+        self.channels = [at for at in range(6) if CHANNELS[at] in sensor.channels]
+        self.missed = self.told_ms = 0
+        self.lost = self.told_lost = False
 
 
 class Instrument:
     """`config` is the names in a board's config.py, and `time` is MicroPython's module."""
 
-    settings: "Settings"
-    _pipeline: "Flow"
-    _header: bytes
-    _sources: "list[_Source]"
-    _output: "Any"
-    _console: bool
-    _sleep: "Callable[[int], object] | None"
-    _mount: "Callable[[], object] | None"
-
     def __init__(self, config: "dict[str, Any]", time: "Any") -> None:
-        from ctdo.instrument import _assemble
+        import sys
 
-        _assemble.instrument(self, _Source, config, time)
-        self._time = time
+        from ctdo.instrument.pipeline import Pipeline
+        from ctdo.instrument.settings import read
+
+        self.settings, hardware = read(config)
+        self._pipeline = Pipeline(self.settings)
+        self._header = record.header(self.settings, time.gmtime())
+        self._sources = [_Source(sensor) for sensor in hardware["sensors"]]
+        self._console = not hardware["output"]
+        self._output: "Any" = hardware["output"] or getattr(sys.stdout, "buffer", sys.stdout)
+        self._sleep, self._mount, self._time = hardware["sleep"], hardware["log_mount"], time
         self._ticks: int = time.ticks_ms()
         self._now = self._due = self._repeat_ms = self.sequence = self.skipped = self.errors = 0
         self._slot: "int | None" = None
@@ -69,39 +58,45 @@ class Instrument:
 
     def clock(self) -> int:
         """Milliseconds since the start, counting on through the wrap of ticks_ms."""
-        ticks = self._time.ticks_ms()
-        elapsed: int = ticks - self._ticks
-        if elapsed:
-            if elapsed < 0:  # only then does ticks_diff differ
-                elapsed = self._time.ticks_diff(ticks, self._ticks)
-            self._now += elapsed
-            self._ticks = ticks
-        return self._now
+        return next(self._count())
+
+    def _count(self) -> "Steps":
+        """`clock` as a generator, which MicroPython resumes for less than it calls a method."""
+        ticks_ms, last, now = self._time.ticks_ms, self._ticks, self._now
+        while True:
+            ticks = ticks_ms()
+            if ticks != last:
+                # Only across the wrap does ticks_diff differ.
+                now += ticks - last if ticks > last else self._time.ticks_diff(ticks, last)
+                self._now, self._ticks = now, ticks
+                last = ticks
+            yield now
 
     def start(self) -> None:
         """Open the log and send the header. Until now nothing but the settings was touched."""
-        from ctdo.instrument import _assemble
+        settings = self.settings
+        if settings["log_folder"] is not None:
+            from ctdo.instrument.log import Log
 
-        self.log = _assemble.log(self.settings, self._header, self._mount)
+            times_ms = settings["log_sync_s"] * 1000, settings["interval_ms"]
+            self.log = Log(settings["log_folder"], self._header, *times_ms, self._mount)
         self._ticks = self._time.ticks_ms()
         for source in self._sources:
-            source.sensor.clock = self.clock
+            source.sensor.clock = self._count().__next__
             source.sensor.after_pause()
         self._send(self._header)
         self._repeat_ms = _REPEAT_MS
 
     def run(self, feed: "Callable[[], None] | None" = None) -> None:
         """Sample for ever, calling `feed` for the watchdog. The log is synced on the way out."""
-        self._run(feed, None)
+        self.start()
+        self._run(self.step, feed)
 
-    def _run(self, feed: "Callable[[], None] | None", then: "Callable[[], None] | None") -> None:
+    def _run(self, step: "Callable[[], int]", feed: "Callable[[], None] | None") -> None:
+        sleep, sleep_ms = self._sleep, self._time.sleep_ms
         try:
-            self.start()
-            if then:
-                then()
-            sleep, sleep_ms = self._sleep, self._time.sleep_ms
             while True:
-                wait_ms = self.step()
+                wait_ms = step()
                 if feed:
                     feed()
                 if sleep and wait_ms >= _LIGHT_SLEEP_MS and self._slot is None:
@@ -121,44 +116,67 @@ class Instrument:
 
     def _steps(self) -> "Steps":
         """A generator, since a local costs MicroPython a tenth of what an attribute does."""
-        clock, sources, interval = self.clock, self._sources, self.settings["interval_ms"]
-        sensors = [source.sensor for source in sources]
-        inputs, due, slot, news = [NAN] * 7, self._due, None, False
+        clock, sources, interval = (
+            self._count().__next__,
+            self._sources,
+            self.settings["interval_ms"],
+        )
+        process, sample, send = self._pipeline.process, record.sample, self._send
+        sensors, streaming, polled = [], [], []
+        for source in sources:
+            sensor = source.sensor
+            sensor.clock = clock
+            sensors.append((sensor, sensor.service))
+            (polled if sensor.polled else streaming).append((source, sensor.reading))
+        inputs, due, slot, news, log = [NAN] * 7, self._due, None, False, self.log
         while True:
-            now = clock()
+            now, taking = clock(), ()
             if slot is None and now >= due:
                 # After a stall, skip the slots that have gone: the rest stay on the grid.
-                late = (now - due) // interval
-                self.skipped += late
-                self._slot = slot = due + late * interval
+                if now - due >= interval:
+                    self.skipped += (now - due) // interval
+                    due = now - (now - due) % interval
+                self._slot = slot = due
                 self._due = due = slot + interval
-                for source in sources:
-                    sensor = source.sensor
+                for sensor, _ in sensors:
                     sensor.request(now)
-                    if not sensor.polled:
-                        news |= source.take(inputs, slot)
-            busy, soonest = False, due
-            for sensor in sensors:
+                taking = streaming
+            finish, soonest = slot is not None, due
+            for sensor, service in sensors:
                 at = sensor.due_ms
-                if at is not None and at <= now:
-                    sensor.service()
-                    at = sensor.due_ms
                 if at is not None:
-                    busy = busy or sensor.polled
+                    if at <= now:
+                        service()
+                        at = sensor.due_ms
+                        if at is None:
+                            continue
+                    if finish and now < due and sensor.polled:
+                        finish = False
                     if at < soonest:
                         soonest = at
-            log = self.log
-            if slot is not None and (not busy or now >= due):
-                for source in sources:
-                    if source.sensor.polled:
-                        news |= source.take(inputs, slot)
+            if finish:
+                taking = taking + polled if taking else polled
+            for source, reading in taking:
+                values = reading(slot)
+                source.lost = lost = not values
+                if lost is not source.told_lost:
+                    news = True
+                if lost:
+                    source.missed += 1
+                    values = (NAN,) * 6
+                for at in source.channels:
+                    inputs[at] = values[at]
+                    if at == 3:
+                        inputs[6] = NAN if lost else slot - source.sensor.taken_ms
+            if finish:
                 try:
-                    result = self._pipeline.process(slot, inputs)
+                    result = process(slot, inputs)
                 except Exception as error:  # from the user's own kernel; the inputs are still kept
                     result = (NAN, NAN, NAN, NAN, _CTD_INVALID)
                     self._fault(error)
-                self._send(record.sample(self.sequence, slot, inputs, result), slot)
+                send(sample(self.sequence, slot, inputs, result), slot)
                 self.sequence += 1
+                log = self.log
                 if news or slot >= self._repeat_ms or (log and log.problem):
                     self._report(slot)
                 self._slot = slot = None
@@ -166,24 +184,25 @@ class Instrument:
                 if now >= due:
                     continue
                 clock()
-            if log and (at := log.deadline_ms) is not None:
-                if self._now >= log.due_ms:
-                    self._tend(log, sensors)
-                if at < soonest:
+            now = self._now
+            if log:
+                at = log.due_ms
+                if at is not None and at <= now:
+                    self._tend(log, now)
+                    now, at = clock(), log.deadline_ms
+                if at is not None and at < soonest:
                     soonest = at
-            soonest -= self._now
+            soonest -= now
             yield _NAP_MS if soonest > _NAP_MS else soonest if soonest > 0 else 0
 
-    def _tend(self, log: "Log", sensors: "list[Sensor]") -> None:
-        now = self._now
+    def _tend(self, log: "Log", now: int) -> None:
         if log.urgency(now) < 2:
-            for sensor in sensors:
-                if not sensor.quiet(now):
+            for source in self._sources:
+                if not source.sensor.quiet(now):
                     return
         log.write(now)
-        for sensor in sensors:
-            sensor.after_pause()
-        self.clock()
+        for source in self._sources:
+            source.sensor.after_pause()
 
     def _report(self, slot: int) -> None:
         repeat = slot >= self._repeat_ms

@@ -3,17 +3,14 @@
 import ctdo
 from ctdo import _check, constants, kernels
 from ctdo._folded import NAN
-from ctdo.corrections._factor import Factor
-from ctdo.corrections._watch import Watch
 from ctdo.corrections.compensation import Compensation
 from ctdo.corrections.qartod import Tests
 from ctdo.instrument._flow import Flow
 from ctdo.sensors.base import CHANNELS
 
 if False:  # for type checkers; the compiler drops it
-    from typing import Any
-
     from ctdo._types import Kernel, Settings
+    from ctdo.corrections._watch import Watch
 
 const = int  # MicroPython compiles a const in, and keeps no name for it
 _CTD_SUSPECT = const(1024)
@@ -34,44 +31,31 @@ _LIMITS = (
 class Pipeline(Flow):
     def __init__(self, settings: "Settings", kernel: "Kernel | None" = None) -> None:
         """`kernel` takes the place of the one that `settings` names."""
-        _prepare(self, settings, kernel)
+        try:
+            self._kernel = kernel or kernels.load(settings["kernel"])
+        except (ImportError, AttributeError, SyntaxError, ValueError) as error:
+            names = ", ".join(kernels.NAMES)
+            raise ValueError("KERNEL must be %s or a module that loads: %s" % (names, error))
+        hpa = _check.number("AIR_HPA", settings["air_hpa"], *constants.AIR_RANGE_HPA)
+        self._atmosphere = hpa / 100.0 if settings["applied"].get("absolute_pressure") else 0
+        self._air = None
+        if hpa != constants.ATMOSPHERE_HPA:
+            self._air = ctdo.air.air_factor, hpa
+        self._measured = [name in settings["measured"] for name in CHANNELS[:4]]
+        self._salinity, self._pressure = _fixed_values(settings)
+        if self._salinity is not None:
+            self.compute_from_salinity = ctdo.compute_from_salinity
+        self._stages = self._compensation = None
+        if _has_stages(settings):
+            from ctdo.instrument._stages import Stages
 
-
-def _prepare(flow: Flow, settings: "Settings", kernel: "Kernel | None") -> None:
-    try:
-        flow._kernel = kernel or kernels.load(settings["kernel"])
-    except (ImportError, AttributeError, SyntaxError, ValueError) as error:
-        names = ", ".join(kernels.NAMES)
-        raise ValueError("KERNEL must be %s or a module that loads: %s" % (names, error))
-    hpa = _check.number("AIR_HPA", settings["air_hpa"], *constants.AIR_RANGE_HPA)
-    flow._atmosphere = hpa / 100.0 if settings["applied"].get("absolute_pressure") else 0
-    flow._air = None
-    if hpa != constants.ATMOSPHERE_HPA:
-        flow._air = ctdo.air.air_factor, hpa
-    flow._measured = [name in settings["measured"] for name in CHANNELS[:4]]
-    flow._salinity, flow._pressure = _fixed_values(settings)
-    if flow._salinity is not None:
-        flow.compute_from_salinity = ctdo.compute_from_salinity
-    flow._stages = flow._compensation = None
-    if _has_stages(settings):
-        from ctdo.instrument._stages import Stages
-
-        flow._stages = Stages(settings)
-    if "oxygen" in settings["measured"]:
-        # From the phase up, nothing that the sensor stores matters.
-        given = {"depth": "phase"} if settings["optode"] else settings["applied"].get("oxygen")
-        made = _check.build("the sensor's oxygen_applied", Compensation, given)
-        flow._compensation = _bare(made, Factor)
-    flow._tests = _tests(settings["limits"])
-    flow.water = NAN, NAN, NAN
-
-
-def _bare(given: object, base: "Any") -> "Any":
-    """A copy without the constructor, so that the module that holds that can be unloaded."""
-    copy = base()
-    for name, value in given.__dict__.items():
-        setattr(copy, name, value)
-    return copy
+            self._stages = Stages(settings)
+        if "oxygen" in settings["measured"]:
+            # From the phase up, nothing that the sensor stores matters.
+            given = {"depth": "phase"} if settings["optode"] else settings["applied"].get("oxygen")
+            self._compensation = _check.build("the sensor's oxygen_applied", Compensation, given)
+        self._tests = _tests(settings["limits"])
+        self.water = NAN, NAN, NAN
 
 
 def _has_stages(settings: "Settings") -> bool:
@@ -107,5 +91,5 @@ def _tests(limits: "Settings") -> "list[Watch]":
         chosen.update(_check.build(field, dict, limits.get(row[0], {})))
         oxygen = row[0] == "oxygen"
         chosen["bits"] = (_OXYGEN_SUSPECT, _OXYGEN_FAIL) if oxygen else (_CTD_SUSPECT, _CTD_FAIL)
-        tests.append(_bare(_check.build(field, Tests, chosen), Watch))
+        tests.append(_check.build(field, Tests, chosen))
     return tests

@@ -48,9 +48,14 @@ def _escaped(text: str, reserved: bytes = b"$*^,") -> bytes:
 
 def header(settings: "Settings", started: "tuple[int, ...]") -> bytes:
     """What it takes to recompute the records, as JSON. As the last field it keeps its commas."""
-    from ctdo.instrument.settings import _json
+    import json
 
-    return _sentence(b"H,%d,%s" % (VERSION, _escaped(_json(settings, started), b"$*^")))
+    import ctdo
+
+    held = dict(settings, ctdo=ctdo.__version__)
+    held["started"] = "%04d-%02d-%02dT%02d:%02d:%02d" % tuple(started[:6])
+    text = json.dumps(held, separators=(",", ":"))
+    return _sentence(b"H,%d,%s" % (VERSION, _escaped(text, b"$*^")))
 
 
 def sample(sequence: int, time_ms: int, inputs: "Values", result: "Result") -> bytes:

@@ -1,7 +1,5 @@
 """A board's config.py, checked and turned into the plain settings that a log's header holds."""
 
-import json
-
 import ctdo
 from ctdo import _check
 from ctdo.constants import ATMOSPHERE_HPA
@@ -109,10 +107,3 @@ def settle_air(settings: "Settings") -> None:
         settings["air_hpa"] = ctdo.air.air_pressure_hpa(altitude)
     elif settings["air_hpa"] is None:
         settings["air_hpa"] = ATMOSPHERE_HPA
-
-
-def _json(settings: "Settings", started: "tuple[int, ...]") -> str:
-    """The text of the log's header."""
-    held = dict(settings, ctdo=ctdo.__version__)
-    held["started"] = "%04d-%02d-%02dT%02d:%02d:%02d" % tuple(started[:6])
-    return json.dumps(held, separators=(",", ":"))

@@ -1,5 +1,6 @@
 """What main.py does: read the config, start the watchdog, run, and start again after a fault."""
 
+import gc
 import os
 import time
 
@@ -25,12 +26,6 @@ def _say(text: str) -> None:
     time.sleep_ms(_RETRY_MS)
 
 
-def _unload() -> None:
-    from ctdo.instrument._assemble import unload
-
-    unload()
-
-
 def main(watchdog: "Callable[..., Any]", reset: "Callable[[], Any]") -> None:
     """Pass machine.WDT and machine.reset."""
     try:
@@ -40,11 +35,16 @@ def main(watchdog: "Callable[..., Any]", reset: "Callable[[], Any]") -> None:
         pass  # no hold was asked for
     instrument = None
     try:
+        gc.threshold(2048)
         from ctdo.instrument.loop import Instrument
 
         instrument = Instrument(__import__("config").__dict__, time)
         timeout_ms = instrument.settings["watchdog_ms"]
-        instrument._run(watchdog(timeout=timeout_ms).feed if timeout_ms else None, _unload)
+        feed = watchdog(timeout=timeout_ms).feed if timeout_ms else None
+        instrument.start()
+        __import__("ctdo.instrument._unload", None, None, ("",)).unload(instrument)
+        gc.threshold(-1)
+        instrument._run(instrument._steps().__next__, feed)
     except Exception as error:
         mistake = isinstance(error, (ValueError, TypeError, NameError, SyntaxError, ImportError))
         while mistake and instrument is None:  # a reset would not mend the config

@@ -38,7 +38,12 @@ class _Ezo(_Sensor):
         self._on_i2c = hasattr(bus, "writeto")
         if not self._on_i2c and not hasattr(bus, "any"):
             raise _check.refuse("bus", bus, "an I2C bus or a UART")
-        self._setup = setup if self._on_i2c else ("C,0",) + setup  # no continuous readings
+        self._setup = setup
+        if not self._on_i2c:
+            from ctdo.sensors import serial
+
+            self._serial = serial
+            self._setup = ("C,0",) + setup  # no continuous readings
         self._ready = False
 
     def restart(self) -> None:
@@ -61,16 +66,15 @@ class _Ezo(_Sensor):
         return reply[1:].partition(b"\0")[0]
 
     def _ask_uart(self, command: str, wait_ms: int) -> "Generator[int, None, bytes]":
-        from ctdo.sensors.serial import LINE_LIMIT, LineReader
-
-        uart, reader = self._bus, LineReader()
+        uart, reader = self._bus, self._serial.LineReader()
         stale = uart.any() and uart.read(uart.any())
         if self._ready and stale and b"*R" in stale:
             raise OSError("the circuit has restarted")
         uart.write(command.encode() + b"\r")
         yield wait_ms
         while True:
-            for line in reader.feed(uart.any() and uart.read(min(uart.any(), LINE_LIMIT)) or b""):
+            waiting = min(uart.any(), self._serial.LINE_LIMIT)
+            for line in reader.feed(waiting and uart.read(waiting) or b""):
                 if line[:1] != b"*":
                     return line
                 if line != b"*OK":

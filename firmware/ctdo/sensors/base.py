@@ -5,7 +5,7 @@ from builtins import int, len
 from ctdo._folded import NAN
 
 if False:  # for type checkers; the compiler drops it
-    from collections.abc import Callable
+    from collections.abc import Callable, Generator
 
     from ctdo._types import Settings, Steps, Values
 
@@ -32,11 +32,10 @@ def blank() -> "Values":
 def number(text: bytes) -> float:
     """Stricter than float(), which takes "nan", "1_0" and, on MicroPython, "."."""
     # Plain decimals avoid float(), whose pow() costs a board without an FPU 10,000 instructions.
-    at = text.find(b".")
-    places = len(text) - at - 1
-    if at > 0 and at < 10 and places > 0 and places < 8 and text[at - 1] >= 48:
-        digits = text.replace(b".", b"", 1)
-        if digits.isdigit() or digits.lstrip(b" -").isdigit():
+    digits, at = text.replace(b".", b"", 1), text.find(b".")
+    if at > 0 and (digits.isdigit() or (text[at - 1] >= 48 and digits.lstrip(b" -").isdigit())):
+        places = len(digits) - at
+        if places and places < 8 and at < 10:
             return int(digits) / _TENS[places]
     text = text.strip()
     if text[-1:].isdigit() and not text.strip(b"0123456789.+-eE") and -1e9 < float(text) < 1e9:
@@ -67,8 +66,8 @@ class Sensor:
         self._values: "Values | None" = None
         self._max_age_ms = int(1000.0 * _check.number("max_age_s", max_age_s, 0.01, 86400))
         self._timeout_ms = int(1000.0 * _check.number("timeout_s", timeout_s, 0.01, 600))
-        self._task: "Steps | None" = None
-        self._deadline_ms = 0
+        self._task: "Generator[None, int | None] | None" = None
+        self._waiting: "Callable[[], int] | None" = None  # whether a stream has anything new
         self.due_ms: "int | None" = None  # when `service` next has something to do
 
     def measure(self) -> "Steps":
@@ -96,27 +95,39 @@ class Sensor:
 
     def request(self, now_ms: int) -> None:
         """Start a measurement, unless one is under way. A streaming sensor catches up."""
-        if self._task is None:
-            self._deadline_ms = now_ms + self._timeout_ms
-            self._task = self.measure()
-        elif self.polled:
-            return
-        self.service()
+        if not self._task:
+            self._task = self._steps()
+            next(self._task)
+        self._task.send(now_ms)
 
     def service(self) -> None:
         """Take the next step. Whatever goes wrong is counted, and never raised."""
+        if self._task:
+            self._task.send(None)
+
+    def _steps(self) -> "Generator[None, int | None]":
+        """Sent the time for a request, and None for a step."""
+        polled, waiting, measure = self.polled, self._waiting, self.measure
         try:
-            for wait_ms in self._task or ():
-                self.due_ms = self.clock() + wait_ms
-                if self.polled and self.due_ms > self._deadline_ms:
-                    raise OSError(self.problem or "no reply within timeout_s")
-                return
-        except Exception as error:
-            self._values = None
-            self.errors += 1
-            self.problem = str(error)[:80] or type(error).__name__
-            self.restart()
-        self._task = self.due_ms = None
+            while True:
+                self.due_ms = deadline_ms = None
+                while deadline_ms is None:
+                    deadline_ms = yield
+                deadline_ms += self._timeout_ms
+                try:
+                    for wait_ms in measure():
+                        self.due_ms = due_ms = self.clock() + wait_ms
+                        if polled and due_ms > deadline_ms:
+                            raise OSError(self.problem or "no reply within timeout_s")
+                        while (yield) is not None and (polled or (waiting and not waiting())):
+                            pass
+                except Exception as error:
+                    self._values = None
+                    self.errors += 1
+                    self.problem = str(error)[:80] or type(error).__name__
+                    self.restart()
+        finally:  # after Ctrl-C, the next request starts afresh
+            self._task = self.due_ms = None
 
     def restart(self) -> None:
         """Called after a fault: forget what the sensor may have lost, such as its set-up."""

@@ -49,7 +49,10 @@ class _SeaBird(SerialSensor):
     def parse(self, line: bytes) -> "Values | None":
         fields = line.split(b",")
         # The prompt, S> or <Executed/>, has no line end of its own.
-        first = fields[0] = fields[0][fields[0].rfind(b">") + 1 :].lstrip(b"# ")
+        first = fields[0]
+        if b">" in first:
+            first = first[first.rfind(b">") + 1 :]
+        first = fields[0] = first.lstrip(b"# ")
         if len(fields) == 1:
             if not first or first.startswith(b"SBE") or first == self._command.strip():
                 return None
@@ -58,8 +61,8 @@ class _SeaBird(SerialSensor):
             raise ValueError("%d fields, and `fields` names %d" % (len(fields), self._count))
         values = blank()
         for at, channel, size, decimals in self._places:
-            text = fields[at].rstrip()
-            values[channel] = number(text) * size
+            text = fields[at].strip(b" ")
+            values[channel] = number(text) if size == 1 else number(text) * size
             if decimals and (len(text) <= decimals or text[-decimals - 1] != _POINT):
                 raise ValueError("field %d has not %d decimals: check units" % (at + 1, decimals))
         return values

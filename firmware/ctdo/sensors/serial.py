@@ -13,6 +13,7 @@ _READ_LIMIT = const(512)  # a pass, so that a babbling sensor cannot hold up the
 _POLL_MS = const(100)
 _CLOSE_POLL_MS = const(25)  # when a line is about due
 _EARLY_MS = const(5)  # looking a little early each time keeps an estimate from creeping late
+_LOOK_MS = const(2000)  # a line out of its rhythm must not wait long, and then pass for new
 _FIFO_BYTES = const(32)  # what an RP2 can hold while it writes flash
 _WRITE_MS = const(250)  # the time that a flash write and the next line's first bytes may take
 _BETWEEN_LINES_MS = const(50)
@@ -70,7 +71,7 @@ class SerialSensor(Sensor):
 
         super().__init__(channels, polled, max_age_s, timeout_s)
         _setup.serial(uart, command, wake, start, wake_ms, self._timeout_ms)
-        self._uart, self._wake_ms = uart, wake_ms
+        self._uart, self._waiting, self._wake_ms = uart, uart.any, wake_ms
         self._command, self._wake, self._start = command.encode(), wake.encode(), start.encode()
         self._lines = LineReader()
         self._lines.skipping = not polled  # a stream may be joined in the middle of a line
@@ -97,8 +98,13 @@ class SerialSensor(Sensor):
                 since_ms = self._asked_ms if self.polled else self.taken_ms
                 self._asked = False
                 self.publish(values)
-                # It grows only by steps, so that one long silence is not taken for the rhythm.
-                self._period_ms = min(self.taken_ms - since_ms, 2 * self._period_ms + _WRITE_MS)
+                period_ms = self._period_ms
+                change_ms = self.taken_ms - since_ms - period_ms
+                if change_ms > period_ms + _WRITE_MS:  # one long silence is not the rhythm
+                    change_ms = period_ms + _WRITE_MS
+                elif change_ms < _POLL_MS and change_ms > -_POLL_MS:  # mostly our own lateness
+                    change_ms >>= 2
+                self._period_ms = period_ms + change_ms
         if self._lines.dropped:
             self.bad += self._lines.dropped
             self._lines.dropped = 0
@@ -108,49 +114,53 @@ class SerialSensor(Sensor):
         return self._poll() if self.polled else self._stream()
 
     def _poll(self) -> "Steps":
-        self._listen()
+        uart, listen = self._uart, self._listen
+        listen()
         if self._wake:
-            self._uart.write(self._wake)
+            uart.write(self._wake)
             yield self._wake_ms
-            self._listen()
-        self._uart.write(self._command)
+            listen()
+        uart.write(self._command)
         self._asked, self._asked_ms, self.problem = True, self.clock(), ""
-        yield max(self._period_ms - _EARLY_MS, _CLOSE_POLL_MS)
-        self._listen()
+        wait_ms = self._period_ms - _EARLY_MS
         while self._asked:
-            yield _CLOSE_POLL_MS
-            self._listen()
+            yield wait_ms if wait_ms > _CLOSE_POLL_MS else _CLOSE_POLL_MS
+            listen()
+            wait_ms = 0
 
     def _stream(self) -> "Steps":
-        nudge_ms = 0
+        listen, start, nudge_ms = self._listen, self._start, 0
         while True:
-            self._listen()
+            listen()
             now_ms = self.clock()
-            if self._start and self._values is None and now_ms >= nudge_ms:
+            if start and self._values is None and now_ms >= nudge_ms:
                 nudge_ms = now_ms + _NUDGE_MS
-                self._uart.write(self._start)
+                self._uart.write(start)
             wait_ms = self.taken_ms + self._period_ms - now_ms - _EARLY_MS
             if self._period_ms < _WRITE_MS or wait_ms < -_WRITE_MS:  # fast, or overdue
                 wait_ms = _POLL_MS
-            yield max(wait_ms, _CLOSE_POLL_MS)
+            elif wait_ms > _LOOK_MS:
+                wait_ms = _LOOK_MS
+            yield wait_ms if wait_ms > _CLOSE_POLL_MS else _CLOSE_POLL_MS
 
     def restart(self) -> None:
         self._asked = False
 
     def _listen(self) -> None:
         waiting = self._uart.any()
-        lines = self._lines
         if waiting:
             self._heard_ms = self.clock()
-            self.feed(self._uart.read(min(waiting, _READ_LIMIT)) or b"")
-        elif lines.partial or lines.skipping:
+            self.feed(self._uart.read(waiting if waiting < _READ_LIMIT else _READ_LIMIT) or b"")
+            return
+        lines = self._lines
+        if lines.partial or lines.skipping:
             silent_ms = self.clock() - self._heard_ms
             if silent_ms >= (_BETWEEN_LINES_MS if lines.skipping else _ABANDONED_MS):
                 lines.partial, lines.skipping = b"", False
 
     def quiet(self, now_ms: int) -> bool:
         if self.polled:
-            return self._task is None
+            return self.due_ms is None
         if now_ms - self._heard_ms > self._max_age_ms:
             return True
         # The next line is due a period after the last.

@@ -7,10 +7,20 @@ from pathlib import Path
 from ctdo.salinity import conductivity
 from ctdo_tools import paths
 from ctdo_tools.on_board import devices
+from ctdo_tools.targets import bundle
 from ctdo_tools.targets.emulated import Emulated
 
 _CALLS = 2000  # enough for dozens of collections
 _APPLICATION_S = 240
+_INSTALL = """
+import emulator, os
+buffer = bytearray(8192)
+for folder in %r:
+    os.mkdir(folder)
+for name in %r:
+    with open(name, "wb") as file:
+        file.write(buffer[: emulator.read("lib/" + name, 0, buffer)])
+"""
 
 
 @dataclass(frozen=True)
@@ -58,6 +68,9 @@ def application(board: Emulated, seconds: int = _APPLICATION_S) -> tuple[float, 
     board.run("from ctdo_tools.on_board import disk\ndisk.mount()")
     for name, text in (("config.py", config), ("main.py", main)):
         board.run(f"with open({name!r}, 'w') as f:\n    f.write({text!r})")
+    if "frozen" not in board.name:
+        names = [name.removesuffix("py") + "mpy" for name in bundle.firmware_sources()]
+        board.run(_INSTALL % (sorted({name.rpartition("/")[0] for name in names}), names))
     board.reset()
     water = devices.through([(38.0, 10.0, 100.0, 250.0), (37.0, 9.0, 104.0, 240.0)], 4)
     lines = [

@@ -7,8 +7,11 @@ import micropython
 from machine import mem32
 
 if False:  # for type checkers; the compiler drops it
-    from collections.abc import Callable
+    from collections.abc import Callable, Generator
     from typing import Any
+
+_SETTLE_MS = 10000
+_WEIGH_MS = 70000  # long enough for a sync of the log, and a round of status lines
 
 
 class Counter:
@@ -97,28 +100,41 @@ class _Uart:
 def application(board: str, lines: "list[tuple[bytes, bytes]]", seconds: int) -> None:
     """Run main.py on a polled CTD and an optode that streams each second, which send `lines`.
 
-    Print the instructions that it takes, but for its sleeps, and the heap that it keeps.
+    Print the instructions that it takes, but for its sleeps, and the most heap that it keeps.
     """
+    import io
+
     from ctdo_tools.on_board import pico, simulated
 
-    def sleep_ms(ms: int) -> None:
-        spent[0] += counter.read() - spent[1] if time.now >= 10000 else 0
-        if ctd.sent and len(ctd.sent[-1]) > 1:
-            due[0] = time.now + 300
-        ctd.sent.clear()
-        time.now += ms
-        for at, uart in enumerate((ctd, optode)):
-            if due[at] and time.now >= due[at]:
-                uart.ring.write(lines[due[at] // 1000 % len(lines)][at])
-                due[at] = at and due[at] + 1000
-        if time.now >= 10000 + 1000 * seconds:
-            print(spent[0] * counter.per_tick, kept() - before)
-            raise KeyboardInterrupt
-        spent[1] = counter.read()
+    def sleeper() -> "Generator[None, int]":
+        read, ticks_ms = counter.read, simulated.Time.ticks_ms
+        spent = most = 0
+        due = [0, 370]
+        before = kept()
+        while time.now < _SETTLE_MS + 1000 * seconds + _WEIGH_MS:
+            ticks.seek(ticks_ms(time))
+            woke = read()
+            ms = yield
+            elapsed = read() - woke
+            if time.now >= _SETTLE_MS + 1000 * seconds:  # collecting sooner would flatter
+                most = max(most, kept() - before)
+            elif time.now >= _SETTLE_MS:
+                spent += elapsed
+            if ctd.sent and len(ctd.sent[-1]) > 1:
+                due[0] = time.now + 300
+            ctd.sent.clear()
+            time.now += ms
+            for at, uart in enumerate((ctd, optode)):
+                if due[at] and time.now >= due[at]:
+                    uart.ring.write(lines[due[at] // 1000 % len(lines)][at])
+                    due[at] = at and due[at] + 1000
+        print(spent * counter.per_tick, most)
+        raise KeyboardInterrupt
 
+    # The clock and the sleep are C calls too: a stream's position, and a generator's send.
     time: "Any" = simulated.Time()
-    time.sleep_ms, counter = sleep_ms, Counter(board)
-    ctd, optode, spent, due = _Uart(), _Uart(), [0, 0], [0, 370]
+    ctd, optode, counter, ticks = _Uart(), _Uart(), Counter(board), io.BytesIO()
+    time.ticks_ms, time.sleep_ms = ticks.tell, sleeper().send
     pico.Machine(time, (ctd, optode))
-    before = kept()
+    time.sleep_ms(None)
     pico.run_main()
