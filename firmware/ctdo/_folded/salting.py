@@ -32,6 +32,6 @@ def vapour(s: float, t: float) -> float:
 
 def ratio(s: float, t: float) -> float:
     """One atmosphere's dry air over fresh water, over that at `s`. NaN near the boil."""
-    t = (t + 273.15) / 100.0
-    t = exp(24.4543 - 67.4509 / t - 4.8489 * log(t))
+    t += 273.15
+    t = exp(46.78430971484 - 6745.09 / t - 4.8489 * log(t))
     return (1.0 - t) / (1.0 - t * exp(-0.000544 * s)) if t < 0.9869 else NAN

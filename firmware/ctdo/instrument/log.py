@@ -7,7 +7,7 @@ if False:  # for type checkers; the compiler drops it
     from typing import Any
 
 const = int  # MicroPython compiles a const in, and keeps no name for it
-_BATCH_BYTES = const(400)
+_BATCH_BYTES = const(1024)
 _HELD_BYTES = const(3072)  # past this, write whether or not the sensors are quiet
 _FULL = const(28)  # ENOSPC
 _FILE_BYTES = 32 << 20
@@ -41,8 +41,8 @@ class Log:
         self.due_ms: "int | None" = None  # from when `urgency` is not 0
         self._folder, self._header, self._sync_ms = folder.rstrip("/") or ".", header, sync_ms
         self._early_ms = max(interval_ms, min(sync_ms // 2, 3000))
-        self._held = b""
-        self._size = self._room = 0
+        self._lines: "list[bytes]" = []
+        self._held = self._size = self._room = 0
         self._file: "Any" = None
         try:
             if mount:
@@ -73,7 +73,7 @@ class Log:
 
     def _stop(self, error: Exception) -> None:
         self.problem = "stopped: " + ("the disk is full" if error.args == (_FULL,) else str(error))
-        self._held, self.deadline_ms, self.due_ms = b"", None, None
+        self._lines, self.deadline_ms, self.due_ms = [], None, None
         try:
             if self._file:
                 self._file.close()
@@ -83,18 +83,19 @@ class Log:
 
     def add(self, line: bytes, time_ms: int) -> None:
         if self._file:
-            self._held += line
+            self._lines.append(line)
+            self._held += len(line)
             if self.deadline_ms is None:
                 self.deadline_ms = time_ms + self._sync_ms
                 self.due_ms = self.deadline_ms - self._early_ms
-            if len(self._held) >= _BATCH_BYTES:
+            if self._held >= _BATCH_BYTES:
                 self.due_ms = 0
 
     def urgency(self, now_ms: int) -> int:
         """0 for nothing to do, 1 to write if the sensors are quiet, 2 to write now."""
         if self.deadline_ms is None or self.due_ms is None:
             return 0
-        if now_ms >= self.deadline_ms or len(self._held) >= _HELD_BYTES:
+        if now_ms >= self.deadline_ms or self._held >= _HELD_BYTES:
             return 2
         return 1 if now_ms >= self.due_ms else 0
 
@@ -103,8 +104,8 @@ class Log:
         if self.deadline_ms is None:
             return
         try:
-            self._put(self._held)
-            self._held = b""
+            self._put(b"".join(self._lines))
+            self._lines, self._held = [], 0
             self.due_ms = self.deadline_ms - self._early_ms
             if now_ms is None or now_ms >= self.due_ms:
                 self._file.flush()

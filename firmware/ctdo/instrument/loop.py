@@ -122,13 +122,14 @@ class Instrument:
             self.settings["interval_ms"],
         )
         process, sample, send = self._pipeline.process, record.sample, self._send
-        sensors, streaming, polled = [], [], []
+        sensors, requests, streaming, polled = [], [], [], []
         for source in sources:
             sensor = source.sensor
             sensor.clock = clock
             sensors.append((sensor, sensor.service))
+            requests.append(sensor.request)
             (polled if sensor.polled else streaming).append((source, sensor.reading))
-        inputs, due, slot, news, log = [NAN] * 7, self._due, None, False, self.log
+        inputs, due, slot, news, log, log_ms = [NAN] * 7, self._due, None, False, self.log, None
         while True:
             now, taking = clock(), ()
             if slot is None and now >= due:
@@ -138,8 +139,8 @@ class Instrument:
                     due = now - (now - due) % interval
                 self._slot = slot = due
                 self._due = due = slot + interval
-                for sensor, _ in sensors:
-                    sensor.request(now)
+                for request in requests:
+                    request(now)
                 taking = streaming
             finish, soonest = slot is not None, due
             for sensor, service in sensors:
@@ -183,26 +184,28 @@ class Instrument:
                 news = False
                 if now >= due:
                     continue
-                clock()
-            now = self._now
-            if log:
-                at = log.due_ms
-                if at is not None and at <= now:
-                    self._tend(log, now)
-                    now, at = clock(), log.deadline_ms
-                if at is not None and at < soonest:
-                    soonest = at
+                log_ms = log.due_ms if log else None
+            now = self._now if not finish else clock()
+            if log_ms is not None:
+                if log_ms <= now:
+                    soonest = self._tend(log, now, soonest)
+                    now, log_ms = clock(), log.due_ms
+                elif log_ms < soonest:
+                    soonest = log_ms
             soonest -= now
             yield _NAP_MS if soonest > _NAP_MS else soonest if soonest > 0 else 0
 
-    def _tend(self, log: "Log", now: int) -> None:
-        if log.urgency(now) < 2:
-            for source in self._sources:
-                if not source.sensor.quiet(now):
-                    return
-        log.write(now)
+    def _tend(self, log: "Log", now: int, soonest: int) -> int:
+        """Write the log if this is the moment. Returns `soonest`, or its deadline if earlier."""
+        urgency = log.urgency(now)
         for source in self._sources:
-            source.sensor.after_pause()
+            if urgency == 1 and not source.sensor.quiet(now):
+                urgency = 0
+        if urgency:
+            log.write(now)
+            for source in self._sources:
+                source.sensor.after_pause()
+        return min(soonest, log.deadline_ms or soonest)
 
     def _report(self, slot: int) -> None:
         repeat = slot >= self._repeat_ms

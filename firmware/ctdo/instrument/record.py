@@ -4,8 +4,9 @@ They are built as bytes, since MicroPython looks up every new str among the name
 """
 
 from array import array
-from builtins import divmod, round
-from math import isfinite
+from builtins import round
+
+from ctdo._folded import NAN
 
 if False:  # for type checkers; the compiler drops it
     from typing import Any
@@ -17,9 +18,12 @@ FIELDS = (
     "sequence time_ms conductivity temperature pressure oxygen optode_temperature phase"
     " oxygen_age_ms salinity sigma_t o2_sat_pct o2_umol_kg flags"
 )
-_THREE = (b"%d.%03d", 1000)
-_FOUR = (b"%d.%04d", 10000)
-_FORMS = ((b"%d.%05d", 100000), _FOUR) + (_THREE,) * 4 + ((b"%d", 1), _FOUR, _FOUR, _THREE, _THREE)
+_FORMS = (
+    (b"O,%d,%d,%d", b"%d.%05d", b"%d.%04d")
+    + (b"%d.%03d",) * 4
+    + (b"%d", b"%d.%04d", b"%d.%04d", b"%d.%03d", b"%d.%03d", b"%d")
+)
+_RECORD = b",".join(_FORMS)
 
 
 def checksum(body: bytes) -> int:
@@ -58,25 +62,47 @@ def header(settings: "Settings", started: "tuple[int, ...]") -> bytes:
     return _sentence(b"H,%d,%s" % (VERSION, _escaped(text, b"$*^")))
 
 
+def _odd(scaled: float, at: int, forms: "list[bytes]") -> int:
+    """The digits of a value that is negative or missing, with its form changed to suit."""
+    if not forms:
+        forms += _FORMS
+    if scaled < 0.0:
+        forms[at] = b"-" + forms[at]
+        return round(-scaled)
+    forms[at] = b"%.0r" * forms[at].count(b"%")  # which prints nothing
+    return 0
+
+
 def sample(sequence: int, time_ms: int, inputs: "Values", result: "Result") -> bytes:
     """`inputs` is the six measured channels, then the oxygen's age. NaN gives an empty field."""
-    cells: "list[Any]" = [b"O,%d,%d,%d" % (VERSION, sequence, time_ms)]
-    cells += inputs
-    cells += result
-    at = 0
-    for form, scale in _FORMS:
-        at += 1
-        value = cells[at] * scale
-        if isfinite(value):
-            # In integers, since %f costs a board without an FPU a pow() for each digit.
-            value = round(value)
-            if value < 0:
-                form, value = b"-" + form, -value
-            cells[at] = form % (divmod(value, scale) if scale > 1 else value)
-        else:
-            cells[at] = b""
-    cells[-1] = b"%d" % result[4]
-    return _sentence(b",".join(cells))
+    c, t, p, o2, t_o2, phase, age = inputs
+    s, sigma, pct, kg, flags = result
+    forms: "list[bytes]" = []
+    # In integers, since %f costs a board without an FPU a pow() for each digit; and written out,
+    # since a call or a loop for each value would cost half as much again.
+    try:
+        c = round(c * 1e5) if c >= 0.0 else _odd(c * 1e5, 1, forms)
+        t = round(t * 1e4) if t >= 0.0 else _odd(t * 1e4, 2, forms)
+        p = round(p * 1e3) if p >= 0.0 else _odd(p * 1e3, 3, forms)
+        o2 = round(o2 * 1e3) if o2 >= 0.0 else _odd(o2 * 1e3, 4, forms)
+        t_o2 = round(t_o2 * 1e3) if t_o2 >= 0.0 else _odd(t_o2 * 1e3, 5, forms)
+        phase = round(phase * 1e3) if phase >= 0.0 else _odd(phase * 1e3, 6, forms)
+        age = round(age) if age == age else _odd(age, 7, forms)
+        s = round(s * 1e4) if s >= 0.0 else _odd(s * 1e4, 8, forms)
+        sigma = round(sigma * 1e4) if sigma >= 0.0 else _odd(sigma * 1e4, 9, forms)
+        pct = round(pct * 1e3) if pct >= 0.0 else _odd(pct * 1e3, 10, forms)
+        kg = round(kg * 1e3) if kg >= 0.0 else _odd(kg * 1e3, 11, forms)
+    except OverflowError:  # an infinity is no measurement
+        values: "Any" = [x if abs(x) < 1e30 else NAN for x in list(inputs) + list(result)]
+        return sample(sequence, time_ms, values[:7], values[7:])
+    # fmt: off
+    return _sentence((b",".join(forms) if forms else _RECORD) % (
+        VERSION, sequence, time_ms, c // 100000, c % 100000, t // 10000, t % 10000,
+        p // 1000, p % 1000, o2 // 1000, o2 % 1000, t_o2 // 1000, t_o2 % 1000,
+        phase // 1000, phase % 1000, age, s // 10000, s % 10000, sigma // 10000, sigma % 10000,
+        pct // 1000, pct % 1000, kg // 1000, kg % 1000, flags,
+    ))
+    # fmt: on
 
 
 def status(time_ms: int, source: str, counts: "tuple[int, int, int, int]", text: str) -> bytes:

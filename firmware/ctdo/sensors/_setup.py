@@ -44,7 +44,7 @@ def seabird(
     oxygen_unit: str,
     check_decimals: bool,
 ) -> "tuple[tuple[str, ...], list[tuple[int, int, float, int]]]":
-    """`layout`, with each field's size and its count of decimals, or 0 for any."""
+    """`layout`, with what to divide each field's digits by, and where its point must be, or 0."""
     channels, places = layout(fields)
     _check.choice("conductivity_unit", conductivity_unit, _CONDUCTIVITY)
     _check.choice("pressure_unit", pressure_unit, ("dbar", "psi"))
@@ -58,7 +58,10 @@ def seabird(
     found = []
     for at, channel in places:
         size, decimals = forms.get(channel, (1, 0))
-        found.append((at, channel, size, decimals * check_decimals))
+        if decimals and check_decimals:
+            found.append((at, channel, 10**decimals / size, ~decimals))
+        else:
+            found.append((at, channel, 1 / size, 0))
     return channels, found
 
 

@@ -1,6 +1,6 @@
 """Sea-Bird CTDs in converted decimal output: SBE 37, 49 and 16plus."""
 
-from builtins import len
+from builtins import int, len
 
 from ctdo.sensors.base import blank, number
 from ctdo.sensors.serial import SerialSensor
@@ -12,7 +12,9 @@ if False:  # for type checkers; the compiler drops it
     from ctdo._types import Settings, Uart, Values
 
 const = int  # MicroPython compiles a const in, and keeps no name for it
+_SPACE = const(32)
 _POINT = const(46)
+_MOST = const(999999999)
 _CTP = ("temperature", "conductivity", "pressure")
 _SLEEPER: "Settings" = {"polled": True, "wake": "\r", "wake_ms": 500, "timeout_s": 15.0}
 
@@ -60,11 +62,19 @@ class _SeaBird(SerialSensor):
         if len(fields) != self._count:
             raise ValueError("%d fields, and `fields` names %d" % (len(fields), self._count))
         values = blank()
-        for at, channel, size, decimals in self._places:
-            text = fields[at].strip(b" ")
-            values[channel] = number(text) if size == 1 else number(text) * size
-            if decimals and (len(text) <= decimals or text[-decimals - 1] != _POINT):
-                raise ValueError("field %d has not %d decimals: check units" % (at + 1, decimals))
+        for at, channel, per_unit, point in self._places:
+            text = fields[at]
+            if not point:
+                values[channel] = number(text) / per_unit
+                continue
+            if text and text[-1] <= _SPACE:
+                text = text.rstrip()
+            if len(text) <= -point or text[point] != _POINT:
+                raise ValueError("field %d has not %d decimals: check units" % (at + 1, ~point))
+            digits = int(text.replace(b".", b"", 1), 10)
+            if digits > _MOST or digits < -_MOST or b"_" in text:
+                raise ValueError("a field is not a number")
+            values[channel] = digits / per_unit
         return values
 
     def _without_commas(self, line: bytes) -> "Values":

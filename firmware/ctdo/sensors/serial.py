@@ -12,7 +12,7 @@ LINE_LIMIT = const(400)
 _READ_LIMIT = const(512)  # a pass, so that a babbling sensor cannot hold up the loop
 _POLL_MS = const(100)
 _CLOSE_POLL_MS = const(25)  # when a line is about due
-_EARLY_MS = const(5)  # looking a little early each time keeps an estimate from creeping late
+_EARLY_MS = const(3)  # looking a little early each time keeps an estimate from creeping late
 _LOOK_MS = const(2000)  # a line out of its rhythm must not wait long, and then pass for new
 _FIFO_BYTES = const(32)  # what an RP2 can hold while it writes flash
 _WRITE_MS = const(250)  # the time that a flash write and the next line's first bytes may take
@@ -78,6 +78,9 @@ class SerialSensor(Sensor):
         self._asked = False
         self._heard_ms = self._asked_ms = 0
         self._period_ms = 0  # from one line to the next, or from a poll to its reply
+        # MicroPython finds a method on the instance for a fifth of the cost of its base classes.
+        for name in ("parse", "publish", "feed", "_listen"):
+            setattr(self, name, getattr(self, name))
 
     def parse(self, line: bytes) -> "Values | None":
         """A reading; None for a prompt or an echo; ValueError, with the reason, for the rest."""
@@ -98,13 +101,13 @@ class SerialSensor(Sensor):
                 since_ms = self._asked_ms if self.polled else self.taken_ms
                 self._asked = False
                 self.publish(values)
-                period_ms = self._period_ms
-                change_ms = self.taken_ms - since_ms - period_ms
-                if change_ms > period_ms + _WRITE_MS:  # one long silence is not the rhythm
-                    change_ms = period_ms + _WRITE_MS
-                elif change_ms < _POLL_MS and change_ms > -_POLL_MS:  # mostly our own lateness
-                    change_ms >>= 2
-                self._period_ms = period_ms + change_ms
+                # It rises by steps: a silence is not the rhythm, and a line is seen only when it is
+                # looked for, so an estimate that overshot would make each look later than the last.
+                change_ms = self.taken_ms - since_ms - self._period_ms
+                if change_ms > _CLOSE_POLL_MS:
+                    change_ms = min(change_ms - _POLL_MS, self._period_ms + _WRITE_MS)
+                    change_ms = max(change_ms, _CLOSE_POLL_MS)
+                self._period_ms += change_ms
         if self._lines.dropped:
             self.bad += self._lines.dropped
             self._lines.dropped = 0
@@ -147,7 +150,7 @@ class SerialSensor(Sensor):
         self._asked = False
 
     def _listen(self) -> None:
-        waiting = self._uart.any()
+        waiting = self._waiting()
         if waiting:
             self._heard_ms = self.clock()
             self.feed(self._uart.read(waiting if waiting < _READ_LIMIT else _READ_LIMIT) or b"")

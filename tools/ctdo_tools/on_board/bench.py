@@ -110,12 +110,13 @@ def application(board: str, lines: "list[tuple[bytes, bytes]]", seconds: int) ->
         read, ticks_ms = counter.read, simulated.Time.ticks_ms
         spent = most = 0
         due = [0, 370]
+        reading = min([-read() + read() for _ in range(20)])  # is the benchmark's own cost
         before = kept()
         while time.now < _SETTLE_MS + 1000 * seconds + _WEIGH_MS:
             ticks.seek(ticks_ms(time))
             woke = read()
             ms = yield
-            elapsed = read() - woke
+            elapsed = read() - woke - reading
             if time.now >= _SETTLE_MS + 1000 * seconds:  # collecting sooner would flatter
                 most = max(most, kept() - before)
             elif time.now >= _SETTLE_MS:

@@ -177,8 +177,8 @@ def _vapour() -> list[str]:
         _function(
             "ratio(s: float, t: float)",
             "One atmosphere's dry air over fresh water, over that at `s`. NaN near the boil.",
-            x,
-            f"t = exp({fresh})",
+            f"t += {literal(_KELVIN)}",
+            f"t = exp({literal(a - c * _ln(Fraction(100)))} {plus(100 * b)} / t {plus(c)} * log(t))",
             f"return (1.0 - t) / (1.0 - t * exp({literal(d)} * s)) if t < 0.9869 else NAN",
         ),
     ]
