@@ -46,7 +46,9 @@ def test_main_logs_good_records_on_a_cortex_m0(need, name):
         assert (
             target.run("print(open('log/00001.log').readlines()[-1].split(',')[-1])")[:2] == "0*"
         )
-        assert (target.run("import ctdo\nprint(ctdo.__file__)")[:5] == "/host") == (name == "m0")
+        assert target.run("import ctdo\nprint(ctdo.__file__)").strip().endswith(".mpy") == (
+            name == "m0"
+        )
 
 
 @pytest.fixture

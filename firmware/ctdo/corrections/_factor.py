@@ -2,7 +2,8 @@
 
 from math import exp
 
-from ctdo._folded import NAN, computable, salting
+from ctdo._folded import NAN, computable
+from ctdo._folded.salting import factor, ratio
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -24,19 +25,21 @@ class Factor:
 
     def factor(self, s: float, t_c: float, p_dbar: float, t_optode_c: float = NAN) -> float:
         """Multiply the reading by this. What the sensor applied is undone at its temperature."""
-        if not computable(s, t_c, p_dbar):
-            return NAN
-        factor = depth(self._depth, t_c, p_dbar)
+        return self._factor(s, t_c, p_dbar, t_optode_c) if computable(s, t_c, p_dbar) else NAN
+
+    def _factor(self, s: float, t_c: float, p_dbar: float, t_optode_c: float) -> float:
+        """For water that a kernel has already accepted."""
+        total = depth(self._depth, t_c, p_dbar)
         if self._reference or self._salinity:
             if t_optode_c != t_optode_c:
                 t_optode_c = t_c
             if not computable(0.0, t_optode_c):
                 return NAN
-            factor /= depth(self._depth, t_optode_c, self._reference)
+            total /= depth(self._depth, t_optode_c, self._reference)
             if self._salinity:
-                factor /= self._fit(self._salinity, t_optode_c)
+                total /= self._fit(self._salinity, t_optode_c)
         if self._salinity is None:
-            return factor
+            return total
         if self._vapour:
-            factor *= salting.ratio(s, t_c)
-        return factor * salting.factor(s, t_c)
+            total *= ratio(s, t_c)
+        return total * factor(s, t_c)

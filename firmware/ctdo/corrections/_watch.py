@@ -1,6 +1,7 @@
 """What QARTOD's tests do with each value. `ctdo.corrections.qartod` sets them up."""
 
-const = int  # MicroPython compiles a const in, and keeps no name for it
+from builtins import int as const
+
 _SPIKE = const(16384)
 _FLAT_LINE = const(32768)
 _GROSS_RANGE = const(65536)

@@ -1,5 +1,7 @@
 """What the pipeline does with each sample. `ctdo.instrument.pipeline` sets it up."""
 
+from builtins import int as const
+
 from ctdo._folded import NAN
 
 if False:  # for type checkers; the compiler drops it
@@ -10,7 +12,6 @@ if False:  # for type checkers; the compiler drops it
     from ctdo.corrections._watch import Watch
     from ctdo.instrument._stages import Stages
 
-const = int  # MicroPython compiles a const in, and keeps no name for it
 _CTD_MISSING = const(32)
 _OXYGEN_MISSING = const(64)
 _OXYGEN_INVALID = const(256)
@@ -19,7 +20,7 @@ _OXYGEN_INVALID = const(256)
 class Flow:
     water: "tuple[float, float, float]"  # the last conductivity, temperature and sea pressure used
     _kernel: "Kernel"
-    compute_from_salinity: "Kernel"
+    _from_salinity: "Kernel"
     _salinity: "float | None"
     _pressure: "float | None"
     _atmosphere: float  # dbar, if the gauge includes it
@@ -62,16 +63,14 @@ class Flow:
         if has_c or self._salinity is None:
             s, sigma_t, percent, per_kg, flags = self._kernel(c, t, p, o2)
         else:
-            s, sigma_t, percent, per_kg, flags = self.compute_from_salinity(
-                self._salinity, t, p, o2
-            )
+            s, sigma_t, percent, per_kg, flags = self._from_salinity(self._salinity, t, p, o2)
         if not has_o2:
             percent = per_kg = NAN
             flags |= _OXYGEN_MISSING * self._measured[3]
         elif s == s and self._compensation:
             # Compensation needs the salinity. Both results are proportional to the oxygen, so
             # scaling them equals compensating first, and saves a second call of the kernel.
-            factor = self._compensation.factor(s, t, p, t_optode_c)
+            factor = self._compensation._factor(s, t, p, t_optode_c)
             percent *= factor
             per_kg *= factor
             if self._air:

@@ -1,5 +1,7 @@
 """The pipeline's optional stages. With all of them off, this is never imported."""
 
+from builtins import int as const
+
 from ctdo import _check
 from ctdo._folded import NAN
 from ctdo.sensors.base import CHANNELS
@@ -12,7 +14,6 @@ if False:  # for type checkers; the compiler drops it
     from ctdo.corrections.dynamic import History, ResponseTime, ThermalMass
     from ctdo.instrument._flow import Flow
 
-const = int  # MicroPython compiles a const in, and keeps no name for it
 _OXYGEN_MISSING = const(64)
 _OXYGEN_SUSPECT = const(4096)
 

@@ -6,44 +6,28 @@ later import loads a whole new copy. Constructors would still hold their modules
 
 import sys
 
+from ctdo.kernels import NAMES
+
 if False:  # for type checkers; the compiler drops it
     from typing import Any
 
     from ctdo.instrument.loop import Instrument
 
 
-def _forget(kind: type, name: str) -> None:
-    setattr(kind, name, None)  # a class keeps pointing at what is merely deleted
-    delattr(kind, name)
-
-
 def unload(instrument: "Instrument") -> None:
-    sensors = [source.sensor for source in instrument._sources]
-    if not all([type(sensor).__module__.startswith("ctdo.") for sensor in sensors]):
-        return  # a driver of the user's own may yet make one of ours
+    parts: "list[Any]" = [source.sensor for source in instrument._sources]
+    ours = [type(sensor).__module__.startswith("ctdo.") for sensor in parts]
+    if not all(ours) or instrument.settings["kernel"] not in NAMES:
+        return  # a driver or kernel of the user's own may yet call a constructor
     pipeline = instrument._pipeline
-    parts: "list[Any]" = [
-        instrument,
-        instrument._sources[0],
-        instrument.log,
-        pipeline,
-        pipeline._compensation,
-    ]
-    for part in parts + pipeline._tests + sensors:
-        kind = type(part)
+    parts += [instrument, instrument.log, pipeline, pipeline._compensation, pipeline._tests[0]]
+    for part in parts:
+        kind: "Any" = type(part)
         while part and kind is not object:
             if "__init__" in kind.__dict__:
-                _forget(kind, "__init__")
+                kind.__init__ = None  # MicroPython would keep pointing at one merely deleted
             kind = kind.__bases__[0]
     modules: "Any" = sys.modules
-    for module, names in (
-        ("ctdo.sensors.seabird", ("SBE37", "SBE49", "SBE16plus", "_SLEEPER")),
-        ("ctdo.instrument.record", ("header",)),
-    ):
-        for name in names if module in modules else ():
-            delattr(modules[module], name)
-    for name in ("start", "run", "step", "clock"):
-        _forget(type(instrument), name)
     others = {}
     for name, module in modules.items():
         package, _, last = name.rpartition(".")

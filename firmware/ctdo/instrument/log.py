@@ -1,12 +1,12 @@
 """The log. Each start has a new file, so nothing that is already on the disk is ever opened."""
 
 import os
+from builtins import int as const
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
     from typing import Any
 
-const = int  # MicroPython compiles a const in, and keeps no name for it
 _BATCH_BYTES = const(1024)
 _HELD_BYTES = const(3072)  # past this, write whether or not the sensors are quiet
 _FULL = const(28)  # ENOSPC
@@ -38,7 +38,7 @@ class Log:
         self.problem = ""
         self.path = ""
         self.deadline_ms: "int | None" = None  # for the oldest line that is not yet safe
-        self.due_ms: "int | None" = None  # from when `urgency` is not 0
+        self._due_ms: "int | None" = None  # from when `urgency` is not 0
         self._folder, self._header, self._sync_ms = folder.rstrip("/") or ".", header, sync_ms
         self._early_ms = max(interval_ms, min(sync_ms // 2, 3000))
         self._lines: "list[bytes]" = []
@@ -73,7 +73,7 @@ class Log:
 
     def _stop(self, error: Exception) -> None:
         self.problem = "stopped: " + ("the disk is full" if error.args == (_FULL,) else str(error))
-        self._lines, self.deadline_ms, self.due_ms = [], None, None
+        self._lines, self.deadline_ms, self._due_ms = [], None, None
         try:
             if self._file:
                 self._file.close()
@@ -87,17 +87,17 @@ class Log:
             self._held += len(line)
             if self.deadline_ms is None:
                 self.deadline_ms = time_ms + self._sync_ms
-                self.due_ms = self.deadline_ms - self._early_ms
+                self._due_ms = self.deadline_ms - self._early_ms
             if self._held >= _BATCH_BYTES:
-                self.due_ms = 0
+                self._due_ms = 0
 
     def urgency(self, now_ms: int) -> int:
         """0 for nothing to do, 1 to write if the sensors are quiet, 2 to write now."""
-        if self.deadline_ms is None or self.due_ms is None:
+        if self.deadline_ms is None or self._due_ms is None:
             return 0
         if now_ms >= self.deadline_ms or self._held >= _HELD_BYTES:
             return 2
-        return 1 if now_ms >= self.due_ms else 0
+        return 1 if now_ms >= self._due_ms else 0
 
     def write(self, now_ms: "int | None" = None) -> None:
         """Write what is held, and sync it if that is due at `now_ms`, or if no time is given."""
@@ -106,10 +106,10 @@ class Log:
         try:
             self._put(b"".join(self._lines))
             self._lines, self._held = [], 0
-            self.due_ms = self.deadline_ms - self._early_ms
-            if now_ms is None or now_ms >= self.due_ms:
+            self._due_ms = self.deadline_ms - self._early_ms
+            if now_ms is None or now_ms >= self._due_ms:
                 self._file.flush()
-                self.deadline_ms = self.due_ms = None
+                self.deadline_ms = self._due_ms = None
                 if self._size >= _FILE_BYTES:
                     self._file.close()
                     self._open()

@@ -1,5 +1,7 @@
 """The sampling loop: sensors in, one record out at a fixed rate."""
 
+from builtins import int as const
+
 from ctdo._folded import NAN
 from ctdo.instrument import record
 
@@ -11,13 +13,14 @@ if False:  # for type checkers; the compiler drops it
     from ctdo.instrument.log import Log
     from ctdo.sensors.base import Sensor
 
-const = int  # MicroPython compiles a const in, and keeps no name for it
 _NAP_MS = const(2000)  # the longest sleep: half the shortest watchdog
 _LIGHT_SLEEP_MS = const(500)
 _CHANGE_MS = const(10000)  # a sensor that comes and goes must not fill the log with the news
 _REPEAT_MS = const(60000)  # for whoever plugs in late
 _LOG_STATUS_MS = const(3600000)
 _CTD_INVALID = const(128)
+_OXYGEN = const(3)  # places among the inputs
+_AGE = const(6)
 
 
 class _Source:
@@ -50,7 +53,7 @@ class Instrument:
         self._sleep, self._mount, self._time = hardware["sleep"], hardware["log_mount"], time
         self._ticks: int = time.ticks_ms()
         self._now = self._due = self._repeat_ms = self.sequence = self.skipped = self.errors = 0
-        self._slot: "int | None" = None
+        self._open = False  # whether a slot has begun, and its record is not yet out
         self._task: "Iterable[int]" = ()
         self._problem = ""
         self.log: "Log | None" = None
@@ -80,9 +83,9 @@ class Instrument:
 
             times_ms = settings["log_sync_s"] * 1000, settings["interval_ms"]
             self.log = Log(settings["log_folder"], self._header, *times_ms, self._mount)
-        self._ticks = self._time.ticks_ms()
+        self._ticks, self._task = self._time.ticks_ms(), ()
         for source in self._sources:
-            source.sensor.clock = self._count().__next__
+            source.sensor.clock = self.clock
             source.sensor.after_pause()
         self._send(self._header)
         self._repeat_ms = _REPEAT_MS
@@ -99,7 +102,7 @@ class Instrument:
                 wait_ms = step()
                 if feed:
                     feed()
-                if sleep and wait_ms >= _LIGHT_SLEEP_MS and self._slot is None:
+                if sleep and wait_ms >= _LIGHT_SLEEP_MS and not self._open:
                     sleep(wait_ms)
                 else:
                     sleep_ms(wait_ms)
@@ -116,33 +119,33 @@ class Instrument:
 
     def _steps(self) -> "Steps":
         """A generator, since a local costs MicroPython a tenth of what an attribute does."""
-        clock, sources, interval = (
-            self._count().__next__,
-            self._sources,
-            self.settings["interval_ms"],
-        )
+        clock = self._count().__next__ if type(self) is Instrument else self.clock
         process, sample, send = self._pipeline.process, record.sample, self._send
-        sensors, requests, streaming, polled = [], [], [], []
-        for source in sources:
+        sensors, requests = [], []
+        streaming: "list[tuple[_Source, Callable[[int], Values | None]]]" = []
+        polled = streaming.copy()
+        for source in self._sources:
             sensor = source.sensor
             sensor.clock = clock
             sensors.append((sensor, sensor.service))
             requests.append(sensor.request)
             (polled if sensor.polled else streaming).append((source, sensor.reading))
-        inputs, due, slot, news, log, log_ms = [NAN] * 7, self._due, None, False, self.log, None
+        inputs, interval, due = [NAN] * 7, self.settings["interval_ms"], self._due
+        slot, log_ms, news = due, None, False
+        self._open = is_open = False
         while True:
-            now, taking = clock(), ()
-            if slot is None and now >= due:
-                # After a stall, skip the slots that have gone: the rest stay on the grid.
-                if now - due >= interval:
+            now = clock()
+            begin = now >= due and not is_open
+            if begin:
+                if now - due >= interval:  # skip the slots that have gone: the rest stay on time
                     self.skipped += (now - due) // interval
                     due = now - (now - due) % interval
-                self._slot = slot = due
+                slot = due
                 self._due = due = slot + interval
+                self._open = is_open = True
                 for request in requests:
                     request(now)
-                taking = streaming
-            finish, soonest = slot is not None, due
+            finish, soonest = is_open, due
             for sensor, service in sensors:
                 at = sensor.due_ms
                 if at is not None:
@@ -151,24 +154,24 @@ class Instrument:
                         at = sensor.due_ms
                         if at is None:
                             continue
-                    if finish and now < due and sensor.polled:
+                    if finish and now < due and sensor.polled:  # the record waits for its reply
                         finish = False
                     if at < soonest:
                         soonest = at
-            if finish:
-                taking = taking + polled if taking else polled
-            for source, reading in taking:
-                values = reading(slot)
-                source.lost = lost = not values
-                if lost is not source.told_lost:
-                    news = True
-                if lost:
-                    source.missed += 1
-                    values = (NAN,) * 6
-                for at in source.channels:
-                    inputs[at] = values[at]
-                    if at == 3:
-                        inputs[6] = NAN if lost else slot - source.sensor.taken_ms
+            if begin or finish:
+                # A stream is read as the slot begins, and a polled sensor as it ends.
+                taking = streaming if begin else polled
+                for source, reading in taking + polled if begin and finish else taking:
+                    values = reading(slot)
+                    source.lost = lost = not values
+                    if lost is not source.told_lost:
+                        news = True
+                    if lost:
+                        source.missed += 1
+                    for channel in source.channels:
+                        inputs[channel] = values[channel] if values else NAN
+                        if channel == _OXYGEN:
+                            inputs[_AGE] = slot - source.sensor.taken_ms if values else NAN
             if finish:
                 try:
                     result = process(slot, inputs)
@@ -180,23 +183,25 @@ class Instrument:
                 log = self.log
                 if news or slot >= self._repeat_ms or (log and log.problem):
                     self._report(slot)
-                self._slot = slot = None
-                news = False
+                self._open = is_open = news = False
+                log_ms = log._due_ms if log else None
                 if now >= due:
                     continue
-                log_ms = log.due_ms if log else None
-            now = self._now if not finish else clock()
+                now = clock()
+            else:
+                now = self._now
             if log_ms is not None:
                 if log_ms <= now:
-                    soonest = self._tend(log, now, soonest)
-                    now, log_ms = clock(), log.due_ms
+                    log_ms, soonest = self._tend(now, soonest)
+                    now = clock()
                 elif log_ms < soonest:
                     soonest = log_ms
             soonest -= now
             yield _NAP_MS if soonest > _NAP_MS else soonest if soonest > 0 else 0
 
-    def _tend(self, log: "Log", now: int, soonest: int) -> int:
-        """Write the log if this is the moment. Returns `soonest`, or its deadline if earlier."""
+    def _tend(self, now: int, soonest: int) -> "tuple[int | None, int]":
+        """Write the log if this is the moment. Returns when it is next due, and when to wake."""
+        log: "Any" = self.log
         urgency = log.urgency(now)
         for source in self._sources:
             if urgency == 1 and not source.sensor.quiet(now):
@@ -205,7 +210,7 @@ class Instrument:
             log.write(now)
             for source in self._sources:
                 source.sensor.after_pause()
-        return min(soonest, log.deadline_ms or soonest)
+        return log._due_ms, min(soonest, log.deadline_ms or soonest)
 
     def _report(self, slot: int) -> None:
         repeat = slot >= self._repeat_ms

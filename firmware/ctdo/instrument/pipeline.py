@@ -1,5 +1,7 @@
 """From a record's inputs to its results. `ctdo replay` runs a log through this again."""
 
+from builtins import int as const
+
 import ctdo
 from ctdo import _check, constants, kernels
 from ctdo._folded import NAN
@@ -12,7 +14,6 @@ if False:  # for type checkers; the compiler drops it
     from ctdo._types import Kernel, Settings
     from ctdo.corrections._watch import Watch
 
-const = int  # MicroPython compiles a const in, and keeps no name for it
 _CTD_SUSPECT = const(1024)
 _CTD_FAIL = const(2048)
 _OXYGEN_SUSPECT = const(4096)
@@ -40,11 +41,13 @@ class Pipeline(Flow):
         self._atmosphere = hpa / 100.0 if settings["applied"].get("absolute_pressure") else 0
         self._air = None
         if hpa != constants.ATMOSPHERE_HPA:
-            self._air = ctdo.air.air_factor, hpa
+            from ctdo.air import air_factor
+
+            self._air = air_factor, hpa
         self._measured = [name in settings["measured"] for name in CHANNELS[:4]]
         self._salinity, self._pressure = _fixed_values(settings)
         if self._salinity is not None:
-            self.compute_from_salinity = ctdo.compute_from_salinity
+            self._from_salinity = ctdo.compute_from_salinity
         self._stages = self._compensation = None
         if _has_stages(settings):
             from ctdo.instrument._stages import Stages

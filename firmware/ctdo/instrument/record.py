@@ -19,7 +19,7 @@ FIELDS = (
     " oxygen_age_ms salinity sigma_t o2_sat_pct o2_umol_kg flags"
 )
 _FORMS = (
-    (b"O,%d,%d,%d", b"%d.%05d", b"%d.%04d")
+    (b"O,%d,%%d,%%d" % VERSION, b"%d.%05d", b"%d.%04d")
     + (b"%d.%03d",) * 4
     + (b"%d", b"%d.%04d", b"%d.%04d", b"%d.%03d", b"%d.%03d", b"%d")
 )
@@ -97,7 +97,7 @@ def sample(sequence: int, time_ms: int, inputs: "Values", result: "Result") -> b
         return sample(sequence, time_ms, values[:7], values[7:])
     # fmt: off
     return _sentence((b",".join(forms) if forms else _RECORD) % (
-        VERSION, sequence, time_ms, c // 100000, c % 100000, t // 10000, t % 10000,
+        sequence, time_ms, c // 100000, c % 100000, t // 10000, t % 10000,
         p // 1000, p % 1000, o2 // 1000, o2 % 1000, t_o2 // 1000, t_o2 % 1000,
         phase // 1000, phase % 1000, age, s // 10000, s % 10000, sigma // 10000, sigma % 10000,
         pct // 1000, pct % 1000, kg // 1000, kg % 1000, flags,

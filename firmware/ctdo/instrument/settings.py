@@ -1,6 +1,5 @@
 """A board's config.py, checked and turned into the plain settings that a log's header holds."""
 
-import ctdo
 from ctdo import _check
 from ctdo.constants import ATMOSPHERE_HPA
 from ctdo.sensors.base import CHANNELS, Sensor
@@ -103,7 +102,9 @@ def settle_air(settings: "Settings") -> None:
     if altitude is not None:
         if settings["air_hpa"] is not None:
             raise ValueError("set AIR_HPA or ALTITUDE_M, not both")
+        from ctdo.air import air_pressure_hpa
+
         altitude = _check.number("ALTITUDE_M", altitude, -1400, 9000)
-        settings["air_hpa"] = ctdo.air.air_pressure_hpa(altitude)
+        settings["air_hpa"] = air_pressure_hpa(altitude)
     elif settings["air_hpa"] is None:
         settings["air_hpa"] = ATMOSPHERE_HPA

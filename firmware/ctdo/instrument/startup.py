@@ -3,6 +3,7 @@
 import gc
 import os
 import time
+from builtins import int as const
 
 from ctdo.instrument import record
 
@@ -10,7 +11,6 @@ if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
     from typing import Any
 
-const = int  # MicroPython compiles a const in, and keeps no name for it
 _HOLD_MS = const(30000)
 _RETRY_MS = const(5000)
 _HOLD = "ctdo.hold"
@@ -35,15 +35,18 @@ def main(watchdog: "Callable[..., Any]", reset: "Callable[[], Any]") -> None:
         pass  # no hold was asked for
     instrument = None
     try:
-        gc.threshold(2048)
         from ctdo.instrument.loop import Instrument
 
-        instrument = Instrument(__import__("config").__dict__, time)
+        # Collecting on the way packs what lasts together, and every allocation has less to scan.
+        gc.collect()
+        config = __import__("config").__dict__
+        gc.collect()
+        instrument = Instrument(config, time)
+        gc.collect()
         timeout_ms = instrument.settings["watchdog_ms"]
         feed = watchdog(timeout=timeout_ms).feed if timeout_ms else None
         instrument.start()
         __import__("ctdo.instrument._unload", None, None, ("",)).unload(instrument)
-        gc.threshold(-1)
         instrument._run(instrument._steps().__next__, feed)
     except Exception as error:
         mistake = isinstance(error, (ValueError, TypeError, NameError, SyntaxError, ImportError))

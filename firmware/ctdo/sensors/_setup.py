@@ -1,6 +1,5 @@
 """Checks on the drivers' settings, kept apart so that a running instrument can unload them."""
 
-import ctdo
 from ctdo import _check
 from ctdo.sensors.base import CHANNELS
 
@@ -51,10 +50,10 @@ def seabird(
     _check.choice("oxygen_unit", oxygen_unit, ("mL/L", "mg/L", "umol/L"))
     _check.choice("check_decimals", check_decimals, (True, False))
     forms = {0: _CONDUCTIVITY[conductivity_unit], 1: (1, 4), 2: (1, 3), 6: (1, 4)}
-    if pressure_unit != "dbar":
-        forms[2] = ctdo.units.PRESSURE[pressure_unit], 3
-    if "oxygen" in channels:
-        forms[3] = ctdo.units.OXYGEN[oxygen_unit], 0
+    if pressure_unit != "dbar" or "oxygen" in channels:
+        from ctdo import units
+
+        forms[2], forms[3] = (units.PRESSURE[pressure_unit], 3), (units.OXYGEN[oxygen_unit], 0)
     found = []
     for at, channel in places:
         size, decimals = forms.get(channel, (1, 0))

@@ -1,6 +1,7 @@
 """Aanderaa optodes in terminal mode: 4330, 4831, 4835, 4531, 3830 and 3835, text on or off."""
 
 from builtins import abs, len
+from builtins import int as const
 
 from ctdo.sensors.base import blank, number
 from ctdo.sensors.serial import SerialSensor
@@ -10,7 +11,6 @@ if False:  # for type checkers; the compiler drops it
 
     from ctdo._types import Uart, Values
 
-const = int  # MicroPython compiles a const in, and keeps no name for it
 _OXYGEN = const(3)
 _TEMPERATURE = const(4)
 _PHASE = const(5)
@@ -22,6 +22,10 @@ _LABELS = {
     b"AirSaturation[%]": _SATURATION,
     b"Temperature[Deg.C]": _TEMPERATURE,
     b"TCPhase[Deg]": _PHASE,
+    b"O2Concentration(uM)": _OXYGEN,
+    b"AirSaturation(%)": _SATURATION,
+    b"Temperature(Deg.C)": _TEMPERATURE,
+    b"TCPhase(Deg)": _PHASE,
     b"Oxygen:": _OXYGEN,
     b"Saturation:": _SATURATION,
     b"Temperature:": _TEMPERATURE,
@@ -102,7 +106,7 @@ def _labelled(fields: "list[bytes]", values: "Values") -> None:
         raise ValueError("a label has no value")
     for at in range(2, len(fields), 2):
         # A faulty parameter has * in front of its label, and so stays missing.
-        label = fields[at].strip().replace(b"(", b"[").replace(b")", b"]")
+        label = fields[at].strip(b" ")
         if label in _LABELS:
             values[_LABELS[label]] = number(fields[at + 1])
         elif label == b"RPhase:":

@@ -1,6 +1,7 @@
 """Sea-Bird CTDs in converted decimal output: SBE 37, 49 and 16plus."""
 
 from builtins import int, len
+from builtins import int as const
 
 from ctdo.sensors.base import blank, number
 from ctdo.sensors.serial import SerialSensor
@@ -11,7 +12,6 @@ if False:  # for type checkers; the compiler drops it
 
     from ctdo._types import Settings, Uart, Values
 
-const = int  # MicroPython compiles a const in, and keeps no name for it
 _SPACE = const(32)
 _POINT = const(46)
 _MOST = const(999999999)

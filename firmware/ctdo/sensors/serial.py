@@ -1,14 +1,16 @@
 """The line reader that every serial driver shares, and their common base."""
 
+from builtins import int as const
 from builtins import len
 
 from ctdo.sensors.base import Sensor
 
 if False:  # for type checkers; the compiler drops it
+    from collections.abc import Callable
+
     from ctdo._types import Steps, Uart, Values
 
-const = int  # MicroPython compiles a const in, and keeps no name for it
-LINE_LIMIT = const(400)
+LINE_LIMIT = 400
 _READ_LIMIT = const(512)  # a pass, so that a babbling sensor cannot hold up the loop
 _POLL_MS = const(100)
 _CLOSE_POLL_MS = const(25)  # when a line is about due
@@ -37,6 +39,8 @@ class LineReader:
         data = self.partial + data.replace(b"\x11", b"").replace(b"\x13", b"")
         lines = data.splitlines()
         self.partial = lines.pop() if data and data[-1] != 10 and data[-1] != 13 else b""
+        if not self.skipping and len(data) <= LINE_LIMIT and b"" not in lines:
+            return lines
         if self.skipping and lines:
             lines[0], self.skipping = b"", False
         if len(data) > LINE_LIMIT:
@@ -44,9 +48,7 @@ class LineReader:
             self.dropped += len(self.partial) > LINE_LIMIT and not self.skipping
         if self.skipping or len(self.partial) > LINE_LIMIT:
             self.skip()
-        if b"" in lines or len(data) > LINE_LIMIT:
-            return [line for line in lines if 0 < len(line) <= LINE_LIMIT]
-        return lines
+        return [line for line in lines if 0 < len(line) <= LINE_LIMIT]
 
 
 class SerialSensor(Sensor):
@@ -54,6 +56,8 @@ class SerialSensor(Sensor):
 
     Streaming, it is sent `start` while it is silent.
     """
+
+    _waiting: "Callable[[], int]"
 
     def __init__(
         self,
@@ -101,8 +105,8 @@ class SerialSensor(Sensor):
                 since_ms = self._asked_ms if self.polled else self.taken_ms
                 self._asked = False
                 self.publish(values)
-                # It rises by steps: a silence is not the rhythm, and a line is seen only when it is
-                # looked for, so an estimate that overshot would make each look later than the last.
+                # It rises by steps. One silence is not the rhythm, and an estimate that overshot
+                # would make each look for a line later than the last.
                 change_ms = self.taken_ms - since_ms - self._period_ms
                 if change_ms > _CLOSE_POLL_MS:
                     change_ms = min(change_ms - _POLL_MS, self._period_ms + _WRITE_MS)
@@ -118,11 +122,11 @@ class SerialSensor(Sensor):
 
     def _poll(self) -> "Steps":
         uart, listen = self._uart, self._listen
-        listen()
         if self._wake:
             uart.write(self._wake)
             yield self._wake_ms
-            listen()
+        while listen():  # what came before the command must not pass for its answer
+            yield 1
         uart.write(self._command)
         self._asked, self._asked_ms, self.problem = True, self.clock(), ""
         wait_ms = self._period_ms - _EARLY_MS
@@ -149,17 +153,19 @@ class SerialSensor(Sensor):
     def restart(self) -> None:
         self._asked = False
 
-    def _listen(self) -> None:
+    def _listen(self) -> bool:
+        """True if there was more than one pass could take."""
         waiting = self._waiting()
         if waiting:
             self._heard_ms = self.clock()
             self.feed(self._uart.read(waiting if waiting < _READ_LIMIT else _READ_LIMIT) or b"")
-            return
+            return waiting > _READ_LIMIT
         lines = self._lines
         if lines.partial or lines.skipping:
             silent_ms = self.clock() - self._heard_ms
             if silent_ms >= (_BETWEEN_LINES_MS if lines.skipping else _ABANDONED_MS):
                 lines.partial, lines.skipping = b"", False
+        return False
 
     def quiet(self, now_ms: int) -> bool:
         if self.polled:

@@ -1,4 +1,4 @@
-"""Print the benchmark's tables, and exit with 1 if a kernel's target or the control is missed."""
+"""Print the benchmark's tables, and exit with 1 if a target that the manual claims is missed."""
 
 import sys
 from collections.abc import Iterator
@@ -20,6 +20,12 @@ from ctdo.kernels import fpu
 f = fpu.in_place(array("f", (sample + (0.0,) * 5) * {}))
 """
 _APPLICATION_LIMITS = (500_000, 32_000)
+# The label, the board, whether the sensors are wordy, and which limits the manual says are met.
+_APPLICATIONS = (
+    ("frozen", "m0-frozen", False, (True, True)),
+    ("from .mpy files", "m0", False, (True, False)),
+    ("from .mpy files, wordy sensors", "m0", True, (False, False)),
+)
 
 
 @dataclass(frozen=True)
@@ -71,15 +77,20 @@ def _kernels(board: Emulated) -> list[list[str]]:
     return [*rows, ["float C", str(in_c), f"{baseline / in_c:.2f}", "0", "", "", ""]]
 
 
-def _application() -> list[list[str]]:
-    rows = [["whole application", "instructions", "target", "heap, B", "target"]]
-    for name, label in (("m0", "loaded from .mpy"), ("m0-frozen", "frozen")):
+def _application() -> tuple[list[list[str]], bool]:
+    """The table, and whether it holds every target that the manual says is met."""
+    rows = [
+        ["whole application, emulated Cortex-M0", "instructions", "target", "heap, B", "target"]
+    ]
+    holds = True
+    for label, name, wordy, claimed in _APPLICATIONS:
         with measure.open_board(name) as board:
-            figures = measure.application(board)
-        rows.append([f"emulated Cortex-M0, {label}"])
-        for figure, limit in zip(figures, _APPLICATION_LIMITS, strict=True):
+            figures = measure.application(board, wordy=wordy)
+        rows.append([label])
+        for figure, limit, claim in zip(figures, _APPLICATION_LIMITS, claimed, strict=True):
             rows[-1] += [f"{figure:.0f}", f"{limit}: {'met' if figure <= limit else 'MISSED'}"]
-    return rows
+            holds &= figure <= limit or not claim
+    return rows, holds
 
 
 def main() -> int:
@@ -89,8 +100,9 @@ def main() -> int:
         with measure.open_board(name) as board:
             reports.append(f"\n{board.description}\n{table(_kernels(board))}")
         print(reports[-1], flush=True)
-    print(f"\n{table(_application())}")
-    return int("MISSED" in "".join(reports))
+    rows, holds = _application()
+    print(f"\n{table(rows)}")
+    return int("MISSED" in "".join(reports) or not holds)
 
 
 if __name__ == "__main__":

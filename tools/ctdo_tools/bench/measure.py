@@ -12,6 +12,10 @@ from ctdo_tools.targets.emulated import Emulated
 
 _CALLS = 2000  # enough for dozens of collections
 _APPLICATION_S = 240
+_LABELS = (
+    b"O2Concentration[uM] AirSaturation[%] Temperature[Deg.C] CalPhase[Deg] TCPhase[Deg]"
+    b" C1RPh[Deg] C2RPh[Deg] C1Amp[mV] C2Amp[mV] RawTemp[mV]"
+)
 _INSTALL = """
 import emulator, os
 buffer = bytearray(8192)
@@ -58,8 +62,17 @@ def footprint(board: Emulated, module: str) -> tuple[int, int]:
     return sum(sizes), int(kept)
 
 
-def application(board: Emulated, seconds: int = _APPLICATION_S) -> tuple[float, int]:
-    """Instructions a sample, and heap kept, by main.py with the Pico's config."""
+def _wordy(ctd: bytes, optode: bytes) -> tuple[bytes, bytes]:
+    """The same lines from a CTD that echoes and prompts, and an optode with its text on."""
+    product, serial, *values = optode.split(b"\t")
+    pairs = (b"\t".join(pair) for pair in zip(_LABELS.split(), values, strict=True))
+    return b"TS\r\n" + ctd + b"S>", b"\t".join((b"MEASUREMENT", product, serial, *pairs))
+
+
+def application(
+    board: Emulated, seconds: int = _APPLICATION_S, wordy: bool = False
+) -> tuple[float, int]:
+    """Instructions a sample, and the most heap kept, by main.py with the Pico's config."""
     config = paths.project_file("boards/rpi_pico/config.py").read_text(encoding="utf-8")
     config = re.sub(r"INTERVAL_MS = \d+", "INTERVAL_MS = 1000", config)
     main = paths.project_file("firmware/main.py").read_text(encoding="utf-8")
@@ -76,6 +89,7 @@ def application(board: Emulated, seconds: int = _APPLICATION_S) -> tuple[float, 
     lines = [
         (devices.SBE37(water).line(at), devices.Aanderaa4831(water).line(at)) for at in range(4)
     ]
+    lines = [_wordy(*pair) for pair in lines] if wordy else lines
     board.run("from ctdo_tools.on_board import bench, disk\ndisk.mount()")
     *output, last = board.run(
         f"bench.application({board.name!r}, {lines}, {seconds})"

@@ -165,20 +165,19 @@ def _garcia_gordon(name: str, row: published.Row, only_salt: bool = False) -> st
 
 def _vapour() -> list[str]:
     a, b, c, d = published.WEISS_PRICE
-    x = f"t = (t {plus(_KELVIN)}) / 100.0"
-    fresh = f"{literal(a)} {plus(b)} / t {plus(c)} * log(t)"
+    in_kelvin = a - c * _ln(Fraction(100))  # which cancels more, but a ratio can afford it
     return [
         _function(
             "vapour(s: float, t: float)",
             "Weiss and Price's vapour pressure, in atmospheres.",
-            x,
-            f"return exp({fresh} {plus(d)} * s)",
+            f"t = (t {plus(_KELVIN)}) / 100.0",
+            f"return exp({literal(a)} {plus(b)} / t {plus(c)} * log(t) {plus(d)} * s)",
         ),
         _function(
             "ratio(s: float, t: float)",
             "One atmosphere's dry air over fresh water, over that at `s`. NaN near the boil.",
             f"t += {literal(_KELVIN)}",
-            f"t = exp({literal(a - c * _ln(Fraction(100)))} {plus(100 * b)} / t {plus(c)} * log(t))",
+            f"t = exp({literal(in_kelvin)} {plus(100 * b)} / t {plus(c)} * log(t))",
             f"return (1.0 - t) / (1.0 - t * exp({literal(d)} * s)) if t < 0.9869 else NAN",
         ),
     ]
