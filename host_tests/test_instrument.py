@@ -10,6 +10,7 @@ from pytest import approx
 
 import fuzz
 from ctdo import compute, flags
+from ctdo.instrument.loop import Instrument
 from ctdo.oxygen import solubility_umol_l
 from ctdo.salinity import conductivity
 from ctdo.sensors.aanderaa import Aanderaa
@@ -184,6 +185,99 @@ def test_a_stream_joined_in_the_middle_of_a_line():
     found = records(rig.start([sensor], INTERVAL_MS=20).run(500).lines)
     assert {r["temperature"] for r in found if r["flags"] == 0} == {10.0}
     assert not any(r["temperature"] == 0 for r in found)
+
+
+@pytest.mark.parametrize("period_ms", [300, 1000, 1130, 5000, 30000])
+def test_a_streams_lines_are_timed_as_they_come(period_ms):
+    rig, late = Rig(), []
+    sensor = optode(rig, max_age_s=60)
+    sensor._uart.device.period_ms, publish = period_ms, sensor.publish
+    end_ms = 130 + len(sensor._uart.device.line(0)) - 1  # of the first line, at its CR
+    sensor.publish = lambda v: (publish(v), late.append((rig.time.now - end_ms) % period_ms))
+    rig.start([sensor], SALINITY=35, INTERVAL_MS=600_000).run(100 * period_ms)
+    assert len(late) == 100 and max(late) <= 100
+
+
+def test_a_line_out_of_its_rhythm_does_not_pass_for_new():
+    rig = Rig()
+    sensor = optode(rig, max_age_s=60)
+    sensor._uart.device.period_ms = 50_000
+    rig.start([sensor], SALINITY=35, INTERVAL_MS=600_000).run(1_010_000)
+    sensor._uart.write(b"Do Sample\r\n")
+    assert 1_010_000 < rig.run(3000).config["SENSORS"][0].taken_ms < 1_012_500
+
+
+def test_a_backlog_does_not_pass_for_a_reply():
+    rig = Rig()
+    port = rig.uart(devices.SBE37(steady))
+    old = devices.SBE37(lambda ms: (38.0, 20.0, 100.0, 0)).line(0)
+    port._wire, port._from_ms = old * 19, -5000  # two reads' worth
+    rig.start([SBE37(port, wake="")]).run(900)
+    assert [record["temperature"] for record in records(rig.lines)] == [10.0]
+
+
+def test_stepping_goes_on_after_ctrl_c_inside_a_driver():
+    def interrupt(line):
+        raise KeyboardInterrupt
+
+    rig = Rig().oceanographic().run(5000)
+    for sensor in rig.config["SENSORS"]:
+        parse, sensor.parse = sensor.parse, interrupt
+        with pytest.raises(KeyboardInterrupt):
+            rig.run(5000)
+        sensor.parse = parse
+    found = records(rig.run(10000).lines)
+    assert all(record["time_ms"] % 2000 == 0 for record in found) and found[-1]["flags"] == 0
+    assert rig.time.now - found[-1]["time_ms"] < 3000
+
+
+def test_a_subclass_can_change_the_clock_and_the_step():
+    class Mine(Instrument):
+        def clock(self):
+            return 2 * super().clock()
+
+        def step(self):
+            if self.sequence == 5:
+                raise KeyboardInterrupt
+            return super().step() // 2 + 1
+
+    rig = Rig()
+    config = {"SENSORS": [fast_cat(rig)], "OUTPUT": rig, "LOG_FOLDER": None}
+    with pytest.raises(KeyboardInterrupt):
+        Mine(config, rig.time).run()
+    assert records(rig.lines)[-1]["time_ms"] == 4000 and rig.time.now < 2200
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_unloading_frees_heap_and_leaves_a_working_instrument_and_package(on, own):
+    board = on("m0")
+    board.add_module(ROOT / "host_tests/programs/rigs.py", "rigs")
+    source = f"""
+import gc, rigs
+from ctdo.instrument._unload import unload
+class Mine(rigs.SBE37):
+    pass
+if {own}:
+    rigs.SBE37 = Mine
+r = rigs.Rig().oceanographic(KERNEL="freshwater", SALINITY=35, PRESSURE_DBAR=0, ALTITUDE_M=500)
+used = lambda: (gc.collect(), gc.mem_alloc())[1]
+before = used()
+unload(r.instrument)
+freed = before - used()
+r.run(4000).set_fault(0, "silent")
+r.run(62000)
+from ctdo.sensors.seabird import SBE37
+print(freed, SBE37(r.ports[0]).name, type(r.config["SENSORS"][0]).__init__ is not None)
+for line in r.lines:
+    print(line.decode())
+"""
+    first, *lines = board.run(source).encode().split(b"\n")
+    board.reset()
+    freed, name, constructs = first.decode().split()
+    assert (int(freed) > 5000, name, constructs) == (not own, "SBE37", str(own))
+    found = records(lines)
+    assert (found[1]["flags"], found[-1]["flags"]) == (flags.OUTSIDE_ENVELOPE, flags.CTD_MISSING)
+    assert len(parsed(lines, sentences.Header)) == 2 and found[-1]["o2_sat_pct"] > 90
 
 
 def test_a_failing_output_or_kernel_does_not_stop_the_loop(tmp_path, monkeypatch):

@@ -40,6 +40,12 @@ def test_a_full_disk_stops_only_the_log(tmp_path, monkeypatch):
     assert len(said) > 1 and set(said) == {"stopped: the disk is full"}
 
 
+def test_the_log_keeps_up_when_a_sensor_is_slower_than_the_interval(tmp_path):
+    rig = logging(tmp_path, INTERVAL_MS=100).run(30000)
+    assert records(lines(tmp_path / "00001.log"))[-1]["time_ms"] >= 20000
+    assert len(records(rig.lines)) >= 299
+
+
 def broken(*_):
     raise OSError(5)
 

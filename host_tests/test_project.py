@@ -11,6 +11,7 @@ import venv
 
 import pytest
 
+from ctdo import flags
 from ctdo_tools import cli
 from ctdo_tools.deploy import mip
 from ctdo_tools.science import fold
@@ -58,6 +59,14 @@ def test_the_firmware_uses_no_method_that_micropython_lacks(on):
     for path in SOURCES:
         calls = (n.func for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.Call))
         assert not {f.attr for f in calls if isinstance(f, ast.Attribute)} & lacking, path
+
+
+def test_flags_that_are_compiled_in_are_those_of_ctdo_flags():
+    text = "".join(path.read_text() for path in SOURCES)
+    copies = [
+        (n, int(v)) for n, v in re.findall(r"_(\w+) = const\((\d+)\)", text) if n in vars(flags)
+    ]
+    assert len(copies) > 15 and copies == [(name, getattr(flags, name)) for name, _ in copies]
 
 
 def test_a_cpython_only_call_fails_the_type_check(tmp_path):

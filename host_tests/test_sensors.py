@@ -17,6 +17,7 @@ from ctdo.sensors.rbr import RBR
 from ctdo.sensors.sbe63 import SBE63
 from ctdo.sensors.seabird import SBE37, SBE49, SBE16plus
 from ctdo.sensors.serial import LINE_LIMIT, LineReader
+from ctdo.solubility import Fit
 from fuzz import NoPort
 from support import NAN, program, shared, vectors
 
@@ -138,6 +139,9 @@ def test_lines(make, settings, line, expected):
         (SBE37, {}, b"24.8339, 9.7795, -9.262, 07 Jan 2000, 04:51:39", "check units"),
         (SBE37, {}, b"24.839, 0.97795, -9.262, 07 Jan 2000, 04:51:39", "decimals"),
         (SBE37, {}, b"24.8339, 0.97795, 07 Jan 2000, 04:51:39", "4 fields"),
+        (SBE37, {}, b"4.8339, 0.97795, .262, 07 Jan 2000, 04:51:39", "decimals"),
+        (SBE37, {}, b"4.8339, 0.97795, 9.26 , 07 Jan 2000, 04:51:39", "decimals"),
+        (SBE37, {}, b"4.8339, 0.97795, 9.2_2, 07 Jan 2000, 04:51:39", "not a number"),
         (SBE37, {}, b"S>TS", ""),
         (SBE49, {}, b"Start", ""),
         (RBR, {}, b"E0102 invalid command 'x'", "0 values"),
@@ -164,6 +168,29 @@ def test_the_salinity_check_passes_a_real_optode():
     rows, _ = vectors("aanderaa4831_saturation_firmware")
     lines = [b"4831\t141\t%.3f\t%.3f\t%.3f\r\n" % (r["o2"], r["airsat"], r["t"]) for r in rows]
     assert len(readings(streaming(Aanderaa), lines)) == len(rows)
+
+
+@pytest.mark.parametrize("name", ["cpython", "float32"])
+@pytest.mark.parametrize("setting", [0, 35, 50])
+def test_the_salinity_check_tells_a_setting_from_the_next(on, name, setting):
+    """Lines made with Garcia and Gordon's combined fit and either firmware's µmol per mL."""
+    fit = Fit("garcia-gordon-combined", "mL/L")
+
+    def lines(s, temperatures):
+        rows = ((per_ml, t) for per_ml in (44.614, 44.659) for t in temperatures)
+        return [b"4831\t1\t%.3f\t100.000\t%.3f" % (k * fit.solubility(s, t), t) for k, t in rows]
+
+    right, wrong = lines(setting, range(-10, 61)), lines(setting + 1, range(-5, 46))
+    wrong += [b"4831\t1\t354.255\t94.962\t78"]  # 7.658 °C with bytes lost
+    source = f"""
+from ctdo.sensors.aanderaa import Aanderaa
+for lines in {right, wrong}:
+    driver = Aanderaa(type("Port", (), dict(any=int)), salinity_setting={setting})
+    for line in lines:
+        driver.feed(b"\\n" + line + b"\\n")
+    print(driver.good, driver.bad)
+"""
+    assert on(name).run(source).split() == [str(len(right)), "0", "0", str(len(wrong))]
 
 
 def splits(data):

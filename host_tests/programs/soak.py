@@ -2,6 +2,7 @@ import gc
 import random
 
 import rigs
+from ctdo.instrument._unload import unload
 from ctdo_tools.on_board.simulated import FAULTS
 
 
@@ -22,6 +23,7 @@ def run(kind, samples, folder):
         options["LIMITS"] = {n: {"flat_s": None} for n in ("temperature", "salinity", "oxygen")}
     getattr(rig, kind)(LOG_FOLDER=folder, **options)
     instrument, sensors = rig.instrument, rig.config["SENSORS"]
+    unload(instrument)  # as main.py does
     heap = [0] * 10
     while instrument.sequence < samples:
         tenth = instrument.sequence * 10 // samples

@@ -114,12 +114,13 @@ class Instrument:
         """Do what is due, and return the milliseconds until something else is."""
         for wait_ms in self._task:
             return wait_ms
-        self._task = self._steps()  # at first, and after an exception has ended the last
-        return self.step()
+        self._task = steps = self._steps()  # at first, and after an exception has ended the last
+        return next(steps)
 
     def _steps(self) -> "Steps":
         """A generator, since a local costs MicroPython a tenth of what an attribute does."""
-        clock = self._count().__next__ if type(self) is Instrument else self.clock
+        plain = type(self) is Instrument  # a subclass may have a clock of its own
+        clock = self._count().__next__ if plain else self.clock
         process, sample, send = self._pipeline.process, record.sample, self._send
         sensors, requests = [], []
         streaming: "list[tuple[_Source, Callable[[int], Values | None]]]" = []
@@ -189,7 +190,7 @@ class Instrument:
                     continue
                 now = clock()
             else:
-                now = self._now
+                now = self._now if plain else clock()
             if log_ms is not None:
                 if log_ms <= now:
                     log_ms, soonest = self._tend(now, soonest)

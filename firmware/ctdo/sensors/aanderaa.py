@@ -92,11 +92,13 @@ class Aanderaa(SerialSensor):
                 values[_PHASE] = number(fields[-6])
                 if fields[0][0] == _OLD:
                     values[_PHASE] -= number(fields[-5])
-        t_c, percent = values[_TEMPERATURE], values[_SATURATION]
-        if self._fit and t_c >= -5 and t_c <= 45:
+        if self._fit:
             a, b, c, d, e = self._fit
-            expected = ((((a * t_c + b) * t_c + c) * t_c + d) * t_c + e) * values[_OXYGEN]
-            if abs(expected - percent) > 0.004 * abs(percent) + 0.02:
+            t_c, percent = values[_TEMPERATURE], values[_SATURATION]
+            error = ((((a * t_c + b) * t_c + c) * t_c + d) * t_c + e) * values[_OXYGEN] - percent
+            error, percent = abs(error) - 0.02, abs(percent)
+            # Past the optode's own range the quartic is rough, and shows only a mangled line.
+            if error > 0.004 * percent and (-5 <= t_c <= 45 or error > 0.25 * percent):
                 raise ValueError("oxygen and saturation disagree: check salinity_setting")
         return values
 

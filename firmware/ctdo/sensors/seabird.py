@@ -14,6 +14,7 @@ if False:  # for type checkers; the compiler drops it
 
 _SPACE = const(32)
 _POINT = const(46)
+_ZERO = const(48)
 _MOST = const(999999999)
 _CTP = ("temperature", "conductivity", "pressure")
 _SLEEPER: "Settings" = {"polled": True, "wake": "\r", "wake_ms": 500, "timeout_s": 15.0}
@@ -69,7 +70,7 @@ class _SeaBird(SerialSensor):
                 continue
             if text and text[-1] <= _SPACE:
                 text = text.rstrip()
-            if len(text) <= -point or text[point] != _POINT:
+            if len(text) <= -point or text[point] != _POINT or text[point - 1] < _ZERO:
                 raise ValueError("field %d has not %d decimals: check units" % (at + 1, ~point))
             digits = int(text.replace(b".", b"", 1), 10)
             if digits > _MOST or digits < -_MOST or b"_" in text:
