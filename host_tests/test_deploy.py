@@ -22,7 +22,7 @@ BOARDS = ("rpi_pico", "rpi_pico2", "pyboard", "esp32")
 @pytest.mark.parametrize("name", BOARDS)
 def test_each_shipped_config_is_sound_and_compiles(ctdo, name):
     status, _, err = ctdo("flash", name, "--check")
-    assert status == 0 and "is sound" in err
+    assert status == 0 and "is sound" in err and "warning" not in err
 
 
 @pytest.mark.parametrize("name", BOARDS)
@@ -66,7 +66,11 @@ def edit(path, old, new):
     [
         ("INTERVAL_MS", "INTERVAL_S", "INTERVAL_S is not a setting"),
         ('"S/m"', '"mho"', "conductivity_unit must be one of"),
-        ("salinity_setting=0", "salinity=0", "salinity"),
+        (
+            "salinity_setting=0",
+            "salinity=0",
+            "Aanderaa has no setting 'salinity'. It has check_sal",
+        ),
         ('KERNEL = "full"', 'KERNEL = "fpu"', "needs an Arm FPU"),
         ("NAME =", "NAME = =", "config.py, line"),
         ('NAME = "pico"', "BUS = UART(0)", "BUS is not a setting"),
@@ -76,6 +80,22 @@ def test_a_bad_config_never_reaches_the_board(ctdo, folder, old, new, cause):
     edit(folder / "config.py", old, new)
     status, _, err = ctdo("flash", folder, "--port", "/no/such/port")
     assert status == 2 and cause in err and err.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    "old, new, doubt",
+    [
+        ("rx=Pin(5)", "rx=Pin(1)", "pin 1 is both rx of UART(0) and rx of UART(1)"),
+        ("tx=Pin(4)", "tx=5", "pin 5 is both rx of UART(1) and tx of UART(1)"),
+        ("UART(1,", "UART(0,", "SBE37 and Aanderaa both read UART(0)"),
+        ("Pin(5), rxbuf=512", "Pin(5)", "Aanderaa may lose bytes: give UART(1) rxbuf=512"),
+        ("NAME =", "CALIBRATION = {}\nCALIBRATION = {}\nNAME =", "lines 8 and 9"),
+    ],
+)
+def test_a_doubtful_config_draws_a_warning(ctdo, folder, old, new, doubt):
+    edit(folder / "config.py", old, new)
+    status, _, err = ctdo("flash", folder, "--check")
+    assert status == 0 and doubt in err and err.count("warning") == 1
 
 
 @pytest.mark.parametrize(
@@ -104,7 +124,7 @@ def on_board(port, source):
 def test_flash_monitor_flash_again_and_fetch(ctdo, board, folder, tmp_path):
     port, logs, saved = board.port, tmp_path / "logs", tmp_path / "live.txt"
     edit(folder / "board.toml", "armv6m", "armv7emsp")
-    edit(folder / "config.py", 'KERNEL = "full"', 'KERNEL = "fpu"')
+    edit(folder / "config.py", 'KERNEL = "full"', 'PAIRING_S = 5\nKERNEL = "fpu"')
     on_board(port, "with open('main.py', 'w') as f:\n    f.write('# theirs')")
     status, _, err = ctdo("flash", folder, "--port", port)
     assert status == 0 and "check values hold" in err and "main.py.bak" in err, err
@@ -114,7 +134,8 @@ def test_flash_monitor_flash_again_and_fetch(ctdo, board, folder, tmp_path):
         "34.8618" in out and "88.569" in out and "records: 3, bad checksums or cut lines: 0" in err
     )
 
-    # The instrument and its watchdog are running now.
+    # The instrument and its watchdog are running now. Taking over must stop the watchdog.
+    assert on_board(port, "import pyboard\nprint(pyboard.mem32[0x40008008])").strip() == "0"
     edit(folder / "config.py", '"pico"', '"second"')
     status, _, err = ctdo("flash", folder, "--port", port)
     assert status == 0 and "copied 2 of" in err, err
@@ -145,8 +166,8 @@ def test_the_emulated_watchdog_bites(board):
 
 
 def test_verify_on_a_serial_port(ctdo, board):
-    status, out, _ = ctdo("verify", "--on", board.port)
-    assert status == 0 and f"on {board.port}" in out and "37 within their limits" in out
+    status, out, err = ctdo("verify", "--on", board.port)
+    assert status == 0 and f"on {board.port}" in out and "37 within their limits" in out, err
 
 
 def test_the_readout_counts_what_went_astray(capsys):

@@ -211,8 +211,9 @@ def test_a_backlog_does_not_pass_for_a_reply():
     rig = Rig()
     port = rig.uart(devices.SBE37(steady))
     old = devices.SBE37(lambda ms: (38.0, 20.0, 100.0, 0)).line(0)
-    port._wire, port._from_ms = old * 19, -5000  # two reads' worth
-    rig.start([SBE37(port, wake="")]).run(900)
+    rig.start([SBE37(port, wake="")])
+    port._wire, port._from_ms = old * 17, -5000  # two reads' worth
+    rig.run(950)
     assert [record["temperature"] for record in records(rig.lines)] == [10.0]
 
 

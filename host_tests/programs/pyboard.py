@@ -68,6 +68,7 @@ class Select:
         return [1]
 
 
+BALLAST = bytearray(40 * 1024)  # which leaves less heap than a pyboard's 100 KB
 sys.modules["select"] = Select()
 mem32[0x4002801C] = 24999  # the FPGA's counter, in milliseconds
 disk.mount()

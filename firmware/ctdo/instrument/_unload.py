@@ -31,7 +31,8 @@ def unload(instrument: "Instrument") -> None:
     others = {}
     for name, module in modules.items():
         package, _, last = name.rpartition(".")
-        if name.split(".")[0] != "ctdo":
+        # A host knows a running instrument, and so a watchdog, by its start-up module.
+        if name.split(".")[0] != "ctdo" or name == "ctdo.instrument.startup":
             others[name] = module
         elif package:
             # The collector cannot tell a stale pointer to a package, which would keep all of it.

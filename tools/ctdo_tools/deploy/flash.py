@@ -133,9 +133,8 @@ def _install(
         _set_aside(repl, "main.py")
     try:
         _copy(repl, files, present)
-        repl.enter(soft_reset=True)
-        repl.run(enter_root)
-        note(f"self-test: {selftest.run(repl, kernel)} check values hold, and the config loads")
+        count = selftest.run(repl, kernel, enter_root)
+        note(f"self-test: {count} check values hold, and the config loads")
         _write(repl, "main.py", main)
     except TargetError as error:
         cause = str(error).splitlines()[-1]

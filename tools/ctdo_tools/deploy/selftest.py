@@ -8,9 +8,12 @@ from ctdo_tools.verify import printed
 from ctdo_tools.verify.check import SETUP, evaluate
 
 _START = """
-import config, time
+import gc, time
 from ctdo.instrument.loop import Instrument
 from ctdo.kernels import load
+gc.collect()
+import config
+gc.collect()
 kernel = load(Instrument(config.__dict__, time).settings["kernel"])
 """
 _WATERS = ((35.0, 10.0, 100.0), (15.0, 20.0, 10.0), (0.2, 5.0, 50.0))
@@ -38,14 +41,17 @@ for _row in {[tuple(map(float, row)) for row in rows]}:
         """The caller owns the port."""
 
 
-def run(repl: Repl, kernel_name: str) -> int:
+def run(repl: Repl, kernel_name: str, enter_root: str) -> int:
     """The number of values checked. A miss raises."""
     board = _Flashed(repl)
-    board.run(SETUP)
+    repl.enter(soft_reset=True)
+    board.run(enter_root + SETUP)
     bits, checks = board.fraction_bits(), printed.core_checks()
     for check in checks:
         if (outcome := evaluate(check, board, bits)).verdict != "ok":
             raise TargetError(f"self-test: {check.source} is off by {outcome.worst:.3g}")
+    repl.enter(soft_reset=True)  # a pyboard has no room for those equations and the instrument
+    board.run(enter_root)
     rows = [(conductivity(s, t, p), t, p, 250.0) for s, t, p in _WATERS]
     # A table of the user's own may have any budget, so it is only held to being sane.
     limit = 0.03 if kernel_name in kernels.NAMES else 1.0

@@ -12,7 +12,7 @@ from ctdo.corrections.compensation import Compensation
 from ctdo.sensors import aanderaa, rbr, sbe63, seabird
 from ctdo.sensors.base import CHANNELS
 from ctdo.sensors.serial import LineReader, SerialSensor
-from ctdo_tools import options
+from ctdo_tools import drivers, options
 from ctdo_tools.errors import UserError
 from ctdo_tools.reading.lines import Lines
 from ctdo_tools.replay.source import Row, Source, cast_program, time_of
@@ -87,7 +87,7 @@ def _driver(name: str, lines: Lines, settings: dict[str, Any], took: list[str]) 
         if "oxygen" in driver.channels:
             Compensation(**driver.applied["oxygen"])
     except (ValueError, TypeError) as error:
-        raise UserError(f"--set or --fields: {error}") from error
+        raise UserError(f"--set or --fields: {drivers.explained(error)}") from error
     reason = "no line is a sample"
     for line in lines.head:
         _, _, loggers, data = _unstamped(line)

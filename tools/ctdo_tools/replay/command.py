@@ -49,7 +49,10 @@ def _source(lines: Lines, arguments: argparse.Namespace) -> Source:
     for name in (*_FOR_COLUMNS, "fields", "set", "calibration", "salinity", "pressure"):
         value = getattr(arguments, name)
         if name not in own and value is not None and value is not False and value != []:
-            raise UserError(f"--{name.replace('_', '-')} does not apply to this {source.kind}")
+            fix = f": its driver may take --set {name}=..." * ("set" in own and "_unit" in name)
+            raise UserError(
+                f"--{name.replace('_', '-')} does not apply to this {source.kind}{fix}"
+            )
     if "from salinity" in source.traits and arguments.kernel != "full":
         raise UserError("--kernel starts from conductivity, and this replay starts from salinity")
     return source

@@ -114,8 +114,12 @@ def read(lines: Lines, arguments: argparse.Namespace) -> Source:
 
     facts = (first.get(name, "?") for name in ("name", "ctdo", "kernel", "started"))
     took = ["{!r}, written by ctdo {} with kernel {}; its clock said {}".format(*facts)]
-    if changes:
-        took.append(f"recomputed with other settings: {', '.join(sorted(changes)).upper()}")
+    as_logged = json.loads(json.dumps(changes))
+    differing = sorted(name for name in changes if as_logged[name] != first.get(name))
+    if differing:
+        took.append(f"recomputed with other settings: {', '.join(differing).upper()}")
+    if {"salinity", "pressure_dbar"} & set(differing):
+        took.append("a fixed salinity or pressure stands in only where a record has none")
     columns = [*sentences.FIELDS[:9], *(f"board_{name}" for name in _RESULTS)]
     return Source(
         "instrument log",
@@ -123,7 +127,7 @@ def read(lines: Lines, arguments: argparse.Namespace) -> Source:
         rows(),
         {name: f"board_{name}" for name in _RESULTS},
         took,
-        {"log", f"kernel {first.get('kernel')}"} | ({"recalibrated"} if changes else set()),
+        {"log", f"kernel {first.get('kernel')}"} | ({"recalibrated"} if differing else set()),
         ("Time since start-up (h)", lambda cells: float(cells[1] or "nan") / 3.6e6),
         lambda: [f"{name}: {count}" for name, count in events.items()] + list(news.values()),
     )

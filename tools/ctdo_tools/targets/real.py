@@ -88,6 +88,7 @@ class RealBoard(Target):
         with contextlib.ExitStack() as stack:
             self._repl = repl = stack.enter_context(stopped_board(port))
             check_mpy(repl)
+            repl.run("import gc\ngc.threshold(8192)")  # or a small heap is soon in fragments
             with repl.talking():
                 repl.transport.mount_local(str(library))
             repl.run("import sys\nsys.path.insert(0, '/remote')")
