@@ -12,7 +12,7 @@ import rigs
 from ctdo.salinity import practical_salinity
 from ctdo.sensors import atlas, te
 from ctdo.sensors.aanderaa import Aanderaa
-from ctdo.sensors.base import CHANNELS, number
+from ctdo.sensors.base import CHANNELS, Sensor, number
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.sbe63 import SBE63
 from ctdo.sensors.seabird import SBE37, SBE49, SBE16plus
@@ -265,6 +265,14 @@ def test_tsys01_does_not_cancel(on, name):
     """TE's example, with the fraction kept."""
     call = f"print(te.tsys01_celsius({rigs.TSYS01_PROM}, 9378708))"
     assert float(on(name).run(f"from ctdo.sensors import te\n{call}")) == approx(10.5825, abs=5e-5)
+
+
+def test_a_measurement_that_needs_no_wait_may_be_a_plain_function():
+    class Instant(Sensor):
+        def measure(self):
+            self.publish([NAN, 4.0] + [NAN] * 6)
+
+    assert measured(rigs.Rig(), Instant(("temperature",))) == {"temperature": 4.0}
 
 
 def test_te_chips_on_a_bus():

@@ -1,5 +1,6 @@
 """What QARTOD's tests do with each value. `ctdo.corrections.qartod` sets them up."""
 
+from builtins import abs
 from builtins import int as const
 
 _SPIKE = const(16384)
@@ -26,20 +27,17 @@ class Watch:
         """Flags for `value`. `reading` is the sensor's own number, which is what gets stuck."""
         flags = 0
         if value < self._low or value > self._high:
-            flags = (
-                _GROSS_RANGE
-                | self._bits[
-                    1 if self._fail and not self._fail[0] <= value <= self._fail[1] else 0
-                ]
-            )
+            flags = self._bits[0] | _GROSS_RANGE
+            if self._fail and not self._fail[0] <= value <= self._fail[1]:
+                flags = self._bits[1] | _GROSS_RANGE
         if self._spike:
             # QARTOD's midpoint needs the next sample, which a live record cannot wait for. This is
             # the step beyond the last step: also a lone spike's height, and 0 on a gradient.
-            last, self._last = self._last, value
-            value = value - last if value > last else last - value
-            if value > self._spike[0] and value - self._step > self._spike[0]:
-                flags |= self._bits[value - self._step > self._spike[1]] | _SPIKE
-            self._step = value
+            step = abs(value - self._last)
+            if step > self._spike[0] and step - self._step > self._spike[0]:
+                flags |= self._bits[step - self._step > self._spike[1]] | _SPIKE
+            self._last = value
+            self._step = step
         if self._flat_ms:
             if reading == self._first or (
                 self._tolerance and abs(reading - self._first) <= self._tolerance

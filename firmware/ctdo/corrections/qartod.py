@@ -37,7 +37,7 @@ class Tests(Watch):
         self._fail = _ascending("fail", fail)
         self._spike = _ascending("spike", spike)
         self._flat_ms = tuple([int(s * 1000.0) for s in _ascending("flat_s", flat_s) or ()])
-        self._tolerance = _check.number("flat_tolerance", flat_tolerance, 0, 1000) or 0
+        self._tolerance = _check.number("flat_tolerance", flat_tolerance, 0, 1000)
         spans = [span for span in (passing, self._fail, (-1e38, 1e38)) if span]
         self._low, self._high = max([s[0] for s in spans]), min([s[1] for s in spans])
         self._last = self._step = self._first = NAN

@@ -2,6 +2,7 @@
 
 import os
 from builtins import int as const
+from builtins import len
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable

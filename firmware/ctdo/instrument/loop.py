@@ -1,6 +1,7 @@
 """The sampling loop: sensors in, one record out at a fixed rate."""
 
 from builtins import int as const
+from builtins import len
 
 from ctdo._folded import NAN
 from ctdo.instrument import record

@@ -4,7 +4,7 @@ They are built as bytes, since MicroPython looks up every new str among the name
 """
 
 from array import array
-from builtins import round
+from builtins import len, round
 
 from ctdo._folded import NAN
 

@@ -46,7 +46,10 @@ def main(watchdog: "Callable[..., Any]", reset: "Callable[[], Any]") -> None:
         timeout_ms = instrument.settings["watchdog_ms"]
         feed = watchdog(timeout=timeout_ms).feed if timeout_ms else None
         instrument.start()
-        __import__("ctdo.instrument._unload", None, None, ("",)).unload(instrument)
+        try:
+            __import__("ctdo.instrument._unload", None, None, ("",)).unload(instrument)
+        except Exception as error:  # it only saves heap, and is no reason to stop
+            instrument._fault(error)
         instrument._run(instrument._steps().__next__, feed)
     except Exception as error:
         mistake = isinstance(error, (ValueError, TypeError, NameError, SyntaxError, ImportError))

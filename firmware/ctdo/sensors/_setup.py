@@ -8,7 +8,8 @@ if False:  # for type checkers; the compiler drops it
 
     from ctdo._types import Settings
 
-_UNUSED = "skip date time sample sound_speed sigma_t specific_conductivity"
+_UNUSED = ("skip", "date", "time", "sample", "sound_speed", "sigma_t", "specific_conductivity")
+_MODELS = ("4330", "4831", "4835", "4531", "3830", "3835")
 # A Sea-Bird's units, each with its size in mS/cm and the decimals that it comes with.
 _CONDUCTIVITY = {"S/m": (10, 5), "mS/cm": (1, 4), "uS/cm": (0.001, 1)}
 # µmol/L over (percent x mL/L): between the two constants, 44.614 and 44.659, that firmwares use.
@@ -29,7 +30,7 @@ def layout(fields: "Sequence[str]") -> "tuple[tuple[str, ...], list[tuple[int, i
     if type(fields) not in (tuple, list):
         raise _check.refuse("fields", fields, "a tuple of names")
     for name in fields:
-        _check.choice("each of fields", name, CHANNELS + tuple(_UNUSED.split()))
+        _check.choice("each of fields", name, CHANNELS + _UNUSED)
     channels = tuple([name for name in fields if name in CHANNELS])
     if not channels or len(set(channels)) < len(channels):
         raise _check.refuse("fields", fields, "some measurements, none of them twice")
@@ -73,7 +74,7 @@ def aanderaa(
     options: "Settings",
 ) -> "Settings":
     """What the optode has applied. Its commands are added to `options`."""
-    old = _check.choice("model", str(model), "4330 4831 4835 4531 3830 3835".split()) < "4"  # noqa: SIM905
+    old = _check.choice("model", str(model), _MODELS) < "4"
     options.setdefault("command", "Do_Sample\r\n" if old else "Do Sample\r\n")
     options.setdefault("wake", ";\r\n")  # a comment, which cannot draw an error
     options.setdefault("wake_ms", 150)

@@ -76,10 +76,10 @@ class Aanderaa(SerialSensor):
             before = fields[at - 1] if at and len(fields[at].strip()) <= 5 else b""
             fields[: at + 1] = [product]
         values = blank()
-        if before.endswith(b"MEASUREMENT"):
+        if before and before[-1:].isalpha():
+            if not before.endswith(b"MEASUREMENT"):
+                return None  # the answer to a Get, or StartupInfo
             _labelled(fields, values)
-        elif before and before[-1:].isalpha():
-            return None  # the answer to a Get, or StartupInfo
         else:
             at = 2
             raw = len(fields) - at - len(self._order)

@@ -115,7 +115,7 @@ class Sensor:
                     deadline_ms = yield
                 deadline_ms += self._timeout_ms
                 try:
-                    for wait_ms in measure():
+                    for wait_ms in measure() or ():
                         self.due_ms = due_ms = self.clock() + wait_ms
                         if polled and due_ms > deadline_ms:
                             raise OSError(self.problem or "no reply within timeout_s")

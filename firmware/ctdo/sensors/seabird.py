@@ -53,10 +53,10 @@ class _SeaBird(SerialSensor):
         fields = line.split(b",")
         # The prompt, S> or <Executed/>, has no line end of its own.
         first = fields[0]
-        if b">" in first:
-            first = first[first.rfind(b">") + 1 :]
-        first = fields[0] = first.lstrip(b"# ")
+        if b">" in first or b"#" in first:
+            first = fields[0] = first[first.rfind(b">") + 1 :].lstrip(b"# ")
         if len(fields) == 1:
+            first = first.lstrip(b" ")
             if not first or first.startswith(b"SBE") or first == self._command.strip():
                 return None
             return self._without_commas(first)
