@@ -9,6 +9,7 @@ import pytest
 
 from ctdo_tools import sentences
 from ctdo_tools.bench import measure
+from ctdo_tools.deploy import boards
 from ctdo_tools.deploy.readout import Readout
 from ctdo_tools.targets import build, bundle, real
 from ctdo_tools.targets.base import TargetError
@@ -73,6 +74,7 @@ def edit(path, old, new):
         ),
         ('KERNEL = "full"', 'KERNEL = "fpu"', "needs an Arm FPU"),
         ("NAME =", "NAME = =", "config.py, line"),
+        ('NAME = "pico"', "match 1:\n    case 1: pass", "cannot compile config.py, line 8"),
         ('NAME = "pico"', "BUS = UART(0)", "BUS is not a setting"),
     ],
 )
@@ -80,6 +82,14 @@ def test_a_bad_config_never_reaches_the_board(ctdo, folder, old, new, cause):
     edit(folder / "config.py", old, new)
     status, _, err = ctdo("flash", folder, "--port", "/no/such/port")
     assert status == 2 and cause in err and err.count("\n") == 1
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_config_saved_on_windows(ctdo, folder, encoding):
+    text = (folder / "config.py").read_text().replace("pico", "µ").replace("\n", "\r\n")
+    (folder / "config.py").write_bytes(text.encode(encoding))
+    assert ctdo("flash", folder, "--check")[0] == 0
+    assert boards.source_of(folder / "config.py") == text.encode()
 
 
 @pytest.mark.parametrize(

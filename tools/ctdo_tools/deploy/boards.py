@@ -1,6 +1,7 @@
 """A board's folder, and its config.py run on the host."""
 
 import builtins
+import codecs
 import sys
 import tomllib
 import traceback
@@ -35,6 +36,14 @@ class Board:
         """What else goes on the board: a kernel or driver of the user's own, for instance."""
         files = (path for path in sorted(self.folder.iterdir()) if path.is_file())
         return [p for p in files if p.name not in _NOT_COPIED and p.suffix in (".py", "")]
+
+
+def source_of(path: Path) -> bytes:
+    """Plain UTF-8, which is all that MicroPython reads, whichever way Windows saved it."""
+    data = path.read_bytes()
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace").encode()
+    return data.removeprefix(codecs.BOM_UTF8)
 
 
 def find(name: str) -> Board:

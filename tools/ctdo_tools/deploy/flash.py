@@ -59,12 +59,17 @@ def _compiled(board: boards.Board) -> dict[str, bytes]:
         sources.pop("ctdo/kernels/fpu.py")
     files = {}
     with tempfile.TemporaryDirectory() as work:
-        bundle.compile_file(board.config, "config.py", Path(work), board.arch)  # its syntax
-        for name, path in sources.items():
-            if path.suffix == ".py" and name != "boot.py":
-                path = bundle.compile_file(path, name, Path(work), board.arch)
-                name = name.removesuffix(".py") + ".mpy"
-            files[name] = path.read_bytes()
+        for name, path in (sources | {"config.py": board.config}).items():
+            if path.suffix != ".py":
+                files[name] = path.read_bytes()
+                continue
+            plain = Path(work) / path.name
+            plain.write_bytes(boards.source_of(path))
+            compiled = bundle.compile_file(plain, name, Path(work), board.arch)
+            if name == "boot.py":
+                files[name] = plain.read_bytes()
+            elif name != "config.py":  # of which only the syntax is wanted here
+                files[name.removesuffix(".py") + ".mpy"] = compiled.read_bytes()
     return files
 
 
@@ -114,7 +119,7 @@ def _install(
     tops = sorted({name.partition("/")[0] for name in files})
     lines = repl.run(_SURVEY % [*tops, "main.py", "config.py", _FLASHED_CONFIG]).splitlines()
     present = {name: digest for digest, _, name in (line.partition(" ") for line in lines)}
-    config = board.config.read_bytes()
+    config = boards.source_of(board.config)
     flashed = _read(repl, _FLASHED_CONFIG).decode() if _FLASHED_CONFIG in present else None
     edited = present.get("config.py") not in (None, flashed, _digest(config))
     if edited and not replace:
@@ -145,7 +150,7 @@ def _install(
 
 def run(arguments: argparse.Namespace) -> int:
     board = boards.find(arguments.board)
-    kernel = _checked_kernel(board.config.read_bytes(), board.config, board)
+    kernel = _checked_kernel(boards.source_of(board.config), board.config, board)
     files = _compiled(board)
     size_kb = sum(map(len, files.values())) / 1000
     note(f"{board.config} is sound; {len(files)} files compiled, {size_kb:.0f} KB")

@@ -28,7 +28,7 @@ def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
     if path := arguments.calibration:
         from ctdo_tools.deploy import boards  # its stand-ins take 10 MB and a while to import
 
-        names = boards.run_config(path.read_bytes(), path)
+        names = boards.run_config(boards.source_of(path), path)
         try:
             changes = settings.read(names)[0] if "SENSORS" in names else settings.given(names)
             if "altitude_m" in changes:

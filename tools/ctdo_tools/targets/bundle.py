@@ -1,6 +1,7 @@
 """The firmware compiled by mpy-cross, cached by content."""
 
 import hashlib
+import re
 import shutil
 import subprocess
 import tempfile
@@ -34,7 +35,8 @@ def compile_file(source: Path, name: str, folder: Path, arch: str | None = FPU_A
     command += [f"-march={arch}"] if arch else []
     result = subprocess.run([*command, str(source.absolute())], capture_output=True, text=True)
     if result.returncode:
-        raise UserError(f"mpy-cross cannot compile {source}: {result.stderr.splitlines()[-1]}")
+        line = "".join(re.findall(r", line \d+", result.stderr)[-1:])
+        raise UserError(f"mpy-cross cannot compile {name}{line}: {result.stderr.splitlines()[-1]}")
     return output
 
 
