@@ -5,6 +5,7 @@ from builtins import len
 
 from ctdo._folded import NAN
 from ctdo.instrument import record
+from ctdo.instrument.pipeline import Pipeline
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable, Iterable
@@ -42,7 +43,6 @@ class Instrument:
     def __init__(self, config: "dict[str, Any]", time: "Any") -> None:
         import sys
 
-        from ctdo.instrument.pipeline import Pipeline
         from ctdo.instrument.settings import read
 
         self.settings, hardware = read(config)
