@@ -114,7 +114,7 @@ def read(lines: Lines, arguments: argparse.Namespace) -> Source:
 
     facts = (first.get(name, "?") for name in ("name", "ctdo", "kernel", "started"))
     took = ["{!r}, written by ctdo {} with kernel {}; its clock said {}".format(*facts)]
-    as_logged = json.loads(json.dumps(changes))
+    as_logged = json.loads(json.dumps(changes, skipkeys=True, default=repr))
     differing = sorted(name for name in changes if as_logged[name] != first.get(name))
     if differing:
         took.append(f"recomputed with other settings: {', '.join(differing).upper()}")
