@@ -12,7 +12,7 @@ from ctdo import compute, compute_from_salinity, flags, quality
 from ctdo.constants import UMOL_PER_ML
 from ctdo.oxygen import solubility_umol_l
 from ctdo.salinity import conductivity, practical_salinity
-from ctdo_tools.targets import bundle
+from ctdo_tools.bench import measure
 from support import EVERYWHERE, INF, NAN, awkward_rows
 
 IMPORT = "from ctdo import compute"
@@ -146,14 +146,9 @@ LOADED = "import sys\nprint(*sorted(m for m in sys.modules if m.startswith('ctdo
 
 @pytest.mark.parametrize("name", ["m0", "m4f"])
 def test_import_fits_in_4_kb_of_mpy_and_6_kb_of_heap(on, name):
-    board = on(name)
-    board.reset()
-    used = "(gc.collect(), gc.mem_alloc())[1]"
-    kept = board.run(f"import gc\na = {used}\n{IMPORT}\nprint({used} - a)")
-    paths = [bundle.library() / module.replace(".", "/") for module in board.run(LOADED).split()]
-    files = [p / "__init__.mpy" if p.is_dir() else p.with_suffix(".mpy") for p in paths]
-    assert 2000 < sum(file.stat().st_size for file in files) <= 4000
-    assert 2000 < int(kept) <= 6000
+    loaded, kept = measure.footprint(on(name), "ctdo")
+    assert 2000 < loaded <= 4000
+    assert 2000 < kept <= 6000
 
 
 def test_importing_one_thing_loads_only_what_it_needs(on):

@@ -1,14 +1,11 @@
 """The default kernel: the published equations over their whole range."""
 
+from builtins import int as const
+
 from ctdo._folded import NAN, computable
 from ctdo._folded.pss78 import hill, ratio, salinity
 from ctdo._folded.results import results
 from ctdo._salinity import conductivity_ratio, salinity_from_ratio
-
-try:
-    from micropython import const
-except ImportError:
-    const = int  # type: ignore
 
 # The bits of ctdo.flags, compiled in: importing their names would cost an eighth of the kernel.
 _SALINITY_RANGE = const(1)

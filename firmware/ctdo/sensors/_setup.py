@@ -1,6 +1,7 @@
 """Checks on the drivers' settings, kept apart so that a running instrument can unload them."""
 
-from ctdo import _check
+from ctdo import _check, units
+from ctdo._poly import poly
 from ctdo.sensors.base import CHANNELS
 
 if False:  # for type checkers; the compiler drops it
@@ -9,9 +10,7 @@ if False:  # for type checkers; the compiler drops it
     from ctdo._types import Settings
 
 _UNUSED = ("skip", "date", "time", "sample", "sound_speed", "sigma_t", "specific_conductivity")
-_MODELS = ("4330", "4831", "4835", "4531", "3830", "3835")
-# A Sea-Bird's units, each with its size in mS/cm and the decimals that it comes with.
-_CONDUCTIVITY = {"S/m": (10, 5), "mS/cm": (1, 4), "uS/cm": (0.001, 1)}
+_DECIMALS = {"S/m": 5, "mS/cm": 4, "uS/cm": 1}  # of a Sea-Bird's conductivity
 # µmol/L over (percent x mL/L): between the two constants, 44.614 and 44.659, that firmwares use.
 _PER_PERCENT = 0.44637
 
@@ -46,18 +45,20 @@ def seabird(
 ) -> "tuple[tuple[str, ...], list[tuple[int, int, float, int]]]":
     """`layout`, with what to divide each field's digits by, and where its point must be, or 0."""
     channels, places = layout(fields)
-    _check.choice("conductivity_unit", conductivity_unit, _CONDUCTIVITY)
+    _check.choice("conductivity_unit", conductivity_unit, _DECIMALS)
     _check.choice("pressure_unit", pressure_unit, ("dbar", "psi"))
     _check.choice("oxygen_unit", oxygen_unit, ("mL/L", "mg/L", "umol/L"))
     _check.choice("check_decimals", check_decimals, (True, False))
-    forms = {0: _CONDUCTIVITY[conductivity_unit], 1: (1, 4), 2: (1, 3), 6: (1, 4)}
-    if pressure_unit != "dbar" or "oxygen" in channels:
-        from ctdo import units
-
-        forms[2], forms[3] = (units.PRESSURE[pressure_unit], 3), (units.OXYGEN[oxygen_unit], 0)
+    forms = {
+        "conductivity": (units.CONDUCTIVITY[conductivity_unit], _DECIMALS[conductivity_unit]),
+        "temperature": (1, 4),
+        "pressure": (units.PRESSURE[pressure_unit], 3),
+        "oxygen": (units.OXYGEN[oxygen_unit], 0),
+        "salinity": (1, 4),
+    }
     found = []
     for at, channel in places:
-        size, decimals = forms.get(channel, (1, 0))
+        size, decimals = forms.get(CHANNELS[channel], (1, 0))
         if decimals and check_decimals:
             found.append((at, channel, 10**decimals / size, ~decimals))
         else:
@@ -66,6 +67,7 @@ def seabird(
 
 
 def aanderaa(
+    products: "Sequence[bytes]",
     model: str,
     salinity_setting: float,
     omitted: "str | None",
@@ -74,7 +76,7 @@ def aanderaa(
     options: "Settings",
 ) -> "Settings":
     """What the optode has applied. Its commands are added to `options`."""
-    old = _check.choice("model", str(model), _MODELS) < "4"
+    old = _check.choice("model", str(model), [each.decode() for each in products]) < "4"
     options.setdefault("command", "Do_Sample\r\n" if old else "Do Sample\r\n")
     options.setdefault("wake", ";\r\n")  # a comment, which cannot draw an error
     options.setdefault("wake_ms", 150)
@@ -91,12 +93,9 @@ def saturation(s: float) -> "list[float]":
     """An Aanderaa's per cent for 1 µmol/L, as a quartic in t: within 0.02 % from -5 to 45 °C."""
     from ctdo._folded.garcia_gordon_combined import ml_l
 
-    terms, basis = [0.0] * 5, [0.0] * 4 + [1.0]  # highest power first
+    terms, basis = [0.0] * 5, [1.0] + [0.0] * 4
     for t in (-4.0, 5.0, 22.0, 39.0, 48.0):  # Newton's interpolation
-        so_far = weight = 0.0
-        for a, b in zip(terms, basis):
-            so_far, weight = so_far * t + a, weight * t + b
-        weight = (1.0 / (_PER_PERCENT * ml_l(s, t)) - so_far) / weight
+        weight = (1.0 / (_PER_PERCENT * ml_l(s, t)) - poly(t, terms)) / poly(t, basis)
         terms = [a + weight * b for a, b in zip(terms, basis)]
-        basis = [a - t * b for a, b in zip(basis[1:] + [0.0], basis)]
+        basis = [a - t * b for a, b in zip([0.0] + basis, basis)]
     return terms

@@ -52,7 +52,9 @@ class Aanderaa(SerialSensor):
     ) -> None:
         from ctdo.sensors import _setup
 
-        applied = _setup.aanderaa(model, salinity_setting, omitted, check_salinity, depth, options)
+        applied = _setup.aanderaa(
+            _PRODUCTS, model, salinity_setting, omitted, check_salinity, depth, options
+        )
         super().__init__(uart, ("oxygen", "optode_temperature", "phase"), **options)
         self.applied["oxygen"] = applied
         self._fit = check_salinity and _setup.saturation(salinity_setting)
@@ -95,7 +97,7 @@ class Aanderaa(SerialSensor):
         if self._fit:
             a, b, c, d, e = self._fit
             t_c, percent = values[_TEMPERATURE], values[_SATURATION]
-            error = ((((a * t_c + b) * t_c + c) * t_c + d) * t_c + e) * values[_OXYGEN] - percent
+            error = ((((e * t_c + d) * t_c + c) * t_c + b) * t_c + a) * values[_OXYGEN] - percent
             error, percent = abs(error) - 0.02, abs(percent)
             # Past the optode's own range the quartic is rough, and shows only a mangled line.
             if error > 0.004 * percent and (-5 <= t_c <= 45 or error > 0.25 * percent):

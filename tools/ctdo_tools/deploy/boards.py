@@ -17,6 +17,7 @@ from ctdo_tools import drivers, paths
 from ctdo_tools.deploy import doubts
 from ctdo_tools.errors import UserError
 from ctdo_tools.output import note
+from ctdo_tools.reading.lines import wide_encoding
 
 _ON_BOARD_ONLY = {"machine", "micropython", "os", "time", "vfs", "pyb", "rp2", "esp32", "sdcard"}
 _NOT_COPIED = {"board.toml", "manifest.py", "README.md", "config.py"}
@@ -41,8 +42,8 @@ class Board:
 def source_of(path: Path) -> bytes:
     """Plain UTF-8, which is all that MicroPython reads, whichever way Windows saved it."""
     data = path.read_bytes()
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace").encode()
+    if encoding := wide_encoding(data):
+        return data.decode(encoding, "replace").encode()
     return data.removeprefix(codecs.BOM_UTF8)
 
 

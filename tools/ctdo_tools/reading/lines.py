@@ -38,7 +38,7 @@ def add_encoding(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--encoding", help="default: as marked, else UTF-8, else Windows-1252")
 
 
-def _wide_encoding(start: bytes) -> str | None:
+def wide_encoding(start: bytes) -> str | None:
     for mark, name in _MARKS:
         if start.startswith(mark):
             return name
@@ -75,7 +75,7 @@ class Lines:
 
     def _decoded(self, encoding: str | None) -> io.TextIOWrapper:
         start = self._file.peek(4096)[:4096]
-        encoding = _wide_encoding(start) or encoding
+        encoding = wide_encoding(start) or encoding
         self._line_by_line = encoding is None
         kind = next((kind for mark, kind in _BINARY.items() if start.startswith(mark)), None)
         controls = len(start) - len(start.translate(None, _CONTROLS))
