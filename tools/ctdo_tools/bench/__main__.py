@@ -20,11 +20,12 @@ from ctdo.kernels import fpu
 f = fpu.in_place(array("f", (sample + (0.0,) * 5) * {}))
 """
 _APPLICATION_LIMITS = (500_000, 32_000)
-# The label, the board, whether the sensors are wordy, and which limits the manual says are met.
-_APPLICATIONS = (
-    ("frozen", "m0-frozen", False, (True, True)),
-    ("from .mpy files", "m0", False, (True, False)),
-    ("from .mpy files, wordy sensors", "m0", True, (False, False)),
+# The label, the board, the conditions, and which limits the manual says are met.
+_APPLICATIONS: tuple[tuple[str, str, dict[str, bool], tuple[bool, bool]], ...] = (
+    ("frozen", "m0-frozen", {}, (True, True)),
+    ("frozen, lived-in heap", "m0-frozen", {"lived_in": True}, (False, True)),
+    ("from .mpy files", "m0", {}, (True, False)),
+    ("from .mpy files, wordy sensors", "m0", {"wordy": True}, (False, False)),
 )
 
 
@@ -83,9 +84,9 @@ def _application() -> tuple[list[list[str]], bool]:
         ["whole application, emulated Cortex-M0", "instructions", "target", "heap, B", "target"]
     ]
     holds = True
-    for label, name, wordy, claimed in _APPLICATIONS:
+    for label, name, conditions, claimed in _APPLICATIONS:
         with measure.open_board(name) as board:
-            figures = measure.application(board, wordy=wordy)
+            figures = measure.application(board, **conditions)
         rows.append([label])
         for figure, limit, claim in zip(figures, _APPLICATION_LIMITS, claimed, strict=True):
             rows[-1] += [f"{figure:.0f}", f"{limit}: {'met' if figure <= limit else 'MISSED'}"]

@@ -70,7 +70,7 @@ def _wordy(ctd: bytes, optode: bytes) -> tuple[bytes, bytes]:
 
 
 def application(
-    board: Emulated, seconds: int = _APPLICATION_S, wordy: bool = False
+    board: Emulated, seconds: int = _APPLICATION_S, wordy: bool = False, lived_in: bool = False
 ) -> tuple[float, int]:
     """Instructions a sample, and the most heap kept, by main.py with the Pico's config."""
     config = paths.project_file("boards/rpi_pico/config.py").read_text(encoding="utf-8")
@@ -91,6 +91,8 @@ def application(
     ]
     lines = [_wordy(*pair) for pair in lines] if wordy else lines
     board.run("from ctdo_tools.on_board import bench, disk\ndisk.mount()")
+    if lived_in:
+        board.run("heap = bench.lived_in()")
     *output, last = board.run(
         f"bench.application({board.name!r}, {lines}, {seconds})"
     ).splitlines()
