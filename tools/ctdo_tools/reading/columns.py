@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ctdo import scales, units
 from ctdo.constants import KELVIN
+from ctdo_tools.reading.sea_bird_names import sea_bird_words
 
 
 def _spellings(**words: str) -> dict[str, str]:
@@ -85,22 +86,6 @@ _PATTERNS = {
 }
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 
-# Sea-Bird's short names, and the same in words.
-_SEA_BIRD = (
-    (r"c(?:ond)?([01]?)((?:m|u)?s/c?m)", r"conductivity\1 [\2]"),
-    (r"t(?:v2|nc|49)(90|68)([cf])", r"temperature [\1 \2]"),
-    (r"t([01])(90|68)([cf])", r"temperature\1 [\2 \3]"),
-    (r"pr(?:d|s|50)?m", "pressure [dbar]"),
-    (r"pr(?:d|s|50)e", "pressure [psi gauge]"),
-    (r"(sal|sigma-t|density)([01])\2", r"\1\2"),
-    (r"sigma-(?:é|θ|theta)([01])\1", r"sigmatheta\1"),
-    (r"sbe?(?:op)?ox([01]?)mm/(kg|l)", r"oxygen\1 [umol/\2]"),
-    (r"sbe?(?:op)?ox([01]?)(m[lg]/l)", r"oxygen\1 [\2]"),
-    (r"sbe?(?:op)?ox([01]?)ps", r"oxygen\1 [%]"),
-    (r"(?:oxsol|oxsat)m[lgm]/(?:l|kg)", "oxsol"),
-    (r"times", "time [s]"),
-)
-
 
 @dataclass(frozen=True)
 class Column:
@@ -133,13 +118,6 @@ def scale_of(column: Column) -> tuple[float, float]:
         scale = scales.t90_from_t68(1.0) if column.ipts68 else 1.0
         return gain * scale, offset * scale
     return (units.PRESSURE if column.role == "pressure" else units.CONDUCTIVITY)[unit], 0.0
-
-
-def sea_bird_words(label: str) -> str | None:
-    for pattern, words in _SEA_BIRD:
-        if found := re.fullmatch(pattern, label.lower()):
-            return found.expand(words)
-    return None
 
 
 def recognise(index: int, label: str, role: str | None = None, words: str = "") -> Column:

@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.reading.columns import Column, recognise, sea_bird_words
+from ctdo_tools.reading.columns import Column, recognise
 from ctdo_tools.reading.lines import TOO_LONG, Lines
 from ctdo_tools.reading.numbers import NUMBER, Numbers
-from ctdo_tools.replay.layout import REJECTED, Layout
+from ctdo_tools.reading.sea_bird_names import sea_bird_words
+from ctdo_tools.replay import layout
+from ctdo_tools.replay.sheet import REJECTED, Sheet
 from ctdo_tools.replay.source import Source, Time
 
 _WIDTH = 11
@@ -100,8 +102,9 @@ def read(lines: Lines, arguments: argparse.Namespace) -> Source:
     names = [column.label.lower() for column in columns]
     records = _records(lines, rest, names, bad, facts.get("nvalues", ""))
     traits = {"binned"} if any(name.startswith("binavg") for name in facts) else set()
-    layout = Layout(columns, arguments, first_wins=True)
-    source = layout.source("Sea-Bird .cnv", records, Numbers(missing=float(bad)), traits)
+    numbers = Numbers(missing=float(bad))
+    sheet = Sheet("Sea-Bird .cnv", columns, records, lambda _: numbers, True, traits=traits)
+    source = layout.read(sheet, arguments)
     if dated := next((name for name in _EPOCHS if name in names), None):
         source.time = ("Time", lambda cells: _since(_EPOCHS[dated], cells[names.index(dated)]))
     return source

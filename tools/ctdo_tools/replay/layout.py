@@ -10,6 +10,7 @@ from ctdo_tools.common import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.reading.columns import UNITS, Column, recognise, scale_of, unit_of
 from ctdo_tools.reading.numbers import Numbers
+from ctdo_tools.replay.sheet import REJECTED, Sheet
 from ctdo_tools.replay.source import Row, Source, cast_program, time_of
 
 INPUTS = ("conductivity", "temperature", "pressure", "oxygen")
@@ -17,7 +18,6 @@ _OXYGEN_ORDER = ("umol/L", "mL/L", "mg/L", "ug-at/L", "umol/kg", "mL/kg", "mg/kg
 _DENSITIES = ("sigma_theta", "density", "density_anomaly")
 _ALSO = (("oxygen", "saturation"), ("conductivity", "specific"))
 Records = Iterable[tuple[int, list[str], str]]
-REJECTED = "marked bad in the file"
 
 
 class Layout:
@@ -235,3 +235,10 @@ class Layout:
             inputs = (c, t, p * p_gain + p_offset, o2, math.nan)
             yield Row(line, cells, inputs, tuple(theirs), problem, problem == REJECTED, program)
             program = ""
+
+
+def read(sheet: Sheet, arguments: argparse.Namespace) -> Source:
+    layout = Layout(sheet.columns, arguments, sheet.first_wins)
+    source = layout.source(sheet.kind, sheet.records, sheet.numbers(layout.used()), sheet.traits)
+    source.took, source.remarks = sheet.took + source.took, sheet.remarks
+    return source
