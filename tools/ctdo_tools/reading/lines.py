@@ -4,15 +4,14 @@ import argparse
 import codecs
 import io
 import itertools
-import os
-import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
 from ctdo_tools.reading import packed
+from ctdo_tools.reading.container import Container, joined
 
 LINE_LIMIT = 65536
 HEAD_LINES = 400
@@ -58,32 +57,17 @@ def source_of(path: Path) -> bytes:
     return data.removeprefix(codecs.BOM_UTF8)
 
 
-class _Joined(io.RawIOBase):
-    """Pieces of bytes as a file."""
-
-    def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._pieces, self._left = filter(None, pieces), b""
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._left or next(self._pieces, b"")
-        count = min(len(data), len(buffer))
-        buffer[:count], self._left = data[:count], data[count:]
-        return count
-
-
 class Lines:
     """`head` is the first lines, for recognising the file. Iterating gives them all, numbered."""
 
-    def __init__(self, name: str, encoding: str | None = None) -> None:
-        self.name = "standard input" if name == "-" else name
+    def __init__(
+        self, file: str | Container, encoding: str | None = None, sheet: str | None = None
+    ) -> None:
+        self._file = Container(file) if isinstance(file, str) else file
+        self.name = self._file.name
         self.unterminated = 0  # the number of the last line, if it has no line end
         self._warned: dict[str, int] = {}
-        self._file = open(sys.stdin.fileno() if name == "-" else name, "rb")  # noqa: SIM115
         try:
-            self._size = os.fstat(self._file.fileno()).st_size
             self._text = self._decoded(encoding)
             self._rest = self._read()
             self.head = list(itertools.islice(self._rest, HEAD_LINES))
@@ -100,7 +84,7 @@ class Lines:
         self._file.close()
 
     def _decoded(self, encoding: str | None) -> io.TextIOWrapper:
-        is_packed, start, pieces = packed.recognised(self._file)
+        is_packed, start, pieces = packed.recognised(self._file.stream)
         kind = next((kind for mark, kind in _BINARY.items() if start.startswith(mark)), None)
         if is_packed and not kind:
             start, encoding, pieces = b"", None, iter(packed.Reader(self.name, pieces, b"\0\n"))
@@ -111,8 +95,7 @@ class Lines:
         if kind or (encoding is None and controls > 0.08 * len(start) + 1):
             raise UserError(f"{self.name} is {kind or 'binary'}, not text: export it as CSV")
         try:
-            data = io.BufferedReader(_Joined(pieces))
-            return io.TextIOWrapper(data, encoding or "latin-1", errors="replace")
+            return io.TextIOWrapper(joined(pieces), encoding or "latin-1", errors="replace")
         except LookupError as error:
             raise UserError(f"--encoding {encoding}: not a text encoding") from error
 
@@ -156,4 +139,4 @@ class Lines:
             note(f"warning: {text}")
 
     def share_read(self) -> float | None:
-        return self._file.tell() / self._size if self._size else None
+        return self._file.share_read()

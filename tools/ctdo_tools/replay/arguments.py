@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         nargs="+",
         metavar="file",
-        help="a .cnv, CSV, Argo profile or serial capture, one or more logs, or a folder of logs; "
-        "- for standard input",
+        help="a .cnv, CSV, .xlsx, netCDF or serial capture, one or more logs, or a folder of "
+        "logs, compressed or not; - for standard input",
     )
     add("--on", default="cpython", metavar="TARGET", help=targets.HELP)
     add("--kernel", default="full", help=f"{', '.join(kernels.NAMES)}, or a file from ctdo tables")
@@ -55,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="oxygen is an optode's reading at this salinity setting, here or in a log",
     )
+    add("--sheet", metavar="NAME", help="the sheet of an .xlsx (default: the one with the data)")
     delimited.add_arguments(group)
 
     add = parser.add_argument_group("serial captures").add_argument

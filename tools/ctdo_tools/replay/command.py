@@ -15,9 +15,10 @@ from ctdo import kernels, quality
 from ctdo_tools import targets
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import new_figure, note, replacing
+from ctdo_tools.reading.container import Container
 from ctdo_tools.reading.lines import Lines
 from ctdo_tools.reading.numbers import NUMBER
-from ctdo_tools.replay import argo, capture, cnv, log, logs, plot, summary, tables
+from ctdo_tools.replay import argo, capture, cnv, log, logs, netcdf, plot, summary, tables
 from ctdo_tools.replay.arguments import add_arguments as add_arguments
 from ctdo_tools.replay.layout import INPUTS
 from ctdo_tools.replay.records import Records
@@ -70,8 +71,17 @@ def _open(
     """The source, its name, and how to learn the share of it that has been read."""
     names = arguments.file
     if not logs.are_several(names):
-        lines = stack.enter_context(Lines(names[0], arguments.encoding))
+        file = stack.enter_context(Container(names[0]))
+        if arguments.sheet is not None and not file.is_zip:
+            raise UserError(f"--sheet is for an .xlsx workbook, and {file.name} is not one")
+        if file.is_netcdf:
+            source, share_read = netcdf.read(stack, file, arguments)
+            own = [*_FOR_COLUMNS, "salinity", "pressure"]
+            return _checked(source, own, arguments), file.name, share_read
+        lines = stack.enter_context(Lines(file, arguments.encoding, arguments.sheet))
         return _source(lines, arguments), lines.name, lines.share_read
+    if arguments.sheet is not None:
+        raise UserError("--sheet is for one .xlsx workbook: only logs can be read together")
     if arguments.sensor:
         raise UserError("--sensor is for one serial capture: only logs can be read together")
     records = Records(logs.find(names, arguments.encoding), arguments)
