@@ -1,9 +1,11 @@
-"""A text file or a packed log as a stream of lines, in any encoding and with any line end."""
+"""Text, a packed log or a workbook as a stream of lines, in any encoding, compressed or not."""
 
 import argparse
 import codecs
+import contextlib
 import io
 import itertools
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
@@ -12,6 +14,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
 from ctdo_tools.reading import packed
 from ctdo_tools.reading.container import Container, joined
+from ctdo_tools.reading.workbook import Workbook
 
 LINE_LIMIT = 65536
 HEAD_LINES = 400
@@ -24,12 +27,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = {
-    b"PK\3\4": "a zip or spreadsheet file",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet",
-    b"\x1f\x8b": "compressed",
-    b"SQLite format": "a database, such as a Ruskin .rsk",
-    b"CDF\1": "NetCDF",
-    b"\x89HDF": "NetCDF",
+    rb"\xd0\xcf\x11\xe0": (
+        "an old .xls spreadsheet, or one with a password: save it as a plain .xlsx or as CSV"
+    ),
+    rb"(?s).{257}ustar(\0|  \0)": "a tar archive: unpack it, and give a file or a folder of logs",
+    rb"\x1f[\x8b\x9d]|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": (
+        "compressed in a way that ctdo does not read: decompress it first"
+    ),
+    rb"SQLite format": "a database, such as a Ruskin .rsk, not text: export it as .xlsx or CSV",
+    rb"CDF[\1\2\5]|\x89HDF": "netCDF, which only `ctdo replay` reads, and one file at a time",
 }
 _CONTROLS = bytes(set(range(32)) - set(b"\t\r\n"))
 _WARNINGS_OF_A_KIND = 3
@@ -67,33 +73,43 @@ class Lines:
         self.name = self._file.name
         self.unterminated = 0  # the number of the last line, if it has no line end
         self._warned: dict[str, int] = {}
-        try:
-            self._text = self._decoded(encoding)
+        self._text: io.TextIOWrapper
+        self._share_read = self._file.share_read
+        with contextlib.ExitStack() as stack:
+            stack.enter_context(self._file)
+            if self._file.is_zip:
+                book = Workbook(self._file, stack, sheet)
+                self.name, self._share_read = book.name, book.share_read
+                pieces = (f"{line}\n".encode(errors="replace") for line in book)
+                self._text = io.TextIOWrapper(joined(pieces), "utf-8")
+                self._line_by_line = False
+            else:
+                self._text = self._decoded(encoding)
             self._rest = self._read()
             self.head = list(itertools.islice(self._rest, HEAD_LINES))
             if not any(line.strip() for line in self.head):
                 raise UserError(f"{self.name} is empty")
-        except BaseException:
-            self._file.close()
-            raise
+            self._stack = stack.pop_all()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._file.close()
+        self._stack.close()
 
     def _decoded(self, encoding: str | None) -> io.TextIOWrapper:
         is_packed, start, pieces = packed.recognised(self._file.stream)
-        kind = next((kind for mark, kind in _BINARY.items() if start.startswith(mark)), None)
-        if is_packed and not kind:
+        for mark, kind in _BINARY.items():
+            if re.match(mark, start):
+                raise UserError(f"{self.name} is {kind}")
+        if is_packed:
             start, encoding, pieces = b"", None, iter(packed.Reader(self.name, pieces, b"\0\n"))
         start = start[:4096]
         encoding = _wide_encoding(start) or encoding
         self._line_by_line = encoding is None
         controls = len(start) - len(start.translate(None, _CONTROLS))
-        if kind or (encoding is None and controls > 0.08 * len(start) + 1):
-            raise UserError(f"{self.name} is {kind or 'binary'}, not text: export it as CSV")
+        if encoding is None and controls > 0.08 * len(start) + 1:
+            raise UserError(f"{self.name} is binary, not text: export it as CSV")
         try:
             return io.TextIOWrapper(joined(pieces), encoding or "latin-1", errors="replace")
         except LookupError as error:
@@ -116,6 +132,8 @@ class Lines:
                     line = TOO_LONG
                 elif line := line.rstrip("\x1a\0"):  # DOS's end mark, or a card's unwritten tail
                     self.unterminated = number
+                    if self._file.is_cut:  # 12 of 1234 must not pass for a number
+                        line += "?"
                 yield line if line.isascii() else self._mended(line)
         except UnicodeError as error:
             raise UserError(f"{self.name}: {error}; check --encoding") from error
@@ -139,4 +157,4 @@ class Lines:
             note(f"warning: {text}")
 
     def share_read(self) -> float | None:
-        return self._file.share_read()
+        return self._share_read()

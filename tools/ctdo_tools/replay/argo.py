@@ -15,12 +15,19 @@ from ctdo_tools.replay.source import Row, Source, cast_program
 
 _CORE = ("PSAL", "TEMP", "PRES")
 _PHASES = (("C1PHASE_DOXY", "C2PHASE_DOXY"), ("TPHASE_DOXY",), ("PHASE_DELAY_DOXY",))
+_COEFFICIENT = re.compile(r"#\s*([ABC][0-2]|c0?[0-6]|PhaseCoef[0-3])\s*=")
 _BITTIG = {"Pcoef2": 0.00022, "Pcoef3": 0.0419, "Spreset": 0.0}
 
 
 def matches(head: list[str]) -> bool:
+    """Without a phase and the optode's coefficients, it is a table like any other."""
     header = next((line for line in head if line.strip() and not line.startswith("#")), "")
-    return set(re.findall(r"\w+", header.upper())) >= {*_CORE, "TEMP_DOXY"}
+    names = set(re.findall(r"\w+", header.upper()))
+    return (
+        names >= {*_CORE, "TEMP_DOXY"}
+        and any(names >= set(phases) for phases in _PHASES)
+        and any(map(_COEFFICIENT.match, head))
+    )
 
 
 def _optode(head: list[str], is_sbe63: bool) -> tuple[str, str, dict[str, Any]]:

@@ -8,11 +8,20 @@ from pathlib import Path
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
-from ctdo_tools.reading import sentences
+from ctdo_tools.reading import container, sentences
 from ctdo_tools.reading.lines import Lines
 
 _SUFFIXES = (".log", ".pak")
 _NUMBERED = re.compile(r"(\d{1,9})(-\d+)?")  # ctdo fetch adds -2 for another deployment's
+
+
+def _plain(path: Path) -> Path:
+    """The name that a file had before it was compressed."""
+    return path.with_suffix("") if path.suffix.lower() in container.SUFFIXES else path
+
+
+def _suffix(path: Path) -> str:
+    return _plain(path).suffix.lower()
 
 
 @dataclass
@@ -24,7 +33,7 @@ class Log:
     @property
     def place(self) -> tuple[tuple[Path, str], int]:
         """The series of files that one board numbered, and its number among them."""
-        if found := _NUMBERED.fullmatch(self.path.stem):
+        if found := _NUMBERED.fullmatch(_plain(self.path).stem):
             return (self.path.parent, found[2] or ""), int(found[1])
         return (self.path.parent, self.path.name), 0
 
@@ -47,7 +56,7 @@ def paths(names: list[str]) -> list[Path]:
     for path in map(Path, names):
         inside = [path]
         if path.is_dir():
-            inside = [p for p in path.iterdir() if p.suffix.lower() in _SUFFIXES]
+            inside = [p for p in path.iterdir() if _suffix(p) in _SUFFIXES]
             inside = [p for p in inside if not p.name.startswith(".") and not p.is_dir()]
             if not inside:
                 raise UserError(f"the folder {path} has no .log or .pak file")
@@ -59,6 +68,15 @@ def paths(names: list[str]) -> list[Path]:
     return list(found.values())
 
 
+def _without_copies(files: list[Path]) -> list[Path]:
+    """`gzip --keep` leaves a log twice, and its records must not count twice."""
+    kept: dict[Path, Path] = {}
+    for path in sorted(files):
+        if (first := kept.setdefault(_plain(path).resolve(), path)) != path:
+            note(f"warning: left out {path}: it is taken for a copy of {first.name}")
+    return list(kept.values())
+
+
 def survey(path: Path, encoding: str | None) -> Log:
     """The CSV's heading needs every header before the first row is written."""
     log, seen = Log(path), ""
@@ -68,7 +86,7 @@ def survey(path: Path, encoding: str | None) -> Log:
             raise UserError(f"{path} is not an instrument's log")
         wanted: tuple[str, ...] = (f"{sentences.START}H", f"{sentences.START}T")
         # A packed log has one header, and is slow to read.
-        for line in lines.head if path.suffix.lower() == ".pak" else (text for _, text in lines):
+        for line in lines.head if _suffix(path) == ".pak" else (text for _, text in lines):
             if line == seen or (wanted[0] not in line and wanted[-1] not in line):
                 continue
             with contextlib.suppress(sentences.Damaged, UserError):
@@ -102,11 +120,11 @@ def _ordered(logs: list[Log]) -> list[Log]:
 
 def find(names: list[str], encoding: str | None) -> list[Log]:
     logs = []
-    for path in paths(names):
+    for path in _without_copies(paths(names)):
         try:
             logs.append(survey(path, encoding))
         except (UserError, OSError) as error:
-            if isinstance(error, UserError) and path.suffix.lower() not in _SUFFIXES:
+            if isinstance(error, UserError) and _suffix(path) not in _SUFFIXES:
                 raise UserError(f"{error}, and only logs can be read together") from error
             left_out(path, error)  # a power cut leaves such files
     if not logs:

@@ -2,14 +2,61 @@
 
 import argparse
 import contextlib
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 
-from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.reading.container import Container
+from ctdo_tools.replay import layout
+from ctdo_tools.replay.sheet import Marks, Record, Sheet
 from ctdo_tools.replay.source import Source
+
+
+@contextlib.contextmanager
+def _guarded(name: str) -> Iterator[None]:
+    """The library meets damage with any of these."""
+    try:
+        yield
+    except (
+        OSError,
+        RuntimeError,
+        ValueError,
+        LookupError,
+        AttributeError,
+        TypeError,
+        MemoryError,
+    ) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise UserError(
+            f"{name} is damaged, cut short or not netCDF ({cause}): get another copy"
+        ) from error
 
 
 def read(
     stack: contextlib.ExitStack, file: Container, arguments: argparse.Namespace
 ) -> tuple[Source, Callable[[], float | None]]:
-    raise UserError(f"{file.name} is NetCDF, not text: export it as CSV")
+    """The source, and how to learn the share of it that has been read."""
+    library = require("netCDF4", "reading netCDF")
+    from ctdo_tools.reading.cf import classic
+    from ctdo_tools.reading.cf.table import Table
+
+    path = file.path().resolve()  # the library would fetch a name that looks like a URL
+    named = [
+        name for option, name in vars(arguments).items() if option.endswith("_column") and name
+    ]
+    with _guarded(file.name), warnings.catch_warnings(action="ignore"):
+        dataset = stack.enter_context(library.Dataset(path))
+        if path.stat().st_size < classic.least_size(dataset):
+            raise UserError(f"{file.name} is cut short: get a whole copy")
+        table = Table(file.name, dataset, named)
+
+    def records() -> Iterator[Record]:
+        with _guarded(file.name):
+            for number, cells in enumerate(table.rows(), 1):
+                yield number, cells, ""
+
+    marks = {at: Marks(*found) for at, found in table.marks.items()}
+    sheet = Sheet(
+        table.kind, table.columns, records(), marks=marks, took=table.took, remarks=table.remarks
+    )
+    return layout.read(sheet, arguments), table.share_read
