@@ -77,6 +77,6 @@ def read(lines: Lines, arguments: argparse.Namespace) -> Source:
         raise UserError(
             f"{lines.name}: its header does not name the columns of its rows: give --header-line "
             "none, and each column's position and unit, as --temperature-column 2 "
-            "--temperature-unit C"
+            "--temperature-unit C, with --ipts68 if that is the scale"
         )
     return _as_table(text, arguments)
