@@ -48,8 +48,9 @@ def test_compression_is_known_by_content(replay, module):
     assert salinities(replay(module.compress(TEXT[:70]) + module.compress(TEXT[70:]))[1]) == S
     damaged = bytearray(module.compress(TEXT))
     damaged[len(damaged) // 2] ^= 0x10
-    status, _, err = replay(damaged)
-    assert status == 2 and re.search("damaged|cut short", err)
+    for content in (damaged, module.compress(TEXT) + damaged):
+        status, _, err = replay(content)
+        assert status == 2 and "damaged" in err
 
 
 def test_standard_input_needs_no_other_package():

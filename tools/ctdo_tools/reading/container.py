@@ -11,6 +11,7 @@ import tempfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Self
 
 from ctdo_tools.common.errors import Unavailable, UserError
@@ -54,6 +55,27 @@ def _peeked(file: io.BufferedReader) -> tuple[bytes, io.BufferedReader]:
     start = file.read(_PIECE_BYTES)
     rest = iter(lambda: file.read1(_PIECE_BYTES), b"") if len(start) == _PIECE_BYTES else ()
     return start, joined(itertools.chain([start], rest))
+
+
+def _pieces(module: ModuleType, compressed: io.BufferedReader) -> Iterator[bytes]:
+    if module.__name__ == "gzip":
+        with module.open(compressed) as file:
+            yield from iter(lambda: file.read1(_PIECE_BYTES), b"")
+        return
+    # pbzip2 writes many streams, and bz2.open and lzma.open stop silently at a damaged one.
+    data = b""
+    while data or (data := compressed.read1(_PIECE_BYTES)):
+        if not (data := data.lstrip(b"\0")):  # padding
+            continue
+        stream = (
+            module.BZ2Decompressor() if module.__name__ == "bz2" else module.LZMADecompressor()
+        )
+        while not stream.eof:
+            if stream.needs_input and not (data := data or compressed.read1(_PIECE_BYTES)):
+                raise EOFError
+            yield stream.decompress(data, _PIECE_BYTES)
+            data = b""
+        data = stream.unused_data
 
 
 class Container:
@@ -100,10 +122,9 @@ class Container:
             ) from error
         is_empty = True
         try:
-            with module.open(compressed) as file:
-                while piece := file.read1(_PIECE_BYTES):
-                    is_empty = False
-                    yield piece
+            for piece in filter(None, _pieces(module, compressed)):
+                is_empty = False
+                yield piece
         except EOFError as error:
             if is_empty:
                 raise UserError(f"{self.name} is cut short, before any of its content") from error
