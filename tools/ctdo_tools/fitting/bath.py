@@ -9,9 +9,10 @@ from ctdo import units
 from ctdo.sensors.base import CHANNELS
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
-from ctdo_tools.reading.columns import UNITS, Column, recognise, scale_of
+from ctdo_tools.reading.columns import Column, recognise, scale_of
 from ctdo_tools.reading.delimited import Table
 from ctdo_tools.reading.lines import Lines
+from ctdo_tools.reading.unit_names import UNITS
 
 RECORD_UNITS = dict(
     zip(CHANNELS, ("mS/cm", "°C", "dbar", "µmol/L", "°C", "its own unit"), strict=False)

@@ -1,75 +1,24 @@
 """What a column holds, and in which unit, from its name. No unit is guessed from a magnitude."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from ctdo import scales, units
 from ctdo.constants import KELVIN
 from ctdo_tools.reading.sea_bird_names import sea_bird_words
+from ctdo_tools.reading.unit_names import AROUND, DBAR, UNITS, squashed, unit_of
 
-
-def _spellings(**words: str) -> dict[str, str]:
-    return {word: unit.replace("_", "/") for unit, text in words.items() for word in text.split()}
-
-
-_PERCENT = dict.fromkeys(("%", "%sat", "%saturation", "%airsat", "%airsaturation", "sat%"), "%")
-_CONDUCTIVITY = _spellings(
-    mS_cm="mscm mmhocm mmhoscm millisiemenscm dsm",
-    S_m="sm mhom mhosm siemensm",
-    uS_cm="uscm umhocm umhoscm microsiemenscm",
-    mS_m="msm",
-)
-_OXYGEN = (
-    _spellings(
-        umol_L="umoll um mmolm3 micromoll micromolar umoldm3",
-        umol_kg="umolkg micromolkg micromolekg",
-        mL_L="mll",
-        mL_kg="mlkg",
-        mg_L="mgl mgo2l gm3",
-        mg_kg="mgkg ppm",
-        hPa="hpa mbar",
-    )
-    | {"ugatl": "ug-at/L"}
-    | _PERCENT
-)
-_DENSITY = {"kgm3": "kg/m3"}
-UNITS = {
-    "conductivity": _CONDUCTIVITY,
-    "specific": _CONDUCTIVITY,
-    "temperature": _spellings(C="c celsius oc", F="f fahrenheit", K="k kelvin"),
-    "pressure": _spellings(
-        dbar="dbar dbars db decibar decibars",
-        bar="bar bars",
-        mbar="mbar millibar",
-        hPa="hpa",
-        kPa="kpa",
-        MPa="mpa",
-        Pa="pa",
-        psi="psi psia psig",
-        atm="atm",
-    ),
-    "oxygen": _OXYGEN,
-    "saturation": _OXYGEN,
-    "solubility": _OXYGEN,
-    "salinity": dict.fromkeys(("psu", "pss", "pss78", "ppt", "1"), ""),
-    "sigma_t": _DENSITY,
-    "sigma_theta": _DENSITY,
-    "density_anomaly": _DENSITY,
-    "density": _DENSITY,
-    "time": _spellings(s="s sec secs seconds", ms="ms", min="min minutes", h="h hours", UTC="utc"),
-}
-_O2 = "(?:dissolved|diss)?(?:o2|do|odo|doxy?|oxy?|oxygen)"
-_COND = "(?:cond|conduct|conductivity|conductance|ec)"
+_O2 = "(?:dissolved|diss)?(?:o2|do|odo|ldo|rdo|hdo|doxy?|oxy?|oxygen)"
+_COND = "(?:cond|cndct|conduct|conductivity|conductance|ec)"
 _NAMES = {
     "specific": f"specc|spc|sp(?:ec|ecific)?{_COND}|{_COND}(?:at)?25(?:deg)?c?",
     "conductivity": f"c|cndc|(?:electrical|actual)?{_COND}",
-    "temperature": "t|te?mp|temperature|wtemp",
+    "temperature": "t|te?mp|temperature|wtemp|te(?=90|68)",
     "pressure": "p|pr|prs|press?|pressure",
     "solubility": f"{_O2}sol(?:ubility)?|oxsat",
     "saturation": f"(?:{_O2})?%?(?:air)?sat(?:uration)?",
     "oxygen": f"{_O2}(?:conc|concentration|content)?",
-    "salinity": "s|sp|p?sal|(?:practical)?salinity(?:practical)?",
+    "salinity": "s|sp|p?sal|salin|(?:practical)?salinity(?:practical)?",
     "sigma_theta": "sigma(?:theta|0)",
     "sigma_t": "sigmat|sigt",
     "density_anomaly": "densityanomaly",
@@ -77,14 +26,23 @@ _NAMES = {
     "time": "(?:date|elapsed)?time(?:stamp|elapsed)?|date",
 }
 _BEFORE = r"(?:ctd|sbe\d\d|sea|water|insitu|absolute|abs|gauge)*"
-_AROUND = "(?:its90|ipts68|its68|90|68|degrees?|deg|absolute|abs|gauge|insitu)*"
 _PATTERNS = {
     role: re.compile(
-        rf"{_BEFORE}(?:{names})(\d)?{_AROUND}({'|'.join(UNITS[role])})?{_AROUND}([12])?"
+        rf"{_BEFORE}(?:{names})(\d)?{AROUND}({'|'.join(UNITS[role])})?{AROUND}([12])?"
     )
     for role, names in _NAMES.items()
 }
-_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
+BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
+_SERIAL = re.compile(
+    r"(?i)(?<![a-z])(?:s/?n|serial(?: n[ou]\w*)?)[\s.:#=]*\w*\d\w*|#\s*\d+"
+    r"|(?<![a-z\d])(?=[a-z]?\d)(?=(?:[a-z]*\d){4})[a-z\d]{5,}"
+)
+# Referred to 25 °C. Whole numbers only, as a serial number may hold these digits too.
+_SPECIFIC = re.compile(
+    r"(?i)(?<![\d.])(?<!sbe)(?<!sbe )25(?!\d)|specif|spe?c?[\W_]*c(?:o?nd|on\b)"
+    r"|(?<![a-z])(?:spc|spec|sp|sc|sec|a?tc|nlf)(?![a-z])"
+    r"|(?<!un)(?<!non.)(?<!not )(?<!non)comp(?:ensated|(?![a-z]))"
+)
 
 
 @dataclass(frozen=True)
@@ -96,18 +54,8 @@ class Column:
     sensor: int = 0  # the lowest is the primary
     ipts68: bool = False
     absolute: bool | None = None  # None where the name does not say
-
-
-def _squashed(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).lower()
-    text = re.sub(r"[μæ]", "u", text)  # æ is µ from a DOS code page
-    text = re.sub(r"percent|pct", "%", text.replace("σ", "sigma").replace("θ", "theta"))
-    text = re.sub(r"(?<![a-z])per(?![a-z])|(?<=[a-z])\^?[-−]1(?!\d)", "", text)
-    return re.sub(r"[^a-z0-9%]", "", text)
-
-
-def unit_of(role: str, text: str) -> str | None:
-    return UNITS[role].get(re.sub(f"^{_AROUND}|{_AROUND}$", "", _squashed(text)))
+    words: str = ""  # what was read in place of the label
+    loose: bool = False  # the name has other words too, so a plain one is preferred
 
 
 def scale_of(column: Column) -> tuple[float, float]:
@@ -117,45 +65,58 @@ def scale_of(column: Column) -> tuple[float, float]:
         gain, offset = {"C": (1.0, 0.0), "K": (1.0, -KELVIN), "F": (1 / 1.8, -32 / 1.8)}[unit]
         scale = scales.t90_from_t68(1.0) if column.ipts68 else 1.0
         return gain * scale, offset * scale
-    return (units.PRESSURE if column.role == "pressure" else units.CONDUCTIVITY)[unit], 0.0
+    return (DBAR if column.role in ("pressure", "barometer") else units.CONDUCTIVITY)[unit], 0.0
+
+
+def without_serials(text: str) -> str:
+    return _SERIAL.sub("", text[:200])
+
+
+def _unit(role: str, words: str, in_name: str | None) -> str | None:
+    """`in_name` is the unit that ends a known name, and None if the name is the user's own."""
+    if role == "specific":
+        words = re.sub(r"(?i)(@|\bat\b)?\s*25(\s*(°|deg\w*)?\s*c\b)?", "", words)
+    brackets = BRACKETS.findall(words)
+    parts = [part for text in brackets for part in re.split("[,;]", text)]
+    # A name such as ref_cond_ms_cm may have its unit after any separator.
+    name = BRACKETS.sub("", words)
+    ends = [name[found.end() :] for found in re.finditer("^|[-_ ;,:]", name)]
+    if in_name is not None:
+        ends = [] if re.search(r"[?\ufffd]s", name.lower()) else [in_name]
+    found = (unit_of(role, text) for text in (*brackets, *parts, *ends))
+    unit = next((unit for unit in found if unit is not None), None)
+    if role == "temperature" and not unit and re.search("(its|ipts)(90|68)", squashed(words)):
+        return "C"  # a scale's name is how hydrographers write °C
+    return unit
 
 
 def recognise(index: int, label: str, role: str | None = None, words: str = "") -> Column:
     """`role` is the user's word for what the column is. `words` is read in place of `label`."""
-    words = words or sea_bird_words(label) or label
-    name, brackets = _squashed(_BRACKETS.sub("", words[:200])), _BRACKETS.findall(words[:200])
+    words = without_serials(words or sea_bird_words(label) or label)
+    unknown = Column(index, label, words=words)
+    name, whole = squashed(BRACKETS.sub("", words)), squashed(words)
     roles = [role] if role else _PATTERNS
-    found = next(((r, m) for r in roles if (m := _PATTERNS[r].fullmatch(name))), None)
-    if not found and not role:
-        return Column(index, label)
-    role, match = found or (str(role), None)
-    remarks = " ".join(brackets).lower()
-    if role == "temperature" and found and "potential" in remarks:
-        return Column(index, label)
-    # Whole numbers only: a serial number may hold these digits too.
-    if role == "conductivity" and re.search(r"(?<!\d)25(?!\d)|specific|compensated", remarks):
-        role, brackets = "specific", [re.split(r"@|at\b|,|25", text)[0] for text in brackets]
-    # A name of the user's own, such as ref_cond_ms_cm, may have its unit after any separator.
-    spelt = [match[2] or ""] if match else [words[m.end() :] for m in re.finditer("[_ ]", words)]
-    unit = next(
-        (u for text in (*brackets, *spelt) if (u := unit_of(role, text)) is not None), None
-    )
-    whole = _squashed(words)
+    matches = ((r, _PATTERNS[r].fullmatch(name)) for r in roles if r in _PATTERNS)
+    role, match = next(((r, m) for r, m in matches if m), (role, None))
+    if not role or (role == "temperature" and match and "potential" in whole):
+        return unknown
+    if role == "salinity" and match and ("abs" in whole or "gkg" in whole):
+        return unknown  # TEOS-10's Absolute Salinity is another quantity
+    if role == "conductivity" and _SPECIFIC.search(words):
+        role = "specific"
+    unit = _unit(role, words, (match[2] or "") if match else None)
     if role in ("oxygen", "saturation", "solubility"):
-        if unit == "%" or (unit is None and "%" in name):
+        if unit == "%" or (unit is None and "%" in whole):
             role, unit = "saturation", "%"
         elif role == "saturation" and unit:
             role = "solubility"
-    elif role == "salinity" and ("abs" in whole or "gkg" in whole):
-        return Column(index, label)  # TEOS-10's Absolute Salinity is another quantity
-    if role == "temperature" and not unit and re.search("(its|ipts)(90|68)", whole):
-        unit = "C"  # a scale's name is how hydrographers write °C
+    elif role == "density" and re.search("anomaly|excess|sigma|1000", whole):
+        role = "density_anomaly"
     absolute = None
     if re.search("abs|psia", whole):
         absolute = True
     elif re.search("^sea|gauge|psig", whole):
         absolute = False
     sensor = int(match[1] or match[3] or 0) if match else 0
-    return Column(
-        index, label, role, unit, sensor, bool(re.search(r"(?<!\d)0?68(?!\d)", words)), absolute
-    )
+    ipts68 = bool(re.search(r"(?<!\d)0?68(?!\d)", words))
+    return Column(index, label, role, unit, sensor, ipts68, absolute, words)

@@ -9,7 +9,7 @@ from ctdo_tools.common.errors import UserError
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _MISSING_WORDS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "missing"}
-_MISSING = {-999.0, -999.9, -999.99, -999.999, -9999.0, -99999.0, 99999.0, -9.99e-29}
+_MISSING = {-999.0, -999.9, -999.99, -999.999, -9999.0, -99999.0, 99999.0, -888.88, -9.99e-29}
 _COULD_BE_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,' \u00a0\u202f’]\d{3})+(\.\d*)?")
 _SWAP = str.maketrans(",.", ".,")
