@@ -1,22 +1,33 @@
-"""CSV, TSV and their kin: find the header under any title, then stream the rows."""
+"""CSV, TSV and their kin: find the header, then stream the rows under it."""
 
 import argparse
 import collections
 import csv
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.reading import alignment, header
 from ctdo_tools.reading import lines as text_lines
+from ctdo_tools.reading.body import Body, OtherHeader
+from ctdo_tools.reading.cells import Cells, is_number, split, values_in
+from ctdo_tools.reading.header import Line
 from ctdo_tools.reading.numbers import Numbers, decimal_mark
 
-Cells = list[str]
 Record = tuple[int, Cells, str]  # line number, cells, and what is wrong with it
 
-_DELIMITERS = (",", ";", "\t", "|", " ")
+ABSENT = 0  # as a header's line
 _LINES_IN_A_CELL = 20
-_NUMERIC = re.compile(r"[-+−]?[\d.,]*\d[.,]?([eE][-+]?\d+)?")
+_MOST_LINES, _MOST_CHARACTERS = 20000, 4_000_000  # that are searched for a header
+
+
+class Blocks(UserError):
+    """A second header, which begins on `line`."""
+
+    def __init__(self, message: str, line: int) -> None:
+        super().__init__(message)
+        self.line = line
 
 
 def add_arguments(parser: argparse._ActionsContainer) -> None:
@@ -24,98 +35,87 @@ def add_arguments(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--decimal", choices=("point", "comma"), help="if the file does not show")
 
 
-def _split(line: str, delimiter: str, strict: bool = False) -> Cells:
-    if delimiter == " ":  # a unit in brackets belongs to the name before it
-        return re.findall(r"(?:[^\s(\[]+\s?)?[(\[][^)\]]{0,40}[)\]]\S*|\S+", line)
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(delimiter)]
-    reader = csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=strict)
-    return [cell.strip() for cell in next(reader)]
-
-
-def _numeric(cells: Cells) -> int:
-    return sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)
-
-
-def _is_comment(line: str) -> bool:
-    return line.startswith(("#", "//")) and not line.startswith("#N/A")
+def _window(source: Iterator[Line]) -> list[Line]:
+    """The start of a file, as far as some hundreds of rows."""
+    head, rows, size = [], 0, 0
+    for line in itertools.islice(source, _MOST_LINES):
+        head.append(line)
+        rows, size = rows + header.is_row(line[1][:8192]), size + len(line[1])
+        if rows == text_lines.HEAD_LINES or size > _MOST_CHARACTERS:
+            break
+    return head
 
 
 class Table:
-    """The header is the line, among the first, to which `score` gives most."""
+    """The header is a line to which `score` gives much, and whose names line up with the rows.
 
-    def __init__(self, lines: text_lines.Lines, score: Callable[[Cells], int]) -> None:
-        self._lines = lines
-        self.labels: Cells = []
-        head, best = [line[:8192] for line in lines.head], (False, 0)
-        for index, delimiter in itertools.product(range(len(head)), _DELIMITERS):
-            cells = _split(head[index].lstrip("# "), delimiter)
-            if not cells or _numeric(cells) * 2 > len(cells) or not (points := score(cells)):
-                continue
-            # A title may name the same things, but the header comes between it and the data.
-            below = (_split(line, delimiter) for line in head[index + 1 : index + 20])
-            row = next((row for row in below if _numeric(row) or score(row) >= points), [])
-            if (rank := (len(row) > 1 and _numeric(row) > 0, points)) > best:
-                best, self.labels, self._delimiter, self._skip = rank, cells, delimiter, index + 1
-        if not self.labels:
-            return
-        self._header = list(self.labels)
-        self._score, self._points = score, max(best[1], 2)
-        self._join_units()
-        while not self.labels[-1]:
-            self.labels.pop()
-        data = (line for line in lines.head[self._skip :] if not _is_comment(line))
-        self._sample = [row for line in data if any(row := _split(line, self._delimiter))]
+    `header_line` gives its number, or ABSENT. With `by_position`, a header that is not found or
+    does not line up is taken to be absent. Without `with_units`, so is such a line of units.
+    """
 
-    def _join_units(self) -> None:
-        for index, line in enumerate(self._lines.head[self._skip :], self._skip):
-            cells = _split(line.lstrip("# "), self._delimiter)
-            if not any(cells):
-                continue
-            unit = r"(?i)[/%°]|deg|bar|\bdb\b|psu|psi|celsius|^\W?[cs]\W?$"
-            dated = any(re.search(r"\d[-/:]\d", cell) for cell in cells)
-            units = any(
-                re.search(unit, cell) for cell in cells if cell.upper().lstrip("#") != "N/A"
-            )
-            if units and len(cells) > 1 and _numeric(cells) * 2 < len(cells) and not dated:
-                for at, cell in enumerate(cells[: len(self.labels)]):
-                    if cell := cell.strip("()[]"):
-                        self.labels[at] += f" ({cell})"
-                self._skip = index + 1
-            return
+    def __init__(
+        self,
+        lines: text_lines.Lines,
+        score: header.Score,
+        header_line: int | None = None,
+        by_position: bool = False,
+        with_units: bool = True,
+    ) -> None:
+        self._lines, self._score, self._is_given = lines, score, bool(header_line)
+        self._rest: Iterator[Line] = itertools.islice(lines, max((header_line or 0) - 1, 0), None)
+        self._head = _window(self._rest)
+        head = [(number, text[:8192]) for number, text in self._head]
+        if not head:
+            raise UserError(f"--header-line {header_line}: {lines.name} is not that long")
+        found = None
+        try:
+            if header_line != ABSENT:
+                found = header.find(head, score, self._is_given, with_units)
+        except header.Misaligned:
+            if not by_position:
+                raise
+        self.unnamed = None if found else header.absent(head)
+        if not found and (by_position or header_line == ABSENT):
+            found = self.unnamed
+        self.labels: Cells = found.labels if found else []
+        if found:
+            self.header = found
+            self.preamble = [line for line in head if line[0] < found.first_row]
+            rows = (text for _, text in head[len(self.preamble) :] if header.is_row(text))
+            self._sample = [found.cut(text) for text in rows]
+            self._body = Body(found, score, self._sample, self.preamble)
+
+    def first_row(self) -> Cells:
+        found = self.unnamed
+        return found.cut(dict(self._head)[found.first_row]) if found else []
 
     def numbers(self, used: Iterable[int], decimal: str | None) -> Numbers:
         if decimal:
             return Numbers("," if decimal == "comma" else ".", groups=True)
         cells = (row[index] for index in used for row in self._sample if index < len(row))
-        return Numbers(decimal_mark(cells, self._delimiter))
+        return Numbers(decimal_mark(cells, self.header.cut.separator))
 
-    def _records(self) -> Iterator[tuple[int, Cells]]:
-        source = itertools.islice(self._lines, self._skip, None)
-        ahead: collections.deque[tuple[int, str]] = collections.deque()
+    def _whole_lines(self) -> Iterator[Line]:
+        source = itertools.chain(self._head[len(self.preamble) :], self._rest)
+        ahead: collections.deque[Line] = collections.deque()
         while entry := (ahead.popleft() if ahead else next(source, None)):
             number, line = entry
-            if _is_comment(line):
-                continue
-            if line.count('"') % 2:
+            if line.count('"') % 2 and not self._body.is_comment(line):
                 ahead.extend(itertools.islice(source, _LINES_IN_A_CELL - len(ahead)))
                 line = self._closed(line, ahead)
-            try:
-                yield number, _split(line, self._delimiter)
-            except csv.Error:
-                yield number, [text_lines.TOO_LONG]
+            yield number, line
 
-    def _closed(self, line: str, ahead: collections.deque[tuple[int, str]]) -> str:
+    def _closed(self, line: str, ahead: collections.deque[Line]) -> str:
         """A quoted cell may run over several lines, but a stray quote must not swallow rows."""
-        joined = line
+        joined, width = line, alignment.usual_width(self._sample or [[]], len(self.labels))
         for count, (_, more) in enumerate(ahead, 1):
             joined += "\n" + more
             if more.count('"') % 2:
                 try:
-                    whole = len(_split(joined, self._delimiter, strict=True)) == len(self._header)
+                    cells = split(joined, self.header.cut.separator, strict=True)
                 except csv.Error:
-                    whole = False
-                if whole:
+                    break
+                if len(cells) in (width, len(self.labels)):
                     for _ in range(count):
                         ahead.popleft()
                     return joined
@@ -125,47 +125,45 @@ class Table:
     def _cut_short(self, cells: Cells) -> bool:
         """Whether the last cell has fewer decimals than that column has everywhere else."""
         at = len(cells) - 1
-        above = [row[at] for row in self._sample[:-1] if len(row) > at and _numeric([row[at]])]
+        above = [row[at] for row in self._sample[:-1] if len(row) > at and is_number(row[at])]
         places = {len(re.split("[.,]", cell + ".")[1]) for cell in above}
         here = len(re.split("[.,]", cells[at] + ".")[1])
-        return (
-            len(above) > 2
-            and len(places) == 1
-            and bool(_numeric(cells[at:]))
-            and here < min(places)
-        )
+        is_numeric = bool(is_number(cells[at].rstrip(",")))
+        return len(above) > 2 and len(places) == 1 and is_numeric and here < min(places)
 
-    def _is_header(self, cells: Cells) -> bool:
-        return not _numeric(cells) and self._score(cells) >= self._points
+    def _record(self, number: int, cells: Cells) -> Record:
+        width, problem = len(self.labels), ""
+        if cells == [text_lines.TOO_LONG]:
+            cells, problem = [], "line too long"
+        elif not self._body.is_whole(cells):
+            problem = "wrong number of cells"
+        if number == self._lines.unterminated and (problem or self._cut_short(cells)):
+            problem = "cut short"
+            self._lines.warn("cut", f"the file ends in the middle of line {number}")
+        elif number == self._lines.unterminated:
+            self._lines.warn("cut", f"line {number} has no line end: is the file whole?")
+        return number, cells if len(cells) == width else (cells + [""] * width)[:width], problem
 
     def rows(self) -> Iterator[Record]:
-        width = len(self.labels)
-        # A row may leave off notes at its end. With a number missing, the rest may have shifted.
-        needed = max(
-            (at + 1 for row in self._sample for at in range(width) if _numeric(row[at : at + 1])),
-            default=width,
-        )
         count = 0
-        for number, cells in self._records():
-            if not any(cells) or cells == self._header:
-                continue
-            problem = ""
-            if not cells[-1][-1:].isdigit() and self._is_header(cells):
-                raise UserError(
-                    f"line {number} is another header, unlike the first: split the file"
-                )
-            if cells == [text_lines.TOO_LONG]:
-                cells, problem = [], "line too long"
-            elif len(cells) < needed or any(cells[width:]):
-                problem = "wrong number of cells"
-            if number == self._lines.unterminated and (problem or self._cut_short(cells)):
-                problem = "cut short"
-                self._lines.warn("cut", f"the file ends in the middle of line {number}")
-            elif number == self._lines.unterminated:
-                self._lines.warn("cut", f"line {number} has no line end: is the file whole?")
-            if len(cells) != width:
-                cells = (cells + [""] * width)[:width]
-            count += 1
-            yield number, cells, problem
+        try:
+            for number, cells in self._body.samples(self._whole_lines()):
+                count += 1
+                yield self._record(number, cells)
+        except OtherHeader as other:
+            found = f"line {other.number} is another header, unlike the first"
+            if not self._is_given:
+                raise Blocks(f"{found}: split the file", other.number) from None
+            self._lines.warn("header", f"{found}: reading stopped there")
         if not count:
             raise UserError(f"{self._lines.name} has a header and no rows")
+
+    def remarks(self) -> list[str]:
+        count, first = self._body.passed_over, self._body.first_passed_over
+        width = len(self.labels)
+        rows = ((n, self.header.cut(text)) for n, text in self.preamble if header.is_row(text))
+        above = [n for n, cells in rows if len(cells) == width and values_in(cells[:1])]
+        return [
+            *[f"lines that are not samples: {count} (first on line {first})"] * bool(count),
+            *(f"warning: line {n} is like a row, but is above the header" for n in above[:1]),
+        ]
