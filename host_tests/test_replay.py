@@ -80,7 +80,6 @@ OWN = "temperature,conductivity,pressure,salinity,sound_speed,time,sigma_t,skip,
         ("cnv/estuary_brackish.cnv", "", 982, "salinity", 0.004, "plain PSS-78 below 2"),
         ("cnv/mooring_sbe37_sbe63.cnv", "", 1967, "salinity", 1e-4, "11  dry_cell"),
         ("cnv/lake_superior_fresh.cnv", "", 463, None, None, "'specc' is specific conductance"),
-        ("cnv/failed_cell_uScm.cnv", "", 2072, None, None, "2072 flagged"),
         ("other/rbr_ruskin_export.txt", "", 304, "salinity", 0.013, "'Sea pressure'"),
         (
             "other/pyroscience_fdo2_logger.txt",
@@ -134,6 +133,12 @@ def test_real_files(ctdo, need, file, words, count, quantity, worst, remark):
     assert quantity is None or differences(err)[quantity][1] <= worst
 
 
+def test_a_cast_with_a_failed_cell_has_nothing_usable(ctdo):
+    status, out, err = ctdo("replay", data("cnv/failed_cell_uScm.cnv"))
+    assert (status, len(csv_rows(out))) == (1, 2072) and "2072 flagged" in err
+    assert err.startswith("nothing usable came out: no row has a result")
+
+
 @pytest.mark.parametrize("encoding, end", [("latin-1", "\r\n"), ("utf-8", "\r"), ("utf-16", "\n")])
 def test_cnv_as_it_comes(ctdo, tmp_path, encoding, end):
     """42.914 mS/cm at 15 °C IPTS-68 is salinity 35 by definition."""
@@ -171,7 +176,7 @@ def test_no_damage_gives_a_traceback(ctdo, tmp_path, sample):
             pieces = (b"", b'"', b"\n", b",", b"\0", b"\xff", b"inf", b"1e999", b"(", b"\t")
             damaged[at : at + rng.choice((0, 1, 9, 200))] = rng.choice(pieces)
         (tmp_path / "a").write_bytes(damaged)
-        assert ctdo("replay", tmp_path / "a")[0] in (0, 2)
+        assert ctdo("replay", tmp_path / "a")[0] in (0, 1, 2)
 
 
 def test_a_capture_through_a_named_driver(ctdo, tmp_path):

@@ -30,7 +30,9 @@ class Cast:
         applied: "OxygenApplied | None" = None,
         optode: "tuple[str, str, dict[str, object]] | None" = None,
         densities: bool = False,
+        per_sigma_t: bool = False,
     ) -> None:
+        self._per_sigma_t = per_sigma_t  # a kilogram is as `compute` has it, whatever the depth
         self._kernel = kernel or compute_from_salinity
         self._air, self._unit, self._densities = air_hpa, oxygen_unit, densities
         self._size = units.OXYGEN[oxygen_unit] if oxygen_unit and oxygen_unit[-1] == "L" else None
@@ -53,10 +55,22 @@ class Cast:
         else:
             from ctdo.oxygen_units import convert
 
-            o2 = convert(o2, str(self._unit), "umol/L", s, t, p, self._air)
+            o2 = convert(
+                o2, str(self._unit), "umol/L", s, t, 0.0 if self._per_sigma_t else p, self._air
+            )
         return o2 * self._compensation.factor(s, t, p, t_optode) if self._compensation else o2
 
-    def row(self, c: float, t: float, p: float, o2: float, t_optode: float) -> "tuple[float, ...]":
+    def row(
+        self,
+        c: float,
+        t: float,
+        p: float,
+        o2: float,
+        t_optode: float,
+        air_hpa: "float | None" = None,
+    ) -> "tuple[float, ...]":
+        if air_hpa is not None:
+            self._air = air_hpa
         if o2 == o2:
             o2 = self._true_umol_l(c, t, p, o2, t_optode)
         s, sigma_t, percent, per_kg, flags = self._kernel(c, t, p, o2 if o2 == o2 else 0.0)

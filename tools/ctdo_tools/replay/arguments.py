@@ -8,7 +8,18 @@ from ctdo_tools import targets
 from ctdo_tools.common import options
 from ctdo_tools.reading import delimited
 from ctdo_tools.replay import capture, summary
-from ctdo_tools.replay.layout import INPUTS
+from ctdo_tools.replay.choice import ROLES, WITH_UNITS, flag
+from ctdo_tools.replay.evidence import TRUE_ALREADY
+
+
+def _header_line(text: str) -> int:
+    if text.lower() != "none" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a line's number, or none")
+    return int(text) if text.isdecimal() else delimited.ABSENT
+
+
+def _optode_salinity(text: str) -> float:
+    return TRUE_ALREADY if text.lower() == "none" else options.between(0, 42)(text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,11 +46,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--pressure", type=options.between(0, 10000), metavar="DBAR", help="a fixed sea pressure")
     options.add_air(parser)
 
-    group = parser.add_argument_group("tables and .cnv files")
+    group = parser.add_argument_group(
+        "files of columns", "A column is given by its name, by its position from 1, or as none."
+    )
     add = group.add_argument
-    for role in INPUTS:
-        add(f"--{role}-column", metavar="NAME", help="or none" if role == "oxygen" else None)
-        add(f"--{role}-unit", metavar="UNIT")
+    for word in ROLES:
+        add(flag(word), metavar="COLUMN")
+    for word in WITH_UNITS:
+        add(flag(word, "unit"), metavar="UNIT")
+    add("--header-line", type=_header_line, metavar="N", help="the line with the names, or none")
+    add("--ignore-marks", action="store_true", help="compute rows that the file marks as bad")
     add("--secondary", action="store_true", help="take the second set of sensors")
     add("--ipts68", action="store_true", help="temperature is on IPTS-68")
     add("--pressure-is", choices=("sea", "absolute"), help="absolute includes the atmosphere")
@@ -51,9 +67,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--optode-salinity",
-        type=options.between(0, 42),
+        type=_optode_salinity,
         metavar="S",
-        help="oxygen is an optode's reading at this salinity setting, here or in a log",
+        help="oxygen is an optode's reading at this salinity setting, here or in a log; "
+        "none if a table's is compensated already",
     )
     add("--sheet", metavar="NAME", help="the sheet of an .xlsx (default: the one with the data)")
     delimited.add_arguments(group)

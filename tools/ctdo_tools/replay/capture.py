@@ -188,7 +188,9 @@ def read(name: str, lines: Lines, arguments: argparse.Namespace) -> Source:
         rows(),
         {result: headings[at] for result, at in compared.items()},
         took,
-        {"sensor's saturation"} | ({"from salinity"} if from_salinity else set()),
+        {"from salinity"} if from_salinity else set(),
         ("Time", lambda cells: time_of(cells[0])),
         lambda: [f"{skipped} lines were prompts or the logger's own"] * bool(skipped),
+        applied=driver.applied.get("oxygen"),
+        air_hpa=air_hpa,
     )

@@ -5,9 +5,13 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from ctdo._types import OxygenApplied
 
 Time = float | datetime
+RESULT_COLUMNS = ("salinity", "sigma_t", "o2_sat_pct", "o2_umol_kg", "flags", "flag_reasons")
 
 
 class Row(NamedTuple):
@@ -16,7 +20,7 @@ class Row(NamedTuple):
     inputs: tuple[float, ...]  # the arguments of the on-board `row`
     theirs: tuple[float, ...]  # in the order of Source.compared
     problem: str = ""  # why the row is in doubt, for the summary
-    rejected: bool = False  # the file marks it bad
+    marked: int = 0  # flags, from the file's own quality marks
     program: str = ""  # a new on-board object, from this row on
     added: tuple[str, ...] = ()  # in the order of Source.added
     unix_ms: int | None = None
@@ -38,6 +42,11 @@ class Source:
     time: tuple[str, Callable[[list[str]], Time]] | None = None  # axis label, and its reader
     remarks: Callable[[], list[str]] = list  # asked for at the end
     added: list[str] = field(default_factory=list)  # columns that come after our results
+    steps: dict[str, float] = field(default_factory=dict)  # of the last digit of what is compared
+    applied: "OxygenApplied | None" = None  # what the optode had done, if it is compensated here
+    air_hpa: float = math.nan  # if it is fixed
+    # Where columns were chosen: why these rows are far from the file's salinity, or out of range.
+    causes: Callable[[list[list[str]], bool], list[str]] | None = None
 
 
 def cast_program(from_salinity: bool, air_hpa: float, **settings: Any) -> str:

@@ -61,6 +61,8 @@ def report(source: Source, tally: Tally, kernel: str) -> None:
         note("nothing to compare: no good row has the file's own salinity, density or saturation")
         return
     note(table([["difference in", "from column", "rows", "median", "worst", "on line"], *rows], 2))
+    if tally.is_far():
+        return  # it has been said first, and small reasons would mislead
     for reason in reasons.find(source, tally, kernel):
         note(f"- {reason}")
 

@@ -1,12 +1,17 @@
 """CSV and TSV files, Ruskin's export among them."""
 
 import argparse
+import re
+from collections.abc import Iterator
 
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.reading import headings
 from ctdo_tools.reading.columns import Column, recognise
-from ctdo_tools.reading.delimited import Table
-from ctdo_tools.reading.lines import HEAD_LINES, Lines
-from ctdo_tools.replay.layout import INPUTS, Layout
+from ctdo_tools.reading.delimited import Blocks, Record, Table
+from ctdo_tools.reading.lines import Lines
+from ctdo_tools.replay import layout, own
+from ctdo_tools.replay.choice import ROLES
+from ctdo_tools.replay.sheet import Sheet
 from ctdo_tools.replay.source import Source
 
 # Ruskin names no units. These are its standard ones, and its "Pressure" is absolute.
@@ -17,34 +22,68 @@ _RUSKIN = {
     "sea pressure": "sea pressure (dbar)",
 }
 _ONLY_RUSKIN = {"specific conductivity", "density anomaly", "speed of sound"}
+_SCALE = re.compile(r"(?i)\bip?ts.?68")
 
 
 def _ruskin(column: Column) -> Column:
-    return recognise(column.index, column.label, words=_RUSKIN.get(column.label.lower(), ""))
+    words = _RUSKIN.get(column.label.lower())
+    return recognise(column.index, column.label, words=words) if words else column
+
+
+def _table(lines: Lines, arguments: argparse.Namespace) -> Table:
+    given = [name.lower() for word in ROLES if (name := getattr(arguments, f"{word}_column"))]
+    named = {name for name in given if not name.isdecimal()}
+
+    def score(cells: list[str]) -> int:
+        roles = {headings.role_of(cell) for cell in cells if cell.lower() not in named}
+        return len(roles - {None}) + sum(cell.lower() in named for cell in cells)
+
+    by_position = (arguments.temperature_column or "").isdecimal()
+    with_units = not arguments.temperature_unit
+    table = Table(lines, score, arguments.header_line, by_position, with_units)
+    if table.labels:
+        return table
+    cells = [f"{cell[:20]!r} ({at})" for at, cell in enumerate(table.first_row()[:30], 1)]
+    raise UserError(
+        f"{lines.name}: no header names temperature and the like"
+        + f", and the first row is {', '.join(cells)}" * bool(cells)
+        + ": give each column's name or position and its unit, as in --temperature-column 2 "
+        "--temperature-unit C; or --header-line N; or --sensor for a serial capture"
+    )
+
+
+def _records(table: Table) -> Iterator[Record]:
+    try:
+        yield from table.rows()
+    except Blocks as error:
+        first = table.header.line[0] or "none"
+        remedy = f"--header-line {first} or --header-line {error.line}"
+        raise UserError(f"{error}, or read one block with {remedy}") from None
 
 
 def read(lines: Lines, arguments: argparse.Namespace) -> Source:
-    named = {(getattr(arguments, f"{role}_column") or "\n").lower() for role in INPUTS}
-
-    def score(cells: list[str]) -> int:
-        roles = {recognise(0, cell).role for cell in cells} - {None}
-        return len(roles) + sum(cell.lower() in named for cell in cells)
-
-    table = Table(lines, score)
-    if not table.labels:
-        raise UserError(
-            f"{lines.name}: no header in the first {HEAD_LINES} lines names conductivity or "
-            "temperature: give --conductivity-column and the like, or --sensor for a capture"
-        )
-    columns = [recognise(index, label) for index, label in enumerate(table.labels)]
-    names = {label.lower() for label in table.labels}
-    kind = "table"
-    if names >= set(_RUSKIN) and names & _ONLY_RUSKIN:
-        kind, columns = (
-            "Ruskin export, taken to be in RBR's standard units",
-            [*map(_ruskin, columns)],
-        )
-    layout = Layout(columns, arguments)
-    return layout.source(
-        kind, table.rows(), table.numbers(layout.used(), arguments.decimal), set()
+    table = _table(lines, arguments)
+    names, units = table.header.line[0], table.header.units[0]
+    took = [f"names on line {names}" if names else "no header is used"]
+    took[0] += (
+        f", units on line {units}" * bool(units) + f", rows from line {table.header.first_row}"
     )
+    sheet = Sheet(
+        "table",
+        headings.columns_of(table.labels),
+        _records(table),
+        lambda used: table.numbers(used, arguments.decimal),
+        took=took,
+        remarks=table.remarks,
+    )
+    if (at := own.place_in(table.labels)) is not None:
+        return own.read(sheet, arguments, at)
+    labels = {label.lower() for label in table.labels}
+    if labels >= set(_RUSKIN) and labels & _ONLY_RUSKIN:
+        sheet.kind = "Ruskin export, taken to be in RBR's standard units"
+        sheet.columns = [*map(_ruskin, sheet.columns)]
+    source = layout.read(sheet, arguments)
+    mention = next((number for number, text in table.preamble if _SCALE.search(text)), 0)
+    if mention not in (0, names, units) and "ipts68" not in source.traits:
+        source.took.append(f"warning: line {mention} mentions IPTS-68: if so, give --ipts68")
+    return source

@@ -16,6 +16,9 @@ FLAGS = PLACE["flags"]
 # With these alone a value is still a fair test of the arithmetic.
 _HARMLESS = bits.PRESSURE_RANGE | bits.OUTSIDE_ENVELOPE
 _HARMLESS |= bits.OXYGEN_RANGE | bits.OXYGEN_MISSING | bits.OXYGEN_INVALID
+_HARMLESS |= bits.OXYGEN_SUSPECT | bits.OXYGEN_FAIL
+OUT_OF_RANGE = bits.SALINITY_RANGE | bits.TEMPERATURE_RANGE | bits.PRESSURE_RANGE | bits.DRY_CELL
+_NEAR_SURFACE_DBAR = -5.0  # a sensor's offset
 
 
 class Point(NamedTuple):
@@ -72,6 +75,12 @@ class Tally:
         self.differences = {name: Difference() for name in source.compared if name != "flags"}
         self.good: Thinned[Point] = Thinned(1500)
         self.doubtful: Thinned[Point] = Thinned(500)
+        self.with_result = self.usable = 0
+        self.salinities = self.far_count = 0  # rows with the file's own, and far from it
+        self.far: Thinned[Point] = Thinned(100)
+        self._slack = 0.02 + source.steps.get("salinity", 0.0)
+        is_checked = source.causes and "from salinity" not in source.traits
+        self._has_salinity = is_checked and next(iter(source.compared), "") == "salinity"
         self._is_log = "log" in source.traits
         self._places = [
             (PLACE[name], 1000.0 if name == "density_anomaly" else 0.0, difference)
@@ -101,6 +110,25 @@ class Tally:
         if flags:
             self.flagged += 1
             self.by_flags[flags] += 1
-        (self.doubtful if flags else self.good).add(
-            Point(self.rows, row, result, differences, self._runs)
-        )
+        point = Point(self.rows, row, result, differences, self._runs)
+        (self.doubtful if flags else self.good).add(point)
+        if result[0] == result[0]:
+            self._judge(point, flags)
+
+    def is_far(self) -> bool:
+        return 2 * self.far_count > self.salinities
+
+    def _judge(self, point: Point, flags: int) -> None:
+        """A result is of use if the file's salinity bears it out, or else if it is in range."""
+        self.with_result += 1
+        ours, theirs = point.result[0], point.row.theirs[0] if self._has_salinity else math.nan
+        if theirs == theirs:
+            is_far = abs(ours - theirs) > self._slack + 0.01 * abs(theirs)
+            self.salinities += 1
+            self.far_count += is_far
+            self.usable += not is_far
+            if is_far:
+                self.far.add(point)
+        else:
+            is_shallow = _NEAR_SURFACE_DBAR < point.result[PLACE["p"]] < 0
+            self.usable += not flags & OUT_OF_RANGE & ~(bits.PRESSURE_RANGE * is_shallow)
