@@ -159,7 +159,7 @@ def test_each_block_can_be_read_alone_and_statistics_are_not_samples(replay):
         "kor_second_block.csv", "--pressure 0 --header-line 11 --temperature-column 10"
     )
     assert [row["Site Name"] for row in rows] == ["B"] * 3
-    _, rows, _ = replay(f"Site,{HEADER}\nMax,38,10,100\nMax,38,10,100\nMean,38,10,100\nEOF")
+    _, rows, _ = replay(f"Site,{HEADER}\nMax,38,10,100\nMax,38,10,100\nMean,38,10,100\nEOF,,,")
     assert [row["Site"] for row in rows] == ["Max", "Max"]
 
 

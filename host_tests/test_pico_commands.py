@@ -127,7 +127,7 @@ def test_ctrl_c_while_the_board_is_busy_restarts_it(ctdo, instrument, tty, monke
         target._repl.transport.exec_raw_no_follow("while True: pass")
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(replay, "_load_kernel", interrupted)
+    monkeypatch.setattr(replay, "load_kernel", interrupted)
     with serial_port(pico := instrument(), tty) as port:
         assert ctdo("replay", ROOT / "examples/simulated_cast.csv", "--on", port)[0] == 130
     assert_samples_again(pico)

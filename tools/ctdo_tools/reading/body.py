@@ -15,6 +15,7 @@ _is_statistic = re.compile(
     r"(?i)\W*(?:mean|average|avg|median|min|minimum|max|maximum|sum|total|count|range|variance"
     r"|s(?:t|td)?\W*dev\w*|std|sd|standard (?:deviation|error))(?: values?)?\W*"
 ).fullmatch
+_is_end = re.compile(r"(?i)\W*(end|eof)(\W|_|$)").match
 _has_statistic = re.compile(r"(?i)m[eia][adnx]|av[eg]|s[utd]|tot|cou|ran|var").search
 
 
@@ -113,7 +114,9 @@ class Body:
                 self.is_whole(cells) and line not in self._preamble and number not in others
             )
             is_sample &= self._header.cut.separator != " " or "nan" in line.lower()
-            if is_sample or not (is_end or repeats or _is_mark(line)):
+            if any(map(_is_end, cells)):  # a spreadsheet pads it to the table's width
+                self._pass_over(number)
+            elif is_sample or not (is_end or repeats or _is_mark(line)):
                 yield number, cells
             else:
                 self._pass_over(number)
@@ -142,5 +145,5 @@ def _column(rows: list[Cells], at: int) -> Cells:
 
 
 def _is_mark(line: str) -> bool:
-    """An end mark, a rule, or a setting such as `Date : 051507`."""
-    return bool(re.fullmatch(r"(?i)\W*((end|eof)(\W|_|$).*)?|[a-z][^,;]*(=|\s:|:\s).*", line))
+    """A rule, or a setting such as `Date : 051507`."""
+    return bool(re.fullmatch(r"(?i)\W*|[a-z][^,;]*(=|\s:|:\s).*", line))
