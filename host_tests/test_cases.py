@@ -163,6 +163,57 @@ def test_each_block_can_be_read_alone_and_statistics_are_not_samples(replay):
     assert [row["Site"] for row in rows] == ["Max", "Max"]
 
 
+@pytest.mark.parametrize(
+    "text, options, count",
+    [
+        (
+            f"Layer,{HEADER}\n" + "".join(f"{name},38,10,100\n" for name in ("a", "max", "SD")),
+            "",
+            3,
+        ),
+        (f"{HEADER},Note\n38,10,100,mean\n38,10,100,\n", "", 2),
+        (
+            f"Scan,{HEADER}\n1,38,10,100\n2,38,10,100\n3,38,10,100\n"
+            "Mean (n=3),38,10,100\nStd Err,1,1,1\n",
+            "",
+            3,
+        ),
+        (f"Bottle,{HEADER}\n#1,38,10,100\n#2,38,10,100\n", "", 2),
+        ("Temperature (C)\n10.0\n10.0\n", "--salinity 34.8618 --pressure 1", 2),
+        ("A,B,Site,Temp (C)\nx,y,z,10\n", "--salinity 34.8618 --pressure 1", 1),
+        (f"Date (UTC),Local,{HEADER}\n2020-06-01,10:00,38,10,100\n", "", 1),
+        ("Cond,Temp,P\nSpecific,,\nmS/cm,C,dbar\n54.285714,10,100\n", "--specific 0.02", 1),
+        ("Cond (mS/cm) (1 sec avg) [25 Hz],T (C),P (dbar)\n38,10,100\n", "", 1),
+        ("SpCond (mS/cm),T (C),P (dbar)\n38,10,100\n", "--specific 0", 1),
+        (f"{HEADER},Temperature (air) (C)\n38,10,100,20\n", "", 1),
+        (
+            "       PrDM      T090C      C0S/mSbeox0Mm/Kg\n"
+            + "    100.000    10.0000   3.800000    250.000\n" * 2,
+            "",
+            2,
+        ),
+    ],
+)
+def test_every_sample_is_read_and_nothing_else(replay, text, options, count):
+    status, rows, err = replay(text, options)
+    assert (status, numbers(rows)) == (0, approx([34.8618] * count, abs=1e-4)), err
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("C (mS/cm),P (dbar),Temp (internal; C),Temp ext (C)\n38,1,20,10\n", "both temperature"),
+        ("C (mS/cm),P (dbar),TempA,TempB,TempC\n38,1,10,11,12\n", "all temperature"),
+        ("Cond,Temp,P\nmS/cm,C,dbar\n@25C,,\n54.3,10,100\n", "--specific"),
+        (f"{HEADER}\n38,10,100\n# Temp (C),Cond (mS/cm),P (dbar)\n10,38,100\n", "another header"),
+        ("c0S/m,t090C,c1S/m,t190C,prDM\n3.8,,3.7,9,1\n", "no row has a result"),
+    ],
+)
+def test_what_could_be_another_column_gives_no_number(replay, text, words):
+    status, rows, err = replay(text)
+    assert status and words in err and not any(numbers(rows))
+
+
 def test_a_header_may_be_far_down(replay):
     text = "".join(f"Setting{at}=on\n" for at in range(900)) + f"{HEADER}\n38,10,100\n"
     for options in ("", "--header-line 901"):
@@ -230,7 +281,14 @@ def test_what_is_still_of_use_succeeds_and_what_is_not_replaces_no_file(replay, 
 @pytest.mark.parametrize(
     "name",
     ["SpCond", "SPCNDCT", "Sp. Cond.", "SC", "EC25", "nLF Cond", "Conductivity @25C", "k25"]
-    + ["Specific Conductivity (914228)", "spcond_avg", "Cond (temp. compensated)", "SPC S/N 1234"],
+    + [
+        "Specific Conductivity (914228)",
+        "spcond_avg",
+        "Cond (temp. compensated)",
+        "SPC S/N 1234",
+        "Cond (temp. corrected)",
+        "Cond (normalized)",
+    ],
 )
 def test_specific_conductance_is_never_taken_as_in_situ(replay, name):
     text = f"{name} [mS/cm],T (C),P (dbar)\n54.285714,10,100\n"

@@ -119,6 +119,8 @@ def read(arguments: argparse.Namespace) -> Bath:
             bath.rows.append(
                 [v * gain + offset for v, (gain, offset) in zip(values, scales, strict=True)]
             )
+    for remark in table.remarks():
+        note(remark)
     if skipped:
         shown = ", ".join(map(str, skipped[:10])) + ", ..." * (len(skipped) > 10)
         note(f"warning: left out {len(skipped)} rows that lack a number: lines {shown}")

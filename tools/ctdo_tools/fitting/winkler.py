@@ -99,6 +99,8 @@ def read(arguments: argparse.Namespace) -> list[Bottle]:
             else:
                 per_litre = str(oxygen.unit).endswith("/L")
                 bottles.append(Bottle(line, time_s, umol, per_litre, is_utc))
+    for remark in table.remarks():
+        note(remark)
     if not bottles:
         raise UserError(f"{lines.name} has no bottle with a usable time and oxygen")
     return bottles

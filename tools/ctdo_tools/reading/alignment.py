@@ -90,7 +90,7 @@ def _counts_agree(names: Cells, rows: list[Cells]) -> bool:
 def _kinds_agree(names: Cells, rows: list[Cells], cut: Cut) -> bool:
     at = _date_before_time(rows)
     if at is not None and cut.joined is None and at + 1 < len(names):
-        is_one_name = "date" in names[at].lower() and _TIME_OF_DAY.search(names[at])
+        is_one_name = re.search("(?i)date.*(time|stamp)", names[at])
         if is_one_name and not _TIME_OF_DAY.search(names[at + 1]):
             return False
     if cut.joined is not None:
@@ -111,6 +111,8 @@ def _readings(line: str, rows: list[str], cut: Cut, names: bool) -> Iterator[Cel
     """The ways to make cells of a line above the rows, the likeliest first."""
     text, width = bare(line), usual_width([trimmed(cut(row)) for row in rows])
     mark = separator_in(text)
+    if width == 1 and mark == " ":
+        yield [text.strip().strip('"')]
     if cut.separator != " " and cut.separator in text.strip(" "):
         yield split(text, cut.separator)
         if cut.separator != "\t":

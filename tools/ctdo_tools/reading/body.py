@@ -6,17 +6,18 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ctdo_tools.reading import alignment
-from ctdo_tools.reading.cells import Cells, is_moment, is_number, trimmed, values_in
-from ctdo_tools.reading.header import Header, Line, Score, is_row, points_of
+from ctdo_tools.reading.cells import Cells, is_moment, is_number, is_row, split, trimmed, values_in
+from ctdo_tools.reading.header import Header, Line, Score, points_of
 from ctdo_tools.reading.lines import TOO_LONG
 
 _MOST_HELD = 1000
-_is_statistic = re.compile(
-    r"(?i)\W*(?:mean|average|avg|median|min|minimum|max|maximum|sum|total|count|range|variance"
-    r"|s(?:t|td)?\W*dev\w*|std|sd|standard (?:deviation|error))(?: values?)?\W*"
-).fullmatch
+_STATISTIC = re.compile(
+    r"(?i)\W*(?:(?P<plain>means?|averages?|avg|median|variance"
+    r"|s(?:t|td|tandard)?\W*(?:dev|err)\w*)"
+    r"|min|minimum|max|maximum|mode|sum|totals?|count|range|std|sd)(?: values?)?"
+    r"\W*(?:n ?= ?\d+\W*)?"
+)
 _is_end = re.compile(r"(?i)\W*(end|eof)(\W|_|$)").match
-_has_statistic = re.compile(r"(?i)m[eia][adnx]|av[eg]|s[utd]|tot|cou|ran|var").search
 
 
 class OtherHeader(Exception):
@@ -25,22 +26,26 @@ class OtherHeader(Exception):
 
 
 class Body:
-    """`sample` is the first rows, and `preamble` the lines above them."""
+    """`rows` is the first of them, and `preamble` the lines above them."""
 
     def __init__(
-        self, header: Header, score: Score, sample: list[Cells], preamble: list[Line]
+        self, header: Header, score: Score, rows: list[str], preamble: list[Line]
     ) -> None:
         self._header, self._score = header, score
+        self.sample = sample = [self._cut(row) for row in rows]
         self._preamble = {text for _, text in preamble}
-        lead = header.line[1].lstrip()[:1]
-        self._comments = ("#", "//", *lead * (lead in "%*!"))
+        lead, is_numbered = header.line[1].lstrip()[:1], any(row[0] == "#" for row in rows)
+        self._comments = ("# " if is_numbered else "#", "//", *lead * (lead in "%*!"))
         width = len(header.labels)
         whole = [row for row in sample if not any(row[width:])]
         self._numeric = [at for at in range(width) if any(map(is_number, _column(whole, at)))]
         # A row may leave off notes at its end. With a number missing, the rest may have shifted.
         self.needed = max(self._numeric, default=width - 1) + 1
-        words = collections.Counter(cell for row in sample for cell in set(row))
-        self._usual_words = {word for word, count in words.items() if 2 * count > len(sample)}
+        firsts = _column(sample, 0)
+        self._is_led_by_words = 2 * values_in(firsts) < len(firsts)
+        self._usual = {
+            word for word, n in collections.Counter(firsts).items() if 2 * n > len(firsts)
+        }
         self.passed_over = self.first_passed_over = 0
 
     def is_comment(self, line: str) -> bool:
@@ -80,20 +85,23 @@ class Body:
         header, is_comment = self._header, self.is_comment(line)
         if line in self._preamble or self._is_heading(line):
             return False
-        if is_comment and not self.is_comment(header.line[1]):
+        cells = split(alignment.bare(line)[:8192], header.cut.separator)
+        is_spaced = header.cut.separator == " "
+        if is_comment and not self.is_comment(header.line[1]) and is_spaced:
             return False
         if alignment.is_units(line):
-            return len(self._cut(line)) > 2
-        points = points_of(line, self._score)
-        if is_comment or header.cut.separator == " ":  # it may be a sentence
+            return len(cells) > 2
+        points = points_of(line, self._score) if is_spaced else self._score(cells)
+        if is_comment or is_spaced:  # it may be a sentence
             return points >= max(2, min(3, header.points))
-        return points > 1 or (points == 1 and self.is_whole(self._cut(line)))
+        return points > 1 or (points == 1 and self.is_whole(cells))
 
-    def _is_statistics(self, line: str, cells: Cells) -> bool:
-        if not _has_statistic(line):
-            return False
-        is_labelled = any(_is_statistic(cell) and cell not in self._usual_words for cell in cells)
-        return is_labelled and not any(map(is_moment, cells))
+    def _statistic(self, cells: Cells) -> re.Match[str] | None:
+        """Its label comes first in a row that has no time."""
+        label = cells[0] or next(cell for cell in cells if cell)
+        if label[-1].isdigit() or label in self._usual:
+            return None
+        return None if any(map(is_moment, cells)) else _STATISTIC.fullmatch(label)
 
     def _pass_over(self, number: int) -> None:
         self.passed_over += 1
@@ -105,16 +113,25 @@ class Body:
         others = [number for number, line in held if self._is_other_heading(line)]
         if others and not is_end and others[-1] > max(repeats, default=0):
             named = [n for n, line in held if n in others and not alignment.is_units(line)]
-            raise OtherHeader(max((*repeats, *named), default=others[0]))
-        for number, line in held:
-            if self.is_comment(line) or self._is_heading(line):
-                continue
+            first = max((*repeats, *named), default=others[0])
+            yield from self._settled([line for line in held if line[0] < first], True)
+            raise OtherHeader(first)
+        # In a column of names, "max" may be one of them, unless it is with a mean at the end.
+        labels = [self._statistic(self._cut(line)) for _, line in held]
+        are_statistics = (is_end or repeats) and any(found and found["plain"] for found in labels)
+        for (number, line), label in zip(held, labels, strict=True):
             cells = self._cut(line)
+            if self._is_heading(line) or (
+                self.is_comment(line) and not is_row(line.lstrip("#/%*!"))
+            ):
+                continue
             is_sample = (
                 self.is_whole(cells) and line not in self._preamble and number not in others
             )
             is_sample &= self._header.cut.separator != " " or "nan" in line.lower()
-            if any(map(_is_end, cells)):  # a spreadsheet pads it to the table's width
+            if label and self._is_led_by_words and cells[0] and not are_statistics:
+                yield number, cells
+            elif label or self.is_comment(line) or any(map(_is_end, cells)):
                 self._pass_over(number)
             elif is_sample or not (is_end or repeats or _is_mark(line)):
                 yield number, cells
@@ -126,10 +143,7 @@ class Body:
         for number, line in lines:
             if not any(cells := self._cut(line)):
                 continue
-            if self._is_statistics(line, cells):
-                self._pass_over(number)
-                continue
-            is_text = self._is_text(line, cells)
+            is_text = self._is_text(line, cells) or self._statistic(cells)
             if held and (not is_text or len(held) == _MOST_HELD):
                 yield from self._settled(held, False)
                 held = []

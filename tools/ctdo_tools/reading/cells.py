@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 Cells = list[str]
@@ -36,6 +37,29 @@ def split(line: str, separator: str, strict: bool = False) -> Cells:
 
 def values_in(cells: Cells) -> int:
     return sum(bool(is_number(cell) or is_moment(cell)) for cell in cells)
+
+
+def is_row(line: str) -> bool:
+    if line.lstrip().startswith(("#", "//", "%", "*", "!")) and not line.startswith("#N/A"):
+        return False
+    for mark in filter(line.__contains__, SEPARATORS):
+        cells = split(line, mark)
+        values, words = values_in(cells), len(cells) - values_in(cells)
+        if mark == " ":
+            return values > 1 and values >= words or values > 3
+        if values > 1 or (values and words < 3):
+            return True
+    return False
+
+
+def _has_a_number(line: str) -> bool:
+    cuts = (split(line, mark) for mark in SEPARATORS[:-1])
+    return not line.startswith(("# ", "//")) and any(any(map(is_number, cut)) for cut in cuts)
+
+
+def row_test(lines: Iterable[str]) -> Callable[[str], bool]:
+    """Where no line is plainly a row, as in a table of one column, any with a number will do."""
+    return is_row if any(map(is_row, lines)) else _has_a_number
 
 
 def trimmed(cells: Cells) -> Cells:

@@ -39,10 +39,13 @@ _SERIAL = re.compile(
 )
 # Referred to 25 °C. Whole numbers only, as a serial number may hold these digits too.
 _SPECIFIC = re.compile(
-    r"(?i)(?<![\d.])(?<!sbe)(?<!sbe )25(?!\d)|specif|spe?c?[\W_]*c(?:o?nd|on\b)"
-    r"|(?<![a-z])(?:spc|spec|sp|sc|sec|a?tc|nlf)(?![a-z])"
-    r"|(?<!un)(?<!non.)(?<!not )(?<!non)comp(?:ensated|(?![a-z]))"
+    r"(?i)(?<![\d.])(?<!sbe)(?<!sbe.)(?<!ctd.)25(?!\d| ?(hz|k?m\b|s\b|%))"
+    r"|specif|spe?c?[\W_]*c(o?nd|on\b)"
+    r"|(?<![a-z])(spc|spec|sp|sc|nlf)(?![a-z])|(?<![a-z])(a?tc|sec)[\W_]*($|[(\[]|[umµ]?s/)"
+    r"|normali[sz]ed|(?<![a-z])t(emp\w*)?[\W_]*(corr|comp)(?!\w*\W+off)"
+    r"|(?<!un)(?<!non.)(?<!not )(?<!non)(?<!pressure )comp(ensated|(?![a-z]))"
 )
+_NOT_WATER = re.compile(r"(?i)potential|\bair\b")
 
 
 @dataclass(frozen=True)
@@ -98,7 +101,7 @@ def recognise(index: int, label: str, role: str | None = None, words: str = "") 
     roles = [role] if role else _PATTERNS
     matches = ((r, _PATTERNS[r].fullmatch(name)) for r in roles if r in _PATTERNS)
     role, match = next(((r, m) for r, m in matches if m), (role, None))
-    if not role or (role == "temperature" and match and "potential" in whole):
+    if not role or (role == "temperature" and match and _NOT_WATER.search(words)):
         return unknown
     if role == "salinity" and match and ("abs" in whole or "gkg" in whole):
         return unknown  # TEOS-10's Absolute Salinity is another quantity

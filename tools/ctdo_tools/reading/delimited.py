@@ -11,7 +11,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.reading import alignment, header
 from ctdo_tools.reading import lines as text_lines
 from ctdo_tools.reading.body import Body, OtherHeader
-from ctdo_tools.reading.cells import Cells, is_number, split, values_in
+from ctdo_tools.reading.cells import Cells, is_number, is_row, row_test, split, values_in
 from ctdo_tools.reading.header import Line
 from ctdo_tools.reading.numbers import Numbers, decimal_mark
 
@@ -40,7 +40,7 @@ def _window(source: Iterator[Line]) -> list[Line]:
     head, rows, size = [], 0, 0
     for line in itertools.islice(source, _MOST_LINES):
         head.append(line)
-        rows, size = rows + header.is_row(line[1][:8192]), size + len(line[1])
+        rows, size = rows + is_row(line[1][:8192]), size + len(line[1])
         if rows == text_lines.HEAD_LINES or size > _MOST_CHARACTERS:
             break
     return head
@@ -81,9 +81,9 @@ class Table:
         if found:
             self.header = found
             self.preamble = [line for line in head if line[0] < found.first_row]
-            rows = (text for _, text in head[len(self.preamble) :] if header.is_row(text))
-            self._sample = [found.cut(text) for text in rows]
-            self._body = Body(found, score, self._sample, self.preamble)
+            texts = [text for _, text in head[len(self.preamble) :]]
+            self._body = Body(found, score, [*filter(row_test(texts), texts)], self.preamble)
+            self._sample = self._body.sample
 
     def first_row(self) -> Cells:
         found = self.unnamed
@@ -161,7 +161,7 @@ class Table:
     def remarks(self) -> list[str]:
         count, first = self._body.passed_over, self._body.first_passed_over
         width = len(self.labels)
-        rows = ((n, self.header.cut(text)) for n, text in self.preamble if header.is_row(text))
+        rows = ((n, self.header.cut(text)) for n, text in self.preamble if is_row(text))
         above = [n for n, cells in rows if len(cells) == width and values_in(cells[:1])]
         return [
             *[f"lines that are not samples: {count} (first on line {first})"] * bool(count),

@@ -7,14 +7,16 @@ from dataclasses import dataclass, field
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.reading import alignment
-from ctdo_tools.reading.cells import SEPARATORS, Cells, Cut, split, trimmed, values_in
+from ctdo_tools.reading.cells import SEPARATORS, Cells, Cut, row_test, split, trimmed, values_in
 
 Score = Callable[[Cells], int]  # how many of the wanted things these names name
 Line = tuple[int, str]
 _SAMPLE = 200
 _ENOUGH = 3  # names, for a table that must not be passed over
 _SHOWN = 24
-_QUALIFIERS = re.compile(r"(?i)(sp|spec\w*|air|baro\w*|atm\w*|potential|abs\w*|sea|dissolved)\.?")
+_QUALIFIERS = re.compile(
+    r"(?i)(sp|spec\w*|air|baro\w*|atm\w*|potential|abs\w*|sea|dissolved|(@|at) ?25.{0,6})\.?"
+)
 
 
 @dataclass
@@ -30,6 +32,8 @@ class Header:
 class Misaligned(UserError):
     """There is a header, but it cannot be told which name or unit is whose."""
 
+    in_units = False
+
 
 @dataclass
 class _Candidate:
@@ -38,19 +42,6 @@ class _Candidate:
     between: list[Line] = field(default_factory=list)
     rows: list[Line] = field(default_factory=list)
     names: alignment.Names | None = None
-
-
-def is_row(line: str) -> bool:
-    if line.lstrip().startswith(("#", "//", "%", "*", "!")) and not line.startswith("#N/A"):
-        return False
-    for mark in filter(line.__contains__, SEPARATORS):
-        cells = split(line, mark)
-        values, words = values_in(cells), len(cells) - values_in(cells)
-        if mark == " ":
-            return values > 1 and values >= words or values > 3
-        if values > 1 or (values and words < 3):
-            return True
-    return False
 
 
 def points_of(line: str, score: Score) -> int:
@@ -64,6 +55,7 @@ def _candidates(head: list[Line], score: Score) -> list[_Candidate]:
     """Each line that names something, with the rows between it and the next that could."""
     found: list[_Candidate] = []
     waiting: list[_Candidate] = []
+    is_row = row_test(_texts(head))
     for line in head:
         row = is_row(line[1])
         is_settled = row and waiting and len(waiting[0].rows) > 5
@@ -102,7 +94,9 @@ def _line_up(candidate: _Candidate) -> None:
     candidate.names = alignment.names_over(candidate.line[1], _texts(rows)) if rows else None
     if candidate.names:
         cut, count = candidate.names.cut, len(candidate.names.labels)
-        is_odd = cut.separator not in text.strip() or values_in(candidate.names.labels)
+        is_odd = (count > 1 and cut.separator not in text.strip()) or values_in(
+            candidate.names.labels
+        )
         if is_odd and candidate.points < 2:
             candidate.names = None
         width = min(count, alignment.usual_width([cut(row) for row in _texts(rows)]))
@@ -153,7 +147,7 @@ def _side_by_side(**columns: Cells) -> str:
     return "".join(f"\n  {line}" for line in lines)
 
 
-def _misaligned(candidate: _Candidate, units: Line | None, remedy: str) -> Misaligned:
+def _misaligned(candidate: _Candidate, units: Line | None) -> Misaligned:
     rows = _texts(candidate.rows)
     cut = candidate.names.cut if candidate.names else Cut(alignment.separator_of(rows))
     width = alignment.usual_width([cut(row) for row in rows])
@@ -165,25 +159,28 @@ def _misaligned(candidate: _Candidate, units: Line | None, remedy: str) -> Misal
         shown[f"line {number}"] = split(text, mark)
     shown[f"line {first[0]}"] = cut(first[1])
     what = f"units on line {units[0]}" if units else f"names on line {candidate.line[0]}"
-    return Misaligned(
-        f"the {what} do not line up with the rows:{_side_by_side(**shown)}\n{remedy}"
-    )
+    error = Misaligned(f"the {what} do not line up with the rows:{_side_by_side(**shown)}")
+    error.in_units = bool(units)
+    return error
 
 
-def _labels(candidate: _Candidate, names: alignment.Names, above: str, units: Cells) -> Cells:
-    """A name may begin on the line above, as "Specific" over "Conductance"."""
-    over = above.strip() and alignment.cells_under(above, names, _texts(candidate.rows))
-    labels = []
-    for at, label in enumerate(names.labels):
-        first = over[at] if over and _QUALIFIERS.fullmatch(over[at]) else ""
-        unit = units[at].strip("()[] ") if units else ""
-        labels.append(f"{first} {label}".strip() + f" ({unit})" * bool(unit))
-    return labels
+def _labels(names: alignment.Names, units: Cells, near: list[str], rows: list[str]) -> Cells:
+    """A line `near` the names may have more of them, as "Specific" over "Conductance"."""
+    labels = list(names.labels)
+    for line in filter(str.strip, near):
+        for at, word in enumerate(alignment.cells_under(line, names, rows) or ()):
+            if _QUALIFIERS.fullmatch(word):
+                labels[at] = (
+                    f"{word} {labels[at]}" if word[0].isalpha() else f"{labels[at]} {word}"
+                )
+    units = [unit.strip("()[] ") for unit in units or [""] * len(labels)]
+    return [label + f" ({unit})" * bool(unit) for label, unit in zip(labels, units, strict=True)]
 
 
 def _given(head: list[Line], score: Score) -> _Candidate:
     """The first line, whatever it names."""
     given = _Candidate(head[0], max(2, points_of(head[0][1], score)))
+    is_row = row_test(_texts(head))
     for line in head[1:]:
         if is_row(line[1]):
             given.rows.append(line)
@@ -206,16 +203,14 @@ def find(head: list[Line], score: Score, is_given: bool, with_units: bool) -> He
     if not best.names:
         if best.points < 2:
             return None
-        remedy = "give --header-line N if the names are on another line, or else each column's "
-        remedy += "position and unit, as in --temperature-column 2 --temperature-unit C"
-        raise _misaligned(best, None, remedy)
+        raise _misaligned(best, None)
     units_line, units = _units_line(best), None
     if units_line and best.rows:
         units = alignment.cells_under(units_line[1], best.names, _texts(best.rows))
         if not units and with_units:
-            raise _misaligned(best, units_line, "give each unit, as in --temperature-unit C")
-    above = dict(head).get(best.line[0] - 1, "") if best.rows else ""
-    labels = _labels(best, best.names, above, units or [])
+            raise _misaligned(best, units_line)
+    near = [dict(head).get(best.line[0] - 1, ""), *_texts(best.between[:4])] if best.rows else []
+    labels = _labels(best.names, units or [], near, _texts(best.rows))
     last = max(best.line[0], units_line[0] if units_line else 0)
     first_row = _first_row(head, last, best)
     return Header(labels, best.names.cut, first_row, best.line, units_line or (0, ""), best.points)
@@ -241,6 +236,7 @@ def _are_missing(cells: Cells) -> bool:
 
 def absent(head: list[Line]) -> Header | None:
     """The columns of a table with no header are named by their positions."""
+    is_row = row_test(_texts(head))
     if not (rows := [line for line in head if is_row(line[1])]):
         return None
     cut = Cut(alignment.separator_of(_texts(rows[-_SAMPLE:])))

@@ -19,7 +19,10 @@ _BAROMETER = re.compile(
 )
 _SHORT = {"wt": "temperature", "tempct": "temperature", "oxym": "oxygen"}
 _DEGREES = re.compile(r"(?i)\W*(?:°|º|deg\w*)\W*([cf])\W*")
-_LETTERED = re.compile(r"(?i)(.+)[-_ ]([a-z])")
+_LETTERED = re.compile(r"(.+)(?:[-_ ]|(?<=[a-z])(?=[A-Z]))([A-Za-z])")
+_ELSEWHERE = re.compile(
+    r"(?i)\b(int|internal|optode|oxygen|housing|case|board|batt\w*|cell|ref\w*)\b"
+)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -32,6 +35,8 @@ def _meaning(label: str) -> Column:
         barometer = recognise(0, label, "barometer")
         if barometer.unit or not plain.role and "baro" in squashed(name):
             return barometer
+    if plain.role == "temperature" and _ELSEWHERE.search(plain.words):
+        return dataclasses.replace(plain, loose=True)  # so that any other is asked about
     if plain.role:
         return plain
     name = _SHORT.get(name.strip().lower(), name)
@@ -42,6 +47,8 @@ def _meaning(label: str) -> Column:
         specific = recognise(0, label, "conductivity")
         is_conductance = specific.unit or re.search("(?i)cond", name)
         column = specific if specific.role == "specific" and is_conductance else column
+    if column.role == "conductivity" and re.search("(?i)corr", name):
+        return plain  # perhaps for temperature
     if len(squashed(name)) > 1 and len(squashed(_HARMLESS.sub("", name))) < 2 and not column.unit:
         return plain  # one letter is too little to be left with
     return dataclasses.replace(column, words=plain.words, loose=True) if column.role else plain
@@ -58,10 +65,10 @@ def is_unit(text: str) -> bool:
 def columns_of(labels: list[str]) -> list[Column]:
     columns = [dataclasses.replace(_meaning(label), index=at) for at, label in enumerate(labels)]
     lettered = [_LETTERED.fullmatch(label) for label in labels]
-    series = {found[1].lower() for found in lettered if found and found[2] in "abAB"}
+    letters = {(found[1].lower(), found[2].upper()) for found in lettered if found}
     for at, found in enumerate(lettered):
-        if found and found[1].lower() in series:  # the C of Temp A, Temp B, Temp C is no unit
-            columns[at] = dataclasses.replace(
-                _meaning(found[1]), index=at, label=labels[at], words=found[1]
-            )
+        others = sum((found[1].lower(), letter) in letters for letter in "AB") if found else 0
+        if found and others:  # the C of Temp A, Temp B, Temp C is no unit
+            stem = _meaning(found[1] if others == 2 else labels[at])
+            columns[at] = dataclasses.replace(stem, index=at, label=labels[at], loose=False)
     return columns

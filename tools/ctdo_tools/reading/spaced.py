@@ -14,7 +14,7 @@ _QUALIFIER = re.compile(
     r"|potential|barometric|atmospheric|internal|optode|calc|in.?situ|electrical|sound)\.?"
 )
 _WHOLE_NAME = re.compile(r"(?i)#|n|no\.?|id|index|scan|sample|record|station|site|cast|ph|flag")
-_REST_OF_UNIT = re.compile(r"(?i)sat\w*\.?|air|[a-z]+\^?-[123]")
+_REST_OF_UNIT = re.compile(r"(?i)sat\S*|air|[a-z]+\^?-[123]")
 _DEGREES = re.compile(r"(?i)(°|deg\w*\.?) ([cfk]|celsius|fahrenheit)")
 
 
@@ -87,6 +87,15 @@ def _by_place(spans: list[Span], breaks: list[bool | None], columns: list[Span])
     return []
 
 
+def _touching(line: str, columns: list[Span]) -> Cells:
+    """In columns of one width, a name that fills its own runs into the one before."""
+    ends = [0, *(end for _, end in columns)]
+    cells = [line[start:end].lstrip() for start, end in itertools.pairwise(ends)]
+    is_even = len({end - start for start, end in itertools.pairwise(ends)}) == 1
+    are_words = all(cell.split() == [cell] for cell in cells)
+    return cells if is_even and are_words and len(line.rstrip()) == ends[-1] else []
+
+
 def grouped(line: str, count: int, rows: list[str], cut: Cut, names: bool) -> Cells | None:
     """`count` names or units, or None if there is no such grouping, or more than one."""
     words = list(_WORD.finditer(line))
@@ -103,7 +112,10 @@ def grouped(line: str, count: int, rows: list[str], cut: Cut, names: bool) -> Ce
             None if each and not is_wide and not role_of(b[0]) else each
             for each, is_wide, (_, b) in zip(breaks, wide, pairs, strict=True)
         ]
-    if words and (placed := _by_place(spans, breaks, _column_spans(rows, cut, count))):
+    columns = _column_spans(rows, cut, count)
+    if names and len(words) < count and (touching := _touching(line, columns)):
+        return touching
+    if words and (placed := _by_place(spans, breaks, columns)):
         cells = [line[start:end].strip('"') for start, end in placed]
         return cells if all(cells) or not names else None
     sure = [bool(each) for each in breaks]

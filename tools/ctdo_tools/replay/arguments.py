@@ -18,6 +18,10 @@ def _header_line(text: str) -> int:
     return int(text) if text.isdecimal() else delimited.ABSENT
 
 
+def _coefficient(text: str) -> float:
+    return options.number(text) and options.between(0.01, 0.03)(text)
+
+
 def _optode_salinity(text: str) -> float:
     return TRUE_ALREADY if text.lower() == "none" else options.between(0, 42)(text)
 
@@ -61,9 +65,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--pressure-is", choices=("sea", "absolute"), help="absolute includes the atmosphere")
     add(
         "--specific",
-        type=options.between(0.01, 0.03),
+        type=_coefficient,
         metavar="PER_C",
-        help="conductivity is referred to 25 °C with this coefficient: undo that",
+        help="conductivity is referred to 25 °C with this coefficient: undo that (0: it is not)",
     )
     add(
         "--optode-salinity",

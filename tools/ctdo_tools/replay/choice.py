@@ -95,9 +95,8 @@ class Choice:
         return dataclasses.replace(again, absolute=again.absolute or column.absolute)
 
     def with_role(self, *roles: str) -> list[Column]:
-        """Those that have numbers before those that are empty, and plain names before loose."""
+        """Those with plain names, or failing that, with loose ones."""
         found = [column for column in self._free if column.role in roles]
-        found = [column for column in found if self._sample.has(column)] or found
         return [column for column in found if not column.loose] or found
 
     def _candidates(self, word: str, *roles: str) -> list[Column]:
@@ -121,6 +120,7 @@ class Choice:
             )
         wanted = sensors[min(self._arguments.secondary, len(sensors) - 1)]
         alike = [column for column in found if column.sensor == wanted]
+        alike = [column for column in alike if self._sample.has(column)] or alike
         if word and len(alike) > 1 and not self._sheet.first_wins:
             *others, last = map(shown, alike)
             raise UserError(
@@ -167,7 +167,7 @@ class Choice:
         if arguments.salinity is not None:
             return float(arguments.salinity)
         in_situ, specific = (self._candidates("conductivity", r) for r in ROLES["conductivity"])
-        found = in_situ or specific if arguments.specific is None else specific or in_situ
+        found = specific or in_situ if arguments.specific else in_situ or specific
         salinity = self.salinity()
         is_usable = found and (in_situ or arguments.specific is not None)
         is_empty = found and salinity and self._sample.has(salinity) > self._sample.has(found[0])
@@ -175,9 +175,9 @@ class Choice:
             return salinity
         if not (column := self._input("conductivity", found)):
             raise self._absent("conductivity", ", or --salinity-column, or a fixed --salinity")
-        return (
-            column if arguments.specific is None else dataclasses.replace(column, role="specific")
-        )
+        if arguments.specific is None:
+            return column
+        return dataclasses.replace(column, role=ROLES["conductivity"][bool(arguments.specific)])
 
     def _pressure(self) -> Column | float:
         arguments = self._arguments
@@ -206,7 +206,8 @@ class Choice:
         found = self._candidates("oxygen", "oxygen") + self._candidates("oxygen", "saturation")
         given = self._given("oxygen", "unit")
         for unit in (unit_of("oxygen", given),) if given else _OXYGEN_ORDER:
-            if best := [c for c in found if c.unit == unit and self._sample.has(c)]:
+            best = [column for column in found if column.unit == unit]
+            if any(map(self._sample.has, best)):
                 return self._input("oxygen", best)
         in_unit = [] if given else [c for c in found if c.unit]
         return self._input(

@@ -36,7 +36,7 @@ def with_coefficient(
     known = ", ".join(f"{maker} {per_c}" for per_c, maker in COEFFICIENTS.items())
     raise UserError(
         f"{salt.label!r} is specific conductance, referred to 25 °C: give --specific with the "
-        f"instrument's coefficient ({known})"
+        f"instrument's coefficient ({known}), or 0 if it is in situ after all"
     )
 
 

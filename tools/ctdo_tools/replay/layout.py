@@ -127,7 +127,9 @@ def read(sheet: Sheet, arguments: argparse.Namespace) -> Source:
     sample, numbers = sample_of(sheet, arguments)
     choice, took = Choice(sheet, arguments, sample), list[str]()
     inputs = evidence.with_coefficient(choice.inputs(), choice.salinity(), sample, took)
-    is_alone = not choice.with_role("conductivity", "specific") and not choice.salinity()
+    salinities = {v for v in sample.values(choice.salinity() or math.nan) if v == v}
+    is_setting = len(salinities) < 2 and arguments.salinity not in salinities
+    is_alone = is_setting and not choice.with_role("conductivity", "specific")
     inputs = evidence.with_optode_setting(
         inputs, arguments, choice.saturation(), is_alone, sample, took
     )

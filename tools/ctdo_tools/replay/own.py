@@ -2,6 +2,7 @@
 
 import argparse
 import copy
+import statistics
 from dataclasses import replace
 
 from ctdo import oxygen_units
@@ -86,6 +87,17 @@ def _take_its_oxygen(sheet: Sheet, at: int, arguments: argparse.Namespace, sampl
         sheet.traits.add("per sigma-t")
 
 
+def _take_its_air(sheet: Sheet, hpa: float, arguments: argparse.Namespace, sample: Sample) -> None:
+    for column in sheet.columns:
+        if column.role == "barometer" and column.unit:
+            theirs = [100.0 * scale_of(column)[0] * value for value in sample.values(column)]
+            if abs(statistics.median(theirs) - hpa) < 0.05:
+                arguments.air_pressure_column = str(column.index + 1)
+                return
+    arguments.air_pressure = hpa
+    sheet.took.append(f"--air-pressure {hpa:g} is taken, which is the median that its rows show")
+
+
 def read(sheet: Sheet, arguments: argparse.Namespace, at: int) -> Source:
     """`at` is where its results begin."""
     arguments, columns = copy.copy(arguments), sheet.columns
@@ -101,8 +113,7 @@ def read(sheet: Sheet, arguments: argparse.Namespace, at: int) -> Source:
         hpa = _air_hpa(at, columns, temperature, sample)
         is_told = arguments.air_pressure or arguments.altitude or arguments.air_pressure_column
         if abs(hpa - ATMOSPHERE_HPA) > 0.05 and not is_told:
-            arguments.air_pressure = hpa
-            sheet.took.append(f"--air-pressure {hpa:g} is taken, as its saturation shows it")
+            _take_its_air(sheet, hpa, arguments, sample)
     is_told = arguments.conductivity_column or arguments.salinity is not None
     is_corrected = any(column.label == "board_flags" for column in columns)  # as a log may be
     if not is_told and (is_corrected or not _gives_its_salinity(sheet, arguments, at, sample)):

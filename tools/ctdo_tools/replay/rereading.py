@@ -113,11 +113,14 @@ class Causes:
         def miss(inputs: Inputs) -> float:
             return median_miss([water[0] for water in sample.waters(inputs)], theirs)
 
-        if theirs and miss(self._inputs) > 0.002:
+        if any(value > _LEAST_SALINITY for value in theirs) and miss(self._inputs) > 0.002:
             for group in (ways, list(self._other_columns())):
                 misses = [miss(inputs) for _, inputs in group]
                 if (least := min(misses, default=math.inf)) < min(miss(self._inputs) / 8, 0.2):
                     return [f"{group[misses.index(least)][0]} (then they differ by {least:.2g})"]
         if is_far or _in_range(sample.waters(self._inputs)) > 0.5:
             return []
-        return [text for text, inputs in ways if _in_range(sample.waters(inputs)) > 0.8][:3]
+        for group in (list(self._meanings()), ways):
+            if found := [text for text, way in group if _in_range(sample.waters(way)) > 0.8]:
+                return found[:3]
+        return []

@@ -8,6 +8,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.reading import headings
 from ctdo_tools.reading.columns import Column, recognise
 from ctdo_tools.reading.delimited import Blocks, Record, Table
+from ctdo_tools.reading.header import Misaligned
 from ctdo_tools.reading.lines import Lines
 from ctdo_tools.replay import layout, own
 from ctdo_tools.replay.choice import ROLES
@@ -22,6 +23,11 @@ _RUSKIN = {
     "sea pressure": "sea pressure (dbar)",
 }
 _ONLY_RUSKIN = {"specific conductivity", "density anomaly", "speed of sound"}
+_FOR_UNITS = "give each unit, as in --temperature-unit C"
+_FOR_NAMES = (
+    "give --header-line N if the names are on another line, or else each column's position and "
+    "unit, as in --temperature-column 2 --temperature-unit C"
+)
 _SCALE = re.compile(r"(?i)\bip?ts.?68")
 
 
@@ -40,7 +46,10 @@ def _table(lines: Lines, arguments: argparse.Namespace) -> Table:
 
     by_position = (arguments.temperature_column or "").isdecimal()
     with_units = not arguments.temperature_unit
-    table = Table(lines, score, arguments.header_line, by_position, with_units)
+    try:
+        table = Table(lines, score, arguments.header_line, by_position, with_units)
+    except Misaligned as error:
+        raise UserError(f"{error}\n{_FOR_UNITS if error.in_units else _FOR_NAMES}") from None
     if table.labels:
         return table
     cells = [f"{cell[:20]!r} ({at})" for at, cell in enumerate(table.first_row()[:30], 1)]

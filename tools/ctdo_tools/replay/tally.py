@@ -122,7 +122,7 @@ class Tally:
         """A result is of use if the file's salinity bears it out, or else if it is in range."""
         self.with_result += 1
         ours, theirs = point.result[0], point.row.theirs[0] if self._has_salinity else math.nan
-        if theirs == theirs:
+        if theirs == theirs and (theirs or ours < self._slack):  # a zero may only hold the place
             is_far = abs(ours - theirs) > self._slack + 0.01 * abs(theirs)
             self.salinities += 1
             self.far_count += is_far
