@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+DEV := .venv/dev-ready
 STUBS := build/stubs/ready
 PORTS := rp2 stm32 esp32
 
@@ -8,16 +9,21 @@ PORTS := rp2 stm32 esp32
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv || { echo "On Debian: sudo apt-get install python3-venv"; exit 1; }
+	$(BIN)/pip install --quiet --editable ".[tools]"
+	@touch $@
+
+# The export extra is large, so the demo and flashing do without it.
+$(DEV): $(READY)
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	@touch $@
 
 # The ports' stubs share file names, so each has a folder of its own.
-$(STUBS): $(READY)
+$(STUBS): $(DEV)
 	for port in $(PORTS); do $(BIN)/pip install --quiet --upgrade --target build/stubs/$$port \
 	    "micropython-$$port-stubs==1.25.*" "micropython-stdlib-stubs==1.29.*" || exit 1; done
 	@touch $@
 
-setup: $(READY)
+setup: $(DEV)
 	@$(BIN)/python -m ctdo_tools.targets
 
 demo: $(READY)
@@ -45,7 +51,7 @@ soak: setup
 accuracy: setup
 	$(BIN)/python host_tests/accuracy.py
 
-generate: $(READY)
+generate: $(DEV)
 	$(BIN)/python -m ctdo_tools.codegen.fold
 	$(BIN)/ctdo tables --fpu --output firmware/ctdo/kernels/fpu.py
 	$(BIN)/python -m ctdo_tools.deploy.mip

@@ -12,12 +12,12 @@ class Unavailable(UserError):
     """A tool or build that this machine lacks."""
 
 
-def require(module: str, purpose: str) -> ModuleType:
-    """Import a module of the `tools` extra, or say how to get it."""
+def require(module: str, purpose: str, extra: str = "tools") -> ModuleType:
+    """Import a module of an extra, or say how to get it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
         raise Unavailable(
-            f"{purpose} needs {module.partition('.')[0]}, from the `tools` extra: "
-            'run `pip install ".[tools]"` in the ctdo checkout'
+            f"{purpose} needs {module.partition('.')[0]}, from the `{extra}` extra: "
+            f'run `pip install ".[{extra}]"` in the ctdo checkout'
         ) from error
