@@ -45,6 +45,11 @@ def _despiked(pressure: _Array) -> _Array:
     blocks = np.array_split(windows, 1 + len(windows) // 50_000)  # to bound the memory
     median = np.concatenate([np.sort(block)[:, 2].copy() for block in blocks])
     median[[0, -1]] = median[[1, -2]]  # padding would have let a spike stand at an end
+    # The median blunts the ends of a ramp, which would cost a shallow station most of its bins.
+    is_straight = np.abs(np.diff(pressure, 2)) < _LEVEL_DBAR / 5
+    is_straight = is_straight[1:] & is_straight[:-1]
+    for end in (slice(3, None), slice(-3)):
+        np.copyto(median[end], pressure[end], where=is_straight)
     return median
 
 
