@@ -28,7 +28,7 @@ setup: $(DEV)
 
 demo: $(READY)
 	@$(BIN)/python -m ctdo_tools.targets float32
-	@$(BIN)/ctdo demo
+	@$(BIN)/ctdo demo $(DEMO_ARGS)
 
 test: setup $(STUBS)
 	$(BIN)/pytest -n auto --dist worksteal $(PYTEST_ARGS)
@@ -60,6 +60,7 @@ tables: $(READY)
 	for name in ocean coastal freshwater; do \
 	    $(BIN)/ctdo tables --preset $$name --output firmware/ctdo/kernels/$$name.py || exit 1; done
 
-figures: $(READY)
+figures: $(DEV)
 	$(BIN)/ctdo solubility --unit umol/kg --chart docs/images/solubility.png --compare docs/images/fits.png
 	$(BIN)/ctdo replay examples/simulated_cast.csv --on float32 --output /dev/null --plot docs/images/cast.png
+	$(BIN)/python examples/make_live_picture.py docs/images/live.png

@@ -155,6 +155,7 @@ def test_the_monitor_does_not_reset_an_esp32_on_windows(ctdo, monkeypatch):
 
     class Cp210x:
         lines, wanted, resets, is_open = {"dtr": False, "rts": False}, {}, [], False
+        in_waiting = 0
 
         def __setattr__(self, name, value):
             self.wanted[name] = value

@@ -3,23 +3,34 @@
 import argparse
 import csv
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
+import threading
 from pathlib import Path
 
 from ctdo_tools.common import options, paths
 from ctdo_tools.common.errors import Unavailable, UserError
 from ctdo_tools.common.output import note
 from ctdo_tools.deploy.readout import Readout
+from ctdo_tools.live import terminal, watch
+from ctdo_tools.live.state import State
 from ctdo_tools.targets import build, desktop
 
 _ROW_MS = 4000
+_TABLE_SPEED, _VIEW_SPEED = 60.0, 15.0
+_LAST_LOOK_S = 60.0  # of the cast's time
 _COLUMNS = ("Conductivity (mS/cm)", "Temperature (degC)", "Pressure (dbar)", "Oxygen (umol/L)")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--speed", type=options.positive, default=60.0, help="x real time")
+    parser.add_argument(
+        "--speed",
+        type=options.positive,
+        help=f"x real time: {_VIEW_SPEED:g} for the live view, {_TABLE_SPEED:g} for the table",
+    )
+    parser.add_argument("--plain", action="store_true", help="a table in place of the live view")
     parser.add_argument("--save", type=Path, metavar="FILE", help="keep the instrument's log")
 
 
@@ -31,15 +42,50 @@ def _interpreter() -> tuple[list[str], str]:
         return [sys.executable, "-u"], "CPython, in double precision"
 
 
+def _can_watch() -> bool:
+    if not terminal.can_show_view():
+        return False
+    try:
+        watch.require_libraries()
+    except Unavailable as error:
+        note(str(error))
+        return False
+    return True
+
+
+def _watch(board: "subprocess.Popen[str]", state: State, speed: float) -> bool:
+    """Whether the cast ran to its end."""
+    ended = threading.Event()
+
+    def feed() -> None:
+        for line in board.stdout or ():
+            state.show(line)
+        ended.set()
+
+    def read(stop: threading.Event) -> None:
+        while feeder.is_alive() and not stop.wait(0.05):
+            pass
+        stop.wait(min(_LAST_LOOK_S / speed, 4.0))
+
+    feeder = threading.Thread(target=feed)
+    feeder.start()
+    try:
+        watch.watch(state, f"SIMULATED cast and sensors, at {speed:g} times real time", read)
+        return ended.is_set()
+    finally:
+        if not ended.is_set():
+            board.send_signal(signal.SIGINT)  # as Ctrl-C does, so that it syncs its log
+        feeder.join()
+
+
 def run(arguments: argparse.Namespace) -> int:
     lines = paths.project_file("examples/simulated_cast.csv").read_text().splitlines()
     rows = [tuple(float(row[name]) for name in _COLUMNS) for row in csv.DictReader(lines[1:])]
     command, name = _interpreter()
     print(f"Simulated cast and simulated sensors, computed by main.py on {name}.")
-    program = (
-        f"from ctdo_tools.on_board import demo\ndemo.play({rows}, {_ROW_MS}, {arguments.speed})"
-    )
-    readout = Readout()
+    readout = State() if not arguments.plain and _can_watch() else Readout()
+    speed = arguments.speed or (_VIEW_SPEED if isinstance(readout, State) else _TABLE_SPEED)
+    program = f"from ctdo_tools.on_board import demo\ndemo.play({rows}, {_ROW_MS}, {speed})"
     if arguments.save and arguments.save.exists():
         raise UserError(f"{arguments.save} is already there")
     with tempfile.TemporaryDirectory() as work:
@@ -53,11 +99,15 @@ def run(arguments: argparse.Namespace) -> int:
             stdout=subprocess.PIPE,
             text=True,
         ) as board:
-            for line in board.stdout or ():
-                readout.show(line)
-        if board.returncode or not readout.records:
+            if isinstance(readout, State):
+                is_whole = _watch(board, readout, speed)
+            else:
+                is_whole = True
+                for line in board.stdout or ():
+                    readout.show(line)
+        if is_whole and (board.returncode or not readout.counts.records):
             raise UserError(f"the instrument stopped with status {board.returncode}")
-        if arguments.save:
+        if arguments.save and readout.counts.records:
             shutil.copy(Path(work, "log", "00001.log"), arguments.save)
-    print(readout.summary())
+    print(readout.counts.summary())
     return 0

@@ -4,6 +4,7 @@ import itertools
 
 from ctdo import quality
 from ctdo_tools.common.output import printable
+from ctdo_tools.live.counts import Counts
 from ctdo_tools.reading import sentences
 
 _COLUMNS = (
@@ -20,8 +21,7 @@ _ROWS_PER_HEADING = 25
 
 class Readout:
     def __init__(self) -> None:
-        self.records = self.damaged = self.gaps = self.lost = self.restarts = 0
-        self._last: float | None = None
+        self.counts = Counts()
         self._header: sentences.Header | None = None
         self._news: dict[str, str] = {}
         self._time: sentences.Time | None = None
@@ -31,7 +31,7 @@ class Readout:
         try:
             found = sentences.parse(line)
         except sentences.Damaged as error:
-            self.damaged += 1
+            self.counts.damaged += 1
             print(f"! {error}", flush=True)
             return
         if isinstance(found, sentences.Sample):
@@ -79,18 +79,13 @@ class Readout:
         return [printable(f"{name}={cell or '-'}") for name, cell in pairs]
 
     def _sample(self, sample: sentences.Sample) -> None:
-        sequence = sample.values["sequence"]
-        if self._last is not None and sequence <= self._last:
-            self.restarts += 1
+        restarted, lost = self.counts.add(sample.values["sequence"])
+        if restarted:
             print("! the instrument has restarted")
-        elif self._last is not None and (lost := int(sequence - self._last) - 1):
-            self.gaps += 1
-            self.lost += lost
+        elif lost:
             print(f"! gap of {lost}")
-        self._last = sequence
-        if self.records % _ROWS_PER_HEADING == 0:
+        if self.counts.records % _ROWS_PER_HEADING == 1:
             print(f"{'time, s':>10}" + "".join(f"{name:>10}" for _, name in _COLUMNS), " flags")
-        self.records += 1
         cells = dict(zip(sentences.FIELDS, sample.cells, strict=True))
         row = "".join(f"{cells[field] or '-':>10}" for field, _ in _COLUMNS)
         reasons = " ".join(quality.reasons(int(sample.values["flags"])))
@@ -99,7 +94,4 @@ class Readout:
         print(f"{time_ms / 1000:10.2f}{row}  {words}".rstrip(), flush=True)
 
     def summary(self) -> str:
-        return (
-            f"records: {self.records}, bad checksums or cut lines: {self.damaged}, "
-            f"gaps: {self.gaps} ({self.lost} records), restarts: {self.restarts}"
-        )
+        return self.counts.summary()

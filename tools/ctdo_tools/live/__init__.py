@@ -1,0 +1,1 @@
+"""The full-screen view of `ctdo monitor --live` and `ctdo demo`."""
