@@ -18,6 +18,7 @@ from ctdo_tools.live.tile import Tile
 from ctdo_tools.live.water import Value
 
 _FRAME_S, _PLOT_S = 0.25, 1.0
+_UNITS = (("seconds", 1), ("minutes", 60), ("hours", 3600))
 # The title, colour, decimals and least span of a plot. Yellow and red are kept for flags.
 _QUANTITIES = {
     "saturation": ("O2 sat, %", "#5fd7ff", 1, 1.0),
@@ -43,8 +44,9 @@ class View(App[None]):
     #top, #bottom, #banner, #extras { height: 1; }
     #top, #bottom { background: #303030; }
     .wide #top, .wide #bottom, .wide #banner, .wide #extras, .wide #notes { padding: 0 1; }
-    #title, #counts { width: 1fr; }
-    #clock, #keys { width: auto; padding-left: 2; }
+    #title, #keys { width: 1fr; }
+    #clock, #counts { width: auto; }
+    #clock, #keys { padding-left: 2; text-align: right; }
     #tiles { layout: horizontal; height: auto; }
     #charts { layout: horizontal; height: 1fr; }
     #charts.series { layout: grid; grid-size: 2 2; }
@@ -54,6 +56,7 @@ class View(App[None]):
         width: 1fr; height: auto; min-height: 3; max-height: 8; padding-right: 1;
         text-wrap: wrap; border-top: solid #585858; border-title-color: #d0d0d0;
     }
+    .middling #health, .middling #reasons { max-height: 6; }
     .narrow #tiles, .short #tiles, .narrow #notes { layout: vertical; }
     .narrow #clock, .narrow #keys, .short #charts { display: none; }
     .short #health, .short #reasons { border-top: none; min-height: 1; }
@@ -163,9 +166,7 @@ class View(App[None]):
 
     def _plot_series(self, series: dict[str, list[Point]], now: float, raw: str) -> None:
         longest = max((now - point[0] for each in series.values() for point in each), default=0)
-        unit, scale = (
-            ("s", 1) if longest < 180 else ("min", 60) if longest < 10800 else ("h", 3600)
-        )
+        unit, scale = next((each for each in _UNITS if longest < 180 * each[1]), _UNITS[-1])
         times = (-max(longest, 10) / scale, 0.0)
         for name, (title, colour, _, least) in _QUANTITIES.items():
             title = f"Pressure, {raw}dbar" if name == "pressure" else title

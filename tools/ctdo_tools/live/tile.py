@@ -47,15 +47,10 @@ class Tile(Vertical):
             mark, colour = "FAILED", words.BAD
         elif value.qartod != quality.PASS:
             mark, colour = "SUSPECT", words.DOUBTFUL
-        remark = Text(" ").join(
-            part
-            for part in (
-                Text(stale, f"bold {words.BAD}"),
-                Text(mark, f"bold {colour}"),
-                Text(value.remark, words.QUIET),
-            )
-            if part
-        )
+        parts = [Text(stale, f"bold {words.BAD}"), Text(mark, f"bold {colour}")]
+        if value.remark and not (stale and value.remark[0].isdigit()):  # no stale small print
+            parts.append(Text(value.remark, words.QUIET))
+        remark = Text(" ").join(filter(None, parts))
         if stale:
             colour = "#585858"
         # A number that is cut or wrapped reads as another number.
@@ -68,8 +63,9 @@ class Tile(Vertical):
         self._digits.update(figures if fits else "")
         self._remark.update(remark if fits else Text(f"{figures} ") + remark, layout=False)
         line = Text.assemble(f"{title:<14}", (f"{figures:>8} ", f"bold {colour}"), remark)
-        if self.size.width < len(line) - len(value.remark):
-            sign = "!" if stale or mark else " "
-            line = Text.assemble(f"{title[:4]}{sign}", (figures, f"bold {colour}"))
+        if self.size.width < len(line) - len(value.remark) * (value.remark in remark.plain):
+            line = Text.assemble(
+                f"{title.partition(',')[0]:<9}", (f"{figures} ", f"bold {colour}"), remark
+            )
         line.truncate(max(self.size.width, 1), overflow="ellipsis")
         self._line.update(line, layout=False)

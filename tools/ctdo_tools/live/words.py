@@ -36,6 +36,7 @@ REASONS = {
     flags.UNPUMPED: "The CTD's pump was not running",
 }
 _RECENT_S = 60  # at 16 Hz a flag can come and go between two frames
+_RECENT_LINES = 2
 _OLD_REPORT_S = 90  # they come each minute
 _LONGEST = 200
 _STILL_PER_S = 0.02
@@ -121,7 +122,7 @@ def health(state: State) -> list[Text]:
         colour = BAD if not is_ok else QUIET if is_old else GOOD
         line = Text.assemble((f"{'●' if is_ok else '✗'} {safe(source)}: ", colour))
         line.append(safe(status.text), colour)
-        facts = [f"{count} {name}" for name, count in status.counts.items() if count]
+        facts = [f"{name} {count}" for name, count in status.counts.items() if count]
         line.append("  " + ", ".join([*facts, _ago(state, report.arrived)]), QUIET)
         (others if is_ok else faults).append(line)
     if state.time and state.time.unix_s is None:
@@ -140,13 +141,14 @@ def reasons(state: State) -> list[Text]:
     if not state.record:
         return []
     bits, present, past = int(state.record.sample.values["flags"]), [], []
-    for bit, then in sorted(state.flagged.items()):
+    for bit, then in sorted(state.flagged.items(), key=lambda item: (-item[1], item[0])):
         reason = REASONS.get(bit, f"Flag {bit}, which needs a newer ctdo")
         if bits & bit:
             present.append(Text(reason, BAD if quality.qartod(bit) >= quality.FAIL else DOUBTFUL))
         elif state.clock() - then < _RECENT_S:
             past.append(Text(f"{_ago(state, then)}: {reason}", QUIET))
-    return (present or [Text("None on this record", QUIET if state.is_stale() else GOOD)]) + past
+    none = Text("None on this record", QUIET if state.is_stale() else GOOD)
+    return (present or [none]) + past[:_RECENT_LINES]
 
 
 def extras(state: State) -> Text:
