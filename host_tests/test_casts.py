@@ -92,7 +92,7 @@ def test_a_gap_does_not_part_a_cast_but_a_restart_does():
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_stations_with_no_times_keep_every_bin(order):
-    stations = [np.arange(1.0, 80), np.arange(2.0, 9), np.geomspace(4, 2000, 70)]
+    stations = [np.arange(1.0, 80), np.arange(2.0, 9), np.geomspace(2, 2000, 70)]
     pressure = np.concatenate([station[::order] for station in stations])
     each, is_profiler = found(np.full(len(pressure), np.nan), pressure)
     edges = (1, 0, 79), (2, 79, 86), (3, 86, 156)
@@ -128,3 +128,9 @@ def test_a_million_samples():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(each) == 40 and peak < 60e6
+
+
+def test_the_mean_times_of_bins_may_go_back():
+    time = 3.0 * np.arange(60)
+    time[40] += 50
+    assert found(time, np.arange(1.0, 61)) == ([(1, True, 0, 60)], True)

@@ -69,16 +69,16 @@ def _turns(pressure: _Array, least: float) -> list[int]:
     bends = np.flatnonzero(np.r_[True, is_rising[1:] != is_rising[:-1], True])
     turns: list[int] = []
     low = high = heading = 0
-    for at in bends:
+    for at in map(int, bends):
         p = pressure[at]
         low, high = at if p < pressure[low] else low, at if p > pressure[high] else high
         if heading <= 0 and p - pressure[low] >= least:
-            turns.append(int(low))
+            turns.append(low)
             heading, high = 1, at
         elif heading >= 0 and pressure[high] - p >= least:
-            turns.append(int(high))
+            turns.append(high)
             heading, low = -1, at
-    return [*turns, int(high if heading > 0 else low)] if turns else sorted((low, high))
+    return [*turns, high if heading > 0 else low] if turns else sorted((low, high))
 
 
 def _speed(time_s: _Array, pressure: _Array) -> float:
@@ -136,11 +136,10 @@ class _Stretch:
             if p[dip] < p[top]:
                 continue
             is_out = ~self.is_wet[dip:deeper]
-            if (
-                p[before] < _SURFACE_DBAR
-            ):  # a cell on deck may be wet, and its sensor have an offset
-                is_out |= self.pressure[dip:deeper] < min(p[before], p[top]) + _LEVEL_DBAR
-                is_out &= ~self.is_wet[dip:deeper] | (p[top] < p[before] + 2 * _LEVEL_DBAR)
+            # A cell on deck may be wet, so resting as high as the deck can be counts too.
+            deck = min(p[before] + 2 * _LEVEL_DBAR, _SURFACE_DBAR) if is_first else _SURFACE_DBAR
+            if self.is_timed and p[top] < deck:
+                is_out |= np.abs(self.pressure[dip:deeper] - p[top]) < _LEVEL_DBAR
             has_landed = self._seconds(dip, is_out) > _ON_DECK_S
             waited = self._seconds(before, p[before:top] > p[dip] - 1)
             is_shallow = p[top] < _SURFACE_DBAR and p[dip] < min(_SOAK_DBAR, p[deeper] - 1)
@@ -183,7 +182,7 @@ class _Stretch:
 def _stretches(time_s: _Array, pressure: _Array, run: _Array) -> Iterator[slice]:
     """Those that are long enough, and go far enough, to hold a cast."""
     step = np.diff(time_s)
-    is_cut = (run[1:] != run[:-1]) | (step < 0) | (step > _OUTAGE_S)
+    is_cut = (run[1:] != run[:-1]) | (step < -_OUTAGE_S) | (step > _OUTAGE_S)
     del step
     starts = np.flatnonzero(np.r_[True, is_cut])
     stops = np.r_[starts[1:], len(pressure)]
@@ -192,14 +191,15 @@ def _stretches(time_s: _Array, pressure: _Array, run: _Array) -> Iterator[slice]
     return map(slice, starts[is_enough].tolist(), stops[is_enough].tolist())
 
 
-def _filled(time_s: _Array) -> _Array:
-    """A missing time is taken from its neighbours."""
+def _mended(time_s: _Array) -> _Array:
+    """Times that are all there and never go back, as the mean times of bins can."""
     is_known = np.isfinite(time_s)
-    if is_known.all() or not is_known.any():
-        return time_s
-    time_s = time_s.copy()
-    known = np.flatnonzero(is_known)
-    time_s[~is_known] = np.interp(np.flatnonzero(~is_known), known, time_s[known])
+    if is_known.any() and not is_known.all():
+        time_s = time_s.copy()
+        known = np.flatnonzero(is_known)
+        time_s[~is_known] = np.interp(np.flatnonzero(~is_known), known, time_s[known])
+    if (time_s[1:] < time_s[:-1]).any():
+        time_s = np.diff(time_s, prepend=time_s[0]).clip(0).cumsum()
     return time_s
 
 
@@ -217,7 +217,7 @@ def find(time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike, run: ArrayLi
     number = 0
     for part in _stretches(times, p, np.asarray(run)[known]):
         follows_down = False
-        for leg in _Stretch(_filled(times[part]), p[part], wet[part]).legs():
+        for leg in _Stretch(_mended(times[part]), p[part], wet[part]).legs():
             start, stop = int(index[part][leg.start]), int(index[part][leg.stop - 1]) + 1
             start = max(start, casts[-1].stop if casts else 0)
             if start < stop:
@@ -240,7 +240,7 @@ def is_profiler(
         leg = _despiked(np.pad(p[cast.start : cast.stop][is_known], 1, "edge"))[1:-1]
         tops.append(leg.min())
         bottoms.append(leg.max())
-        when = _filled(times[cast.start : cast.stop][is_known])
+        when = _mended(times[cast.start : cast.stop][is_known])
         if when[-1] > when[0] and leg[-1] != leg[0]:
             moving_s += np.ptp(leg) / max(_speed(when, leg), _SLOWEST_DBAR_S)
     is_deep = np.asarray(is_wet, bool) & (p > (np.median(tops) + np.median(bottoms)) / 2)

@@ -2,17 +2,20 @@
 
 import collections
 import math
+import operator
 from typing import Generic, NamedTuple, TypeVar
 
 from ctdo import flags as bits
 from ctdo_tools.on_board.replay import RESULTS
 from ctdo_tools.replay.source import Row, Source
+from ctdo_tools.replay.trace import VALUES, Trace
 
 _Item = TypeVar("_Item")
 Result = tuple[float, ...]
 PLACE = {name: at for at, name in enumerate(RESULTS.split())}
 PLACE["density_anomaly"] = PLACE["density"]
 FLAGS = PLACE["flags"]
+_DRAWN = operator.itemgetter(*(PLACE[name] for name in VALUES))
 # With these alone a value is still a fair test of the arithmetic.
 _HARMLESS = bits.PRESSURE_RANGE | bits.OUTSIDE_ENVELOPE
 _HARMLESS |= bits.OXYGEN_RANGE | bits.OXYGEN_MISSING | bits.OXYGEN_INVALID
@@ -22,11 +25,9 @@ _NEAR_SURFACE_DBAR = -5.0  # a sensor's offset
 
 
 class Point(NamedTuple):
-    number: int
     row: Row
     result: Result
     differences: list[float]
-    run: int  # which of a log's runs it is in
 
 
 class Thinned(Generic[_Item]):
@@ -66,8 +67,8 @@ class Difference:
 
 
 class Tally:
-    def __init__(self, source: Source) -> None:
-        self.rows = self.flagged = self.other_flags = self.one_sided = self._runs = 0
+    def __init__(self, source: Source, is_drawn: bool = True) -> None:
+        self.rows = self.flagged = self.other_flags = self.one_sided = 0
         self.changed_flags = 0  # the bits in which any record differs from the board's
         self.by_flags: collections.Counter[int] = collections.Counter()
         self.problems: collections.Counter[str] = collections.Counter()
@@ -75,6 +76,7 @@ class Tally:
         self.differences = {name: Difference() for name in source.compared if name != "flags"}
         self.good: Thinned[Point] = Thinned(1500)
         self.doubtful: Thinned[Point] = Thinned(500)
+        self.trace = Trace(source, list(self.differences)) if is_drawn else None
         self.with_result = self.usable = 0
         self.salinities = self.far_count = 0  # rows with the file's own, and far from it
         self.far: Thinned[Point] = Thinned(100)
@@ -89,7 +91,6 @@ class Tally:
 
     def add(self, row: Row, result: Result) -> None:
         self.rows += 1
-        self._runs += self._is_log and bool(row.program)
         flags = int(result[FLAGS])
         if row.problem:
             self.problems[row.problem] += 1
@@ -110,7 +111,9 @@ class Tally:
         if flags:
             self.flagged += 1
             self.by_flags[flags] += 1
-        point = Point(self.rows, row, result, differences, self._runs)
+        point = Point(row, result, differences)
+        if self.trace:
+            self.trace.add(row, _DRAWN(result), differences)
         (self.doubtful if flags else self.good).add(point)
         if result[0] == result[0]:
             self._judge(point, flags)

@@ -1,0 +1,1 @@
+"""What `--plot` draws. It needs numpy and matplotlib, so it is imported only then."""
