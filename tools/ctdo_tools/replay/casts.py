@@ -20,6 +20,7 @@ _ROUGH_TURN_DBAR = 4.5  # where the samples are too far apart to smooth the heav
 _LEVEL_DBAR = 0.25  # pressures this close are the same level
 _SLOWEST_DBAR_S = 0.003  # three times the fastest tide
 _SURFACE_DBAR = 6.0
+_VACUUM_DBAR = -11.0  # any less is a fault, and not an offset
 _SOAK_DBAR, _SOAK_S = 20.0, 20.0  # the deepest soak, and the shortest
 _ON_DECK_S = 90.0  # any less is only a pause at the surface
 _MOORED_S = 3600.0
@@ -206,7 +207,7 @@ def _mended(time_s: _Array) -> _Array:
 def find(time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike, run: ArrayLike) -> list[Cast]:
     """The casts in order. None overlap, but one may hold dry samples, spikes and NaNs."""
     p = np.asarray(pressure, np.float32)
-    is_known = np.isfinite(p)
+    is_known = np.isfinite(p) & (p > _VACUUM_DBAR)
     if not is_known.any():
         return []
     known = slice(None) if is_known.all() else is_known

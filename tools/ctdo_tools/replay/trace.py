@@ -44,21 +44,19 @@ class Trace:
         self.rows = Packed(self._struct.size, _MOST_ROWS)
         self.flagged = Packed(self._struct.size, _MOST_FLAGGED)  # lest thinning lose a rare one
         self.is_log = "log" in source.traits
-        self.is_utc = True  # no date has come from a column whose zone is unknown
+        self.is_utc = self.is_log or "zoned" in source.traits
         self._read = source.time[1] if source.time else None
         self._no_differences = [math.nan] * len(compared)
         self._count = self._run = 0
 
     def _times(self, row: Row) -> tuple[float, float]:
-        unix_s = math.nan if row.unix_ms is None else row.unix_ms / 1000
         if self.is_log:
+            unix_s = math.nan if row.unix_ms is None else row.unix_ms / 1000
             return unix_s, (60 * row.inputs[0] + row.inputs[1] / 1000) if row.inputs else math.nan
         time = self._read(row.cells) if self._read else math.nan
-        if not isinstance(time, datetime):
-            return unix_s, time
-        if row.unix_ms is None:
-            unix_s, self.is_utc = time.replace(tzinfo=UTC).timestamp(), False
-        return unix_s, math.nan
+        if isinstance(time, datetime):
+            return time.replace(tzinfo=UTC).timestamp(), math.nan
+        return math.nan, time
 
     def add(self, row: Row, values: Sequence[float], differences: Sequence[float]) -> None:
         self._count += 1

@@ -123,7 +123,7 @@ class Panel:
         """The differences, and their entries in the legend."""
         handles = []
         for name, label, colour in differences(self._record):
-            style = _DOT | {"color": colour}
+            style: dict[str, Any] = _DOT | {"color": colour}
             most = max(1000 // len(parts), 20)
             handles += [self.line(name, p, most=most, label=label, **style) for p in parts][:1]
         (self.axes.axhline if self._by_time else self.axes.axvline)(0, color="0.4", linewidth=0.7)

@@ -1,6 +1,5 @@
 """A trace as arrays: where each row goes in time, where the gaps are, and where the casts."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -14,22 +13,6 @@ from ctdo_tools.replay.trace import Trace
 Array = NDArray[Any]
 
 _GAP_STEPS = 1.75  # one missing record is a gap, and jitter is not
-_SECONDS_IN = {
-    r"ms|millisec\w*": 0.001,
-    r"s|sec|secs|seconds?|time[sknqy]": 1.0,
-    r"min|mins|minutes?|timem": 60.0,
-    r"h|hrs?|hours?|timeh": 3600.0,
-    r"days?|timej\w*": 86400.0,
-}
-
-
-def _seconds_in(label: str) -> float:
-    """The unit of a column of times, or NaN."""
-    words = re.findall("[a-z]+", label.lower())
-    for pattern, seconds in _SECONDS_IN.items():
-        if any(re.fullmatch(pattern, word) for word in words):
-            return seconds
-    return np.nan
 
 
 def _is_gap(step: Array) -> Array:
@@ -69,7 +52,7 @@ class Record:
         self.other = "board" if trace.is_log else "file"
         self.is_dated, self.restarts = False, np.empty(0)
         label = source.time[0] if source.time else ""
-        seconds = rows["elapsed"] * (1.0 if trace.is_log else _seconds_in(label))
+        seconds = rows["elapsed"] * (1.0 if trace.is_log or label.endswith("(s)") else np.nan)
         if not np.isfinite(seconds).any() or np.isfinite(rows["unix_s"]).all():
             seconds = rows["unix_s"]
         self.label, self.where = self._axis(trace, label)
@@ -87,7 +70,7 @@ class Record:
         is_read = is_timed if trace.is_log else np.isfinite(rows["t"]) | is_dated | is_timed
         if is_dated.any() and 2 * is_dated.sum() >= is_read.sum():
             self.is_dated = True
-            name = "Time (UTC)" if trace.is_utc or "utc" in label.lower() else "Time"
+            name = "Time (UTC)" if trace.is_utc else "Time (as in the file)"
             ends = rows["unix_s"][is_dated].min(), rows["unix_s"][is_dated].max()
             days = dict.fromkeys(str(np.datetime64(int(end // 86400), "D")) for end in ends)
             name += ", " + " to ".join(days)
