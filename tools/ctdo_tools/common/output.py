@@ -1,6 +1,7 @@
 """What commands write: notes, aligned tables, and files that are replaced whole or not at all."""
 
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator, Sequence
@@ -10,10 +11,18 @@ from typing import Any
 
 from ctdo_tools.common.errors import UserError, require
 
+_FORMULA = frozenset("=+-@\t\r")
+_NUMBER = re.compile(r"[-+][\d.]+([eE][-+]?\d+)?")
+
 
 def printable(text: str) -> str:
     """Text from a file or a board, made safe to show on a terminal."""
     return "".join(each if each.isprintable() or each == "\n" else "?" for each in text)
+
+
+def as_text(cells: Sequence[str]) -> list[str]:
+    """A spreadsheet would run a cell such as =SUM(A1), but shows '=SUM(A1)."""
+    return [f"'{c}" if c[:1] in _FORMULA and not _NUMBER.fullmatch(c) else c for c in cells]
 
 
 def note(text: str) -> None:

@@ -23,7 +23,7 @@ _NAMES = {
     "sigma_t": "sigmat|sigt",
     "density_anomaly": "densityanomaly",
     "density": "density|dens|rho",
-    "time": "(?:date|elapsed)?time(?:stamp|elapsed)?|date",
+    "time": "(?:date|elapsed)?time(?:stamp|elapsed)?|date|utc|unixtime(?:stamp)?",
 }
 _BEFORE = r"(?:ctd|sbe\d\d|sea|water|insitu|absolute|abs|gauge)*"
 _PATTERNS = {

@@ -7,7 +7,7 @@ from ctdo import kernels
 from ctdo_tools import targets
 from ctdo_tools.common import options
 from ctdo_tools.reading import delimited
-from ctdo_tools.replay import capture, summary
+from ctdo_tools.replay import capture, summary, times
 from ctdo_tools.replay.choice import ROLES, WITH_UNITS, flag
 from ctdo_tools.replay.evidence import TRUE_ALREADY
 
@@ -28,13 +28,6 @@ def _optode_salinity(text: str) -> float:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "file",
-        nargs="+",
-        metavar="file",
-        help="a .cnv, CSV, .xlsx, netCDF or serial capture, one or more logs, or a folder of "
-        "logs, compressed or not; - for standard input",
-    )
     add("--on", default="cpython", metavar="TARGET", help=targets.HELP)
     add("--kernel", default="full", help=f"{', '.join(kernels.NAMES)}, or a file from ctdo tables")
     add("-o", "--output", type=Path, metavar="FILE", help="write the CSV here")
@@ -45,6 +38,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=summary.tolerances,
         metavar="TOLERANCE",
         help="exit with 1 past this difference: 0.001, or salinity=0.0002,o2_sat_pct=0.005",
+    )
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """The files, and all that says how to read them."""
+    add = parser.add_argument
+    add(
+        "file",
+        nargs="+",
+        metavar="file",
+        help="a .cnv, CSV, .xlsx, netCDF or serial capture, one or more logs, or a folder of "
+        "logs, compressed or not; - for standard input",
     )
     add("--salinity", type=options.between(0, 42), metavar="S", help="a fixed salinity")
     add("--pressure", type=options.between(0, 10000), metavar="DBAR", help="a fixed sea pressure")
@@ -58,6 +64,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add(flag(word), metavar="COLUMN")
     for word in WITH_UNITS:
         add(flag(word, "unit"), metavar="UNIT")
+    add("--time-unit", choices=times.SECONDS, help="of a time that is a number")
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="if the dates do not show it")
     add("--header-line", type=_header_line, metavar="N", help="the line with the names, or none")
     add("--ignore-marks", action="store_true", help="compute rows that the file marks as bad")
     add("--secondary", action="store_true", help="take the second set of sensors")

@@ -141,12 +141,13 @@ class _Stretch:
             deck = min(p[before] + 2 * _LEVEL_DBAR, _SURFACE_DBAR) if is_first else _SURFACE_DBAR
             if self.is_timed and p[top] < deck:
                 is_out |= np.abs(self.pressure[dip:deeper] - p[top]) < _LEVEL_DBAR
-            has_landed = self._seconds(dip, is_out) > _ON_DECK_S
+            out_s = self._seconds(dip, is_out)
             waited = self._seconds(before, p[before:top] > p[dip] - 1)
             is_shallow = p[top] < _SURFACE_DBAR and p[dip] < min(_SOAK_DBAR, p[deeper] - 1)
-            if is_first and is_shallow and waited >= _SOAK_S and not has_landed:
+            is_soak = is_first and is_shallow and waited >= _SOAK_S and out_s <= _ON_DECK_S
+            if is_soak:
                 yield dip
-            is_first = has_landed
+            is_first = not is_soak and out_s > _SOAK_S  # a quick turn-round is a new station too
 
     def _shallow_end(self, top: int, bottom: int) -> int:
         inward = 1 if bottom > top else -1

@@ -243,6 +243,6 @@ class Choice:
         used = {part.index for part in inputs.parts if isinstance(part, Column)}
         return {name: c for name, c in found.items() if c and c.index not in used}
 
-    def time(self) -> Column | None:
-        found = [] if self._is_off("time") else [c for c in self._free if c.role == "time"]
-        return self._named["time"] or next(iter(found), None)
+    def time(self) -> tuple[Column | None, list[Column]]:
+        """The column that the user named, and those that could go with it or stand for it."""
+        return self._named["time"], [] if self._is_off("time") else self._sheet.columns

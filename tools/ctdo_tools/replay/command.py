@@ -5,28 +5,20 @@ import contextlib
 import csv
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import TextIO
 
 from ctdo import quality
 from ctdo_tools import targets
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import new_figure, note, replacing
-from ctdo_tools.reading.numbers import NUMBER
+from ctdo_tools.common.output import as_text, new_figure, note, replacing
 from ctdo_tools.replay import opening, plot, summary, verdict
 from ctdo_tools.replay.arguments import add_arguments as add_arguments
 from ctdo_tools.replay.computing import BATCH, computed, load_kernel
 from ctdo_tools.replay.source import RESULT_COLUMNS, Source
 from ctdo_tools.replay.tally import FLAGS, Tally
 from ctdo_tools.targets.base import Target
-
-_FORMULA = frozenset("=+-@\t\r")
-
-
-def _as_text(cells: Sequence[str]) -> list[str]:
-    """A spreadsheet would run a cell such as =SUM(A1), but shows '=SUM(A1)."""
-    return [f"'{c}" if c[:1] in _FORMULA and not NUMBER.fullmatch(c) else c for c in cells]
 
 
 def _heading(source: Source) -> list[str]:
@@ -43,7 +35,7 @@ def _heading(source: Source) -> list[str]:
             repeats += 1
             name = f"{base}_{repeats}"
         names.append(name)
-    return _as_text(names)
+    return as_text(names)
 
 
 def _tell(lines: list[str]) -> None:
@@ -57,9 +49,10 @@ def _write(
     source: Source,
     share_read: Callable[[], float | None],
     told: list[str],
-) -> Tally:
+    tally: Tally,
+) -> None:
     """`told` is told as soon as there is a wait to watch, and else left for the summary."""
-    tally, writer = Tally(source), csv.writer(output, lineterminator="\n")
+    writer = csv.writer(output, lineterminator="\n")
     watched = sys.stderr.isatty() and not output.isatty()
     shown, words = time.monotonic(), {0: ""}
     for row, result in computed(target, source.rows):
@@ -70,7 +63,7 @@ def _write(
             words[flags] = " ".join(quality.reasons(flags))
         numbers = ("%.6f,%.6f,%.4f,%.4f" % result[:FLAGS]).replace("nan", "")  # noqa: UP031
         ours = (*numbers.split(","), flags, words[flags])
-        writer.writerow([*_as_text(row.cells), *ours, *_as_text(row.added)])
+        writer.writerow([*as_text(row.cells), *ours, *as_text(row.added)])
         if watched and tally.rows % BATCH == 0 and time.monotonic() > shown + 0.25:
             _tell(told)
             shown, share = time.monotonic(), share_read()
@@ -79,14 +72,13 @@ def _write(
     if watched:
         print("\033[K", end="", file=sys.stderr)
     output.flush()
-    return tally
 
 
 def run(arguments: argparse.Namespace) -> int:
     opening.refuse_to_overwrite(arguments.file, arguments.output, arguments.plot)
     figure = arguments.plot and new_figure(arguments.plot, 1, 1)
     with contextlib.ExitStack() as stack:
-        source, name, share_read = opening.open_files(stack, arguments)
+        source, name, share_read, _ = opening.open_files(stack, arguments)
         if arguments.check:
             summary.can_check(source, arguments.check)
         output: TextIO = sys.stdout
@@ -97,8 +89,9 @@ def run(arguments: argparse.Namespace) -> int:
         load_kernel(target, arguments.kernel)
         method = f"kernel {Path(arguments.kernel).stem} on {target.description}"
         told = ["\n  ".join([f"{name}: {source.kind}", *source.took]), f"computed by {method}"]
+        tally = Tally(source, is_drawn=bool(figure))
         try:
-            tally = _write(output, target, source, share_read, told)
+            _write(output, target, source, share_read, told, tally)
             judged = verdict.judge(source, tally)
             _tell(judged.lines)
         finally:

@@ -10,11 +10,11 @@ from ctdo import flags as bits
 from ctdo.constants import ATMOSPHERE_HPA
 from ctdo_tools.reading.columns import Column
 from ctdo_tools.reading.numbers import Numbers
-from ctdo_tools.replay import evidence, marks, rereading
+from ctdo_tools.replay import evidence, marks, rereading, times
 from ctdo_tools.replay.choice import ROLES, Choice, shown
 from ctdo_tools.replay.inputs import Inputs, Sample
 from ctdo_tools.replay.sheet import REJECTED, Marks, Record, Sheet
-from ctdo_tools.replay.source import Row, Source, cast_program, time_of
+from ctdo_tools.replay.source import Row, Source, cast_program
 
 SAMPLE_ROWS = 400
 _KEPT = -bits.CTD_SUSPECT | bits.DRY_CELL  # of ctdo's own flags, those that are not found anew
@@ -170,7 +170,8 @@ def read(sheet: Sheet, arguments: argparse.Namespace) -> Source:
         per_sigma_t="per sigma-t" in sheet.traits,
     )
     traits = {"ipts68": inputs.temperature.ipts68, "from salinity": inputs.from_salinity}
-    time = choice.time()
+    time = times.find(*choice.time(), sample.rows, arguments.date_order, arguments.time_unit)
+    traits["zoned"] = bool(time and time.has_zone)
     return Source(
         sheet.kind,
         [column.label for column in sheet.columns],
@@ -178,7 +179,7 @@ def read(sheet: Sheet, arguments: argparse.Namespace) -> Source:
         {name: column.label for name, column in compared.items()},
         [*sheet.took, *_told(sheet, inputs), *took],
         sheet.traits | {trait for trait, applies in traits.items() if applies},
-        (time.label, lambda cells: time_of(cells[time.index])) if time else None,
+        time[:2] if time else None,
         sheet.remarks,
         steps={name: sample.step(column) * scales[name][0] for name, column in compared.items()},
         applied=applied,

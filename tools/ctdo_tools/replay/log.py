@@ -53,6 +53,7 @@ def read(records: Records) -> Source:
                 added=added,
                 unix_ms=unix_ms,
                 file=file,
+                settings=run.settings,
             )
 
     def remarks() -> list[str]:

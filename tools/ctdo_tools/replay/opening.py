@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.reading.container import Container
 from ctdo_tools.reading.lines import Lines
-from ctdo_tools.replay import argo, capture, log, logs, netcdf, own, sea_bird, tables
+from ctdo_tools.replay import argo, capture, log, logs, netcdf, own, position, sea_bird, tables
 from ctdo_tools.replay.choice import ROLES, WITH_UNITS
 from ctdo_tools.replay.evidence import TRUE_ALREADY
 from ctdo_tools.replay.records import Records
@@ -18,7 +19,7 @@ from ctdo_tools.replay.source import Source
 _FIXED = ["salinity", "pressure"]
 _FOR_COLUMNS = [f"{word}_column" for word in ROLES] + [f"{word}_unit" for word in WITH_UNITS]
 _FOR_COLUMNS += ["secondary", "ipts68", "pressure_is", "specific", "optode_salinity", *_FIXED]
-_FOR_COLUMNS += ["header_line", "ignore_marks"]
+_FOR_COLUMNS += ["header_line", "ignore_marks", "date_order", "time_unit"]
 _FOR_LOGS = ["calibration", "optode_salinity", *_FIXED]
 _FOR_CAPTURES = ["fields", "set", *_FIXED]
 
@@ -27,6 +28,7 @@ class Opened(NamedTuple):
     source: Source
     name: str
     share_read: Callable[[], float | None]
+    position: tuple[float, float] = (math.nan, math.nan)
 
 
 def _checked(source: Source, options: list[str], arguments: argparse.Namespace) -> Source:
@@ -88,7 +90,8 @@ def open_files(stack: contextlib.ExitStack, arguments: argparse.Namespace) -> Op
         source, share_read = netcdf.read(stack, file, arguments)
         return Opened(_checked(source, _FOR_COLUMNS, arguments), file.name, share_read)
     lines = stack.enter_context(Lines(file, arguments.encoding, arguments.sheet))
-    return Opened(_text(lines, arguments), lines.name, lines.share_read)
+    place = position.stated_in(lines.head)
+    return Opened(_text(lines, arguments), lines.name, lines.share_read, place)
 
 
 def refuse_to_overwrite(names: list[str], *outputs: Path | None) -> None:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ctdo._types import OxygenApplied
 
 Time = float | datetime
+ELAPSED = "Elapsed time (s)"  # the label of a time that is in seconds
 RESULT_COLUMNS = ("salinity", "sigma_t", "o2_sat_pct", "o2_umol_kg", "flags", "flag_reasons")
 
 
@@ -25,6 +26,7 @@ class Row(NamedTuple):
     added: tuple[str, ...] = ()  # in the order of Source.added
     unix_ms: int | None = None
     file: str = ""  # if there are several
+    settings: dict[str, Any] | None = None  # that a log's record is computed with
 
     @property
     def place(self) -> str:

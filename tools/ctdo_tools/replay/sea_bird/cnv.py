@@ -93,4 +93,6 @@ def read(text: Text, header: Header, arguments: argparse.Namespace) -> Source:
     )
     if clock.label:
         source.time = (clock.label, clock.read)
+    else:
+        source.rows = (row._replace(unix_ms=clock.unix_ms(n)) for n, row in enumerate(source.rows))
     return source

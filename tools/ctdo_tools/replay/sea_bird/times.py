@@ -2,10 +2,10 @@
 
 import math
 import re
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from ctdo_tools.replay.sea_bird.header import Header
-from ctdo_tools.replay.source import Time, time_of
+from ctdo_tools.replay.source import ELAPSED, Time, time_of
 
 # Not strptime's %b, which follows the locale.
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -19,7 +19,7 @@ _DATE_PATTERNS = [re.compile(rf"(?<![\d:]){date}(?!\d)") for date in _DATES]
 CLOCK = re.compile(r"(?<!\d)(\d\d?):(\d\d):(\d\d)")
 _EPOCHS = {"timek": 2000, "timeq": 2000, "timen": 1970, "timey": 1970}
 _DAYS = ("timejv2", "timej", "timescp")
-_ELAPSED = {"times": 1.0, "timem": 60.0, "timeh": 3600.0}
+_SECONDS = {"times": 1.0, "timem": 60.0, "timeh": 3600.0}
 _DAY = 86400.0
 
 
@@ -63,11 +63,14 @@ class Clock:
     def __init__(self, header: Header, first_row: list[str]) -> None:
         names = [name.lower() for name, _ in header.names]
         facts = header.facts
-        self._steps = dict(_ELAPSED)
+        self._steps = dict(_SECONDS)
         interval = re.fullmatch(r"seconds:\s*(\S+)", facts.get("interval", ""))
         # Binning puts its own interval in the header, and skipping moves the start.
         if interval and not header.binned and facts.get("datcnv_skipover", "0") == "0":
             self._steps["scan"] = _number(interval[1])
+        # A cast that was split or cut no longer begins at its start time.
+        is_whole = not any(name.startswith(("split", "section")) for name in facts)
+        self._row_s = self._steps.get("scan", math.nan) if is_whole else math.nan
         self._name = next((name for name in (*_EPOCHS, *_DAYS, *self._steps) if name in names), "")
         self._at = names.index(self._name) if self._name else 0
         start, _, origin = facts.get("start_time", "").lower().partition("[")
@@ -84,7 +87,7 @@ class Clock:
         """For a plot's axis. It is empty if the rows have no time."""
         if self._name in _DAYS:
             return "Day of the year"
-        return self._name and ("Time" if self._name in _EPOCHS else "Elapsed time (s)")
+        return self._name and ("Time" if self._name in _EPOCHS else ELAPSED)
 
     def _first_year(self, may_be_upload: bool) -> int | None:
         """The year that puts the first row just after the start, or before the upload."""
@@ -98,8 +101,15 @@ class Clock:
 
     def forget_start(self) -> bool:
         """Rows from another file count from another start. Says whether dates are lost."""
-        lost, self._start = self._start and self._name not in ("", *_EPOCHS), None
+        lost, self._start = self._start and self._name not in _EPOCHS, None
         return bool(lost)
+
+    def unix_ms(self, row: int) -> int | None:
+        """With no time column, by the count of scans; and of bins, the start of their cast."""
+        if self._name or not self._start:
+            return None
+        seconds = row * self._row_s if math.isfinite(self._row_s) else 0.0
+        return round(1000 * (self._start.replace(tzinfo=UTC).timestamp() + seconds))
 
     def read(self, cells: list[str]) -> Time:
         value = _number(cells[self._at])
