@@ -1,0 +1,96 @@
+"""A data set whose columns wait on disk, so that only a few are ever in memory."""
+
+import itertools
+import json
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Array = np.ndarray[Any, Any]
+CHUNK = 5000
+
+
+class Store:
+    """Columns of numbers or of text, by name, in a folder of their own under `parent`."""
+
+    def __init__(self, parent: Path) -> None:
+        self.folder = Path(tempfile.mkdtemp(dir=parent))
+        self._columns: dict[str, tuple[Path, np.dtype[Any]]] = {}
+        self._numbers = itertools.count()
+
+    def append(self, name: str, values: Array) -> None:
+        if name not in self._columns:
+            self._columns[name] = self.folder / str(next(self._numbers)), values.dtype
+        with self._columns[name][0].open("ab") as file:
+            if values.dtype == object:
+                file.write(json.dumps(values.tolist()).encode() + b"\n")
+            else:
+                values.tofile(file)
+
+    def is_text(self, name: str) -> bool:
+        return self._columns[name][1] == np.dtype(object)
+
+    def chunks(self, name: str) -> Iterator[Array]:
+        """CHUNK values at a time."""
+        path, kind = self._columns[name]
+        with path.open("rb") as file:
+            if self.is_text(name):
+                yield from (np.array(json.loads(line), dtype=object) for line in file)
+            else:
+                while len(chunk := np.fromfile(file, kind, CHUNK)):
+                    yield chunk
+
+    def __getitem__(self, name: str) -> Array:
+        return np.concatenate([*self.chunks(name)])
+
+    def __setitem__(self, name: str, values: Array) -> None:
+        self.replace(name, (values[at : at + CHUNK] for at in range(0, len(values), CHUNK)))
+
+    def replace(self, name: str, chunks: Iterable[Array]) -> None:
+        """`chunks` may be read from the column that they replace."""
+        for chunk in chunks:
+            self.append("", chunk)
+        if name in self._columns:
+            self._columns[name][0].unlink()
+        self._columns[name] = self._columns.pop("")
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    long_name: str
+    units: str = ""
+    standard_name: str = ""
+    decimals: int | None = None  # in a CSV; None for as many as it has
+    has_flag: bool = False
+    comment: str = ""
+
+    @property
+    def flag(self) -> str:
+        return f"{self.name}_qc"
+
+
+class Profile(NamedTuple):
+    cast: int
+    is_down: bool
+    size: int  # its rows follow those of the one before
+
+
+@dataclass
+class DataSet:
+    """`store` has each variable and its flag, and "utc" in seconds since 1970."""
+
+    store: Store
+    variables: list[Variable]
+    attributes: dict[str, str] = field(default_factory=dict)
+    profiles: list[Profile] = field(default_factory=list)
+    latitude: float = np.nan
+    longitude: float = np.nan
+
+    def names(self) -> list[str]:
+        flagged = ((v.name, v.flag) if v.has_flag else (v.name,) for v in self.variables)
+        return [*itertools.chain.from_iterable(flagged)]
