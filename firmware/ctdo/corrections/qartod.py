@@ -10,14 +10,14 @@ if False:  # for type checkers; the compiler drops it
 
 _HOURS = (3 * 3600, 6 * 3600)
 # Spike sizes start from Argo's for the upper ocean. Salinity has no floor, for lakes and rivers.
-_DEFAULTS: "dict[str, Limits]" = {
+LIMITS: "dict[str, Limits]" = {
     "temperature": {"suspect": (-2, 35), "fail": (-2.5, 40), "spike": (3, 6), "flat_s": _HOURS},
     "salinity": {"suspect": (0, 42), "fail": (0, 50), "spike": (0.9, 3), "flat_s": _HOURS},
     "pressure": {"suspect": (-2.4, 10000), "fail": (-5, 12000)},
     "oxygen": {"suspect": (-5, 600), "fail": (-10, 1000), "spike": (50, 100), "flat_s": _HOURS},
     "temperature_difference": {"suspect": (-1, 1), "fail": (-5, 5)},  # the optode's less the CTD's
 }
-_DEFAULTS["oxygen"]["flat_floor"] = 2  # anoxic water does read the same for hours
+LIMITS["oxygen"]["flat_floor"] = 2  # anoxic water does read the same for hours
 _FINITE = (-1e38, 1e38)
 _ANYTHING = (-float("inf"), float("inf"))
 _FLAT_REPEATS = 4  # a slow, coarse sensor may well repeat itself once or twice
@@ -124,9 +124,9 @@ class Tests:
 def tests_for(limits: "dict[str, Limits]") -> "dict[str, Tests]":
     """The instrument's tests by variable: the defaults, with the changes in a config's LIMITS."""
     for name in _check.mapping("LIMITS", limits):
-        _check.choice("each name in LIMITS", name, _DEFAULTS)
+        _check.choice("each name in LIMITS", name, LIMITS)
     tests = {}
-    for name, defaults in _DEFAULTS.items():
+    for name, defaults in LIMITS.items():
         field = "LIMITS[%r]" % name
         arguments = dict(defaults)
         arguments.update(_check.mapping(field, limits.get(name, {})))

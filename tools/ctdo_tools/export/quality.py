@@ -1,0 +1,169 @@
+"""A QARTOD flag for each variable: ioos_qc's tests on the whole series, and the board's flags."""
+
+import functools
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from ioos_qc import qartod
+
+from ctdo import flags as bits
+from ctdo import quality
+from ctdo.corrections.qartod import LIMITS
+from ctdo.quality import FAIL, MISSING, PASS, SUSPECT
+from ctdo_tools.export import oxygen
+from ctdo_tools.export import variables as v
+from ctdo_tools.export.data import Array, Variable
+from ctdo_tools.export.samples import Samples
+
+NOT_EVALUATED = 2
+MEANINGS = {PASS: "pass", NOT_EVALUATED: "not_evaluated", SUSPECT: "suspect", FAIL: "fail"}
+MEANINGS[MISSING] = "missing"
+_DEFAULTS: dict[str, Any] = dict(LIMITS)
+# The board tests conductivity only through salinity.
+_DEFAULTS["conductivity"] = {"fail": (-0.1, 100), "flat_s": LIMITS["salinity"]["flat_s"]}
+_TESTED = {
+    "pressure": v.PRESSURE,
+    "temperature": v.TEMPERATURE,
+    "conductivity": v.CONDUCTIVITY,
+    "salinity": v.SALINITY,
+    "oxygen": v.PER_KG,
+}
+_A_TEST = bits.SPIKE | bits.FLAT_LINE | bits.GROSS_RANGE
+_GAP = 2.5  # times the usual step
+_WINDOW = 60  # blocks, in the shorter time of the flat line test
+_LEAST_FLAT = 4  # steps, as on the board
+_AT_ONCE = 4000
+
+
+def _in_pieces(test: Callable[[slice], Any], count: int, before: int, after: int) -> Array:
+    """The library's memory grows fast with the length, so it gets overlapping pieces."""
+    flags = np.full(count, PASS, np.int8)
+    for start in range(0, count, _AT_ONCE):
+        first = max(start - before, 0)
+        found = np.asarray(test(slice(first, start + _AT_ONCE + after)))[start - first :][
+            :_AT_ONCE
+        ]
+        flags[start : start + _AT_ONCE] = np.where(np.isin(found, (SUSPECT, FAIL)), found, PASS)
+    return flags
+
+
+def _spikes(values: Array, steps: Array, sizes: tuple[float, float]) -> Array:
+    """By the differential method, which does not blame a spike's neighbours or a front."""
+    flags = _in_pieces(
+        lambda part: qartod.spike_test(values[part], *sizes, method="differential"),
+        len(values),
+        1,
+        1,
+    )
+    usual = np.median(steps[steps > 0]) if (steps > 0).any() else np.inf
+    gaps = np.flatnonzero((steps > _GAP * usual) | (steps < 0))
+    flags[gaps] = flags[gaps + 1] = PASS  # there is no neighbour to judge it by
+    return flags
+
+
+def _flat_lines(values: Array, steps: Array, limits: dict[str, Any]) -> Array:
+    """The library takes evenly spaced values, so it gets the least and most of each block."""
+    usual = float(np.median(steps[steps > 0]))
+    block_s = max(limits["flat_s"][0] / _WINDOW, usual)
+    # An outage is no evidence that a value stayed the same, so it counts for no more than an hour.
+    elapsed = np.r_[
+        0.0, np.cumsum(np.where(steps >= 0, np.minimum(steps, max(3600.0, usual)), usual))
+    ]
+    _, starts, block_of = np.unique(
+        (elapsed / block_s + 0.5).astype(int), return_index=True, return_inverse=True
+    )
+    ends = np.stack([np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)], 1)
+    each_s = max(elapsed[-1] / max(len(starts) - 1, 1), block_s)
+    suspect, fail = (2 * max(round(s / each_s), _LEAST_FLAT) + 1 for s in limits["flat_s"])
+    series, tolerance = ends.ravel(), np.nextafter(limits.get("flat_tolerance", 0.0), 1.0)
+
+    def test(part: slice) -> Any:  # its "seconds" are places in the series
+        places = np.arange(len(series[part]))
+        return qartod.flat_line_test(series[part], places, suspect, fail, tolerance)
+
+    flags = _in_pieces(test, len(series), fail, 0)[1::2][block_of]
+    floor = limits.get("flat_floor")
+    return flags if floor is None else np.where(values <= floor, PASS, flags)
+
+
+def _tested(values: Array, clock_s: Array, run: Array, limits: dict[str, Any]) -> Array:
+    suspect, fail = limits.get("suspect"), limits.get("fail") or (-np.inf, np.inf)
+    suspect = suspect and tuple(np.clip(suspect, *fail))
+    flags = _in_pieces(
+        lambda part: qartod.gross_range_test(values[part], fail, suspect), len(values), 0, 0
+    )
+    steps = np.where(np.diff(run), -1.0, np.diff(clock_s))
+    if limits.get("spike") and len(values) > 2:
+        flags = np.maximum(flags, _spikes(values, steps, limits["spike"]))
+    if limits.get("flat_s") and (steps > 0).any():
+        flags = np.maximum(flags, _flat_lines(values, steps, limits))
+    return flags
+
+
+def _own_flags(samples: Samples, name: str) -> Array:
+    """Each run's config has its limits. A reading that is used again is tested once."""
+    store, run = samples.store, samples.store["run"]
+    values, clock_s = store[_TESTED[name].name], store["clock_s"]
+    is_new = oxygen.is_new(samples) if name == "oxygen" else store["flags"] & bits.REPEATED == 0
+    limits = [_DEFAULTS[name] | each.get("limits", {}).get(name, {}) for each in samples.runs]
+    if name == "conductivity":
+        for ours, each in zip(limits, samples.runs, strict=True):
+            ours["flat_s"] = (_DEFAULTS["salinity"] | each.get("limits", {}).get("salinity", {}))[
+                "flat_s"
+            ]
+    keys = np.array([json.dumps(each) for each in limits])
+    flags = np.full(len(values), PASS, np.int8)
+    for key in set(keys):
+        at = np.flatnonzero((keys == key)[run] & is_new & np.isfinite(values))
+        flags[at] = _tested(values[at], clock_s[at], run[at], json.loads(key))
+    return flags[np.maximum.accumulate(np.where(is_new, np.arange(len(values)), 0))]
+
+
+def _by_board(flags: Array, judge: Callable[[int], int]) -> Array:
+    """A value that is there although something else is missing is only suspect."""
+    kinds, where = np.unique(flags, return_inverse=True)
+    verdicts = [SUSPECT if (each := judge(int(kind))) == MISSING else each for kind in kinds]
+    return np.array(verdicts, np.int8)[where]
+
+
+def _sensor_verdict(flags: int, doubts: int = 0, fails: int = 0) -> int:
+    """The board does not say which variable failed a test, so only its other flags are used."""
+    marks = 0 if flags & _A_TEST else flags
+    if marks & bits.CTD_FAIL or flags & fails:
+        return FAIL
+    return SUSPECT if marks & bits.CTD_SUSPECT or flags & (doubts | bits.REPEATED) else PASS
+
+
+def add_flags(samples: Samples, fixed: set[Variable]) -> None:
+    """`fixed` are the variables that were given, and not measured."""
+    store, board = samples.store, samples.store["flags"]
+    own = {
+        name: np.full(len(board), PASS, np.int8)
+        if variable in fixed
+        else _own_flags(samples, name)
+        for name, variable in _TESTED.items()
+    }
+
+    def worst(judge: Callable[[int], int], *others: Array) -> Array:
+        return functools.reduce(np.maximum, others, _by_board(board, judge))
+
+    stale = bits.UNPUMPED | bits.DRY_CELL
+    p = worst(_sensor_verdict, own["pressure"])
+    t = worst(lambda flags: _sensor_verdict(flags, stale), own["temperature"])
+    # With a sound temperature and pressure, what is wrong with salinity is conductivity's fault.
+    is_its_fault = (t == PASS) & (p == PASS)
+    c = worst(
+        lambda flags: _sensor_verdict(flags, stale, bits.DRY_CELL),
+        own["conductivity"],
+        np.where(is_its_fault, own["salinity"], PASS),
+    )
+    s = worst(quality.qartod_salinity, own["salinity"], p, t, c)
+    o2 = worst(quality.qartod, own["oxygen"], s)
+    found = {v.PRESSURE: p, v.DEPTH: p, v.TEMPERATURE: t, v.CONDUCTIVITY: c, v.SALINITY: s}
+    for variable, flags in (found | {v.SIGMA_T: s} | dict.fromkeys(v.OXYGEN, o2)).items():
+        if variable in fixed:
+            flags = np.full(len(flags), NOT_EVALUATED)
+        is_missing = np.isnan(store[variable.name])
+        store[variable.flag] = np.where(is_missing, MISSING, flags).astype(np.int8)
