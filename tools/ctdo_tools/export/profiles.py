@@ -1,0 +1,116 @@
+"""Casts as profiles: their samples, or the means in each bin of pressure."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ctdo.quality import FAIL
+from ctdo_tools.export import groups, oxygen
+from ctdo_tools.export import variables as v
+from ctdo_tools.export.data import Array, DataSet, Profile, Store, Variable
+from ctdo_tools.export.samples import Samples
+from ctdo_tools.replay.casts import Cast
+
+_STEPS_IN_A_BIN = 10  # at which oxygen is taken along the path
+_MOST_STEPS = 200  # between two samples
+
+
+def _placed_rows(data: DataSet, casts: list[Cast]) -> list[Array]:
+    """Each cast's samples that have a pressure to be placed at."""
+    is_placed = data.store[v.PRESSURE.flag] < FAIL
+    return [cast.start + np.flatnonzero(is_placed[cast.start : cast.stop]) for cast in casts]
+
+
+def _oxygen_series(
+    samples: Samples, delay_s: float | None
+) -> Iterator[tuple[Variable, dict[int, oxygen.Series]]]:
+    """Only a log says when its oxygen was measured."""
+    if any(samples.runs):
+        found = oxygen.readings(samples, delay_s)
+        yield from ((each, oxygen.series_by_run(samples, found, each)) for each in v.OXYGEN)
+
+
+def _empty(data: DataSet, casts: list[Cast], sizes: list[int], processing: str) -> DataSet:
+    profiles = [Profile(c.number, c.is_down, n) for c, n in zip(casts, sizes, strict=True) if n]
+    data.attributes["processing"] = f"Time on deck and soaks are left out. {processing}"
+    return replace(data, store=Store(data.store.folder), profiles=profiles)
+
+
+def unbinned(data: DataSet, samples: Samples, casts: list[Cast], delay_s: float | None) -> DataSet:
+    rows = _placed_rows(data, casts)
+    result, every = (
+        _empty(data, casts, [*map(len, rows)], "Each row is a sample."),
+        np.concatenate(rows),
+    )
+    for name in ("utc", *data.names()):
+        result.store[name] = data.store[name][every]
+    clock_s, run = data.store["clock_s"], data.store["run"]
+    for variable, series in _oxygen_series(samples, delay_s):
+        found = [series[run[at[0]]].at(clock_s[at]) for at in rows if len(at)]
+        result.store[variable.name], result.store[variable.flag] = map(
+            np.concatenate, zip(*found, strict=True)
+        )
+    return result
+
+
+def _bin_of(pressure: Array, size: float) -> Array:
+    """Bins are centred on multiples of their size, as Sea-Bird's are."""
+    return np.floor(pressure / size + 0.5).astype(np.int64)
+
+
+def _path(clock_s: Array, pressure: Array, size: float) -> tuple[Array, Array]:
+    """Evenly spaced times through a cast, and the bin that it was in at each."""
+    moved = np.median(np.abs(np.diff(pressure))) if len(pressure) > 1 else 0.0
+    steps = int(np.clip(np.ceil(_STEPS_IN_A_BIN * moved / size), 1, _MOST_STEPS))
+    places, samples = np.arange(steps * (len(pressure) - 1) + 1) / steps, np.arange(len(pressure))
+    return np.interp(places, samples, clock_s), _bin_of(np.interp(places, samples, pressure), size)
+
+
+def _bin_oxygen(
+    series: oxygen.Series, clock_s: Array, pressure: Array, size: float, bins: Array
+) -> tuple[Array, ...]:
+    """A slow optode may have one reading in a bin, or none, and anywhere in it. So the mean is of
+    the line through the readings, over the time that the instrument spent in the bin.
+    """
+    times, passed = _path(clock_s, pressure, size)
+    is_kept = np.isin(passed, bins)
+    values, flags = series.at(times[is_kept])
+    return groups.summarised(
+        values, flags, np.searchsorted(bins, passed[is_kept]), len(bins), "mean"
+    )
+
+
+def binned(
+    data: DataSet, samples: Samples, casts: list[Cast], delay_s: float | None, size: float
+) -> DataSet:
+    """A bin with no sample in it is left out. Each profile runs from the surface down."""
+    pressure = data.store[v.PRESSURE.name]
+    rows = _placed_rows(data, casts)
+    found = [np.unique(_bin_of(pressure[at], size), return_inverse=True) for at in rows]
+    sizes = [len(bins) for bins, _ in found]
+    processing = f"Each row is the mean in a bin of {size:g} dbar, less what failed."
+    result, every = _empty(data, casts, sizes, processing), np.concatenate(rows)
+    firsts = np.cumsum([0, *sizes])
+    group = np.concatenate(
+        [first + where for first, (_, where) in zip(firsts, found, strict=False)]
+    )
+    result.variables = [variable for variable in data.variables if variable.has_flag]
+    for each in result.variables:
+        values, flags = data.store[each.name][every], data.store[each.flag][every]
+        result.store[each.flag], result.store[each.name] = groups.summarised(
+            values, flags, group, firsts[-1], "mean"
+        )
+    result.store[v.PRESSURE.name] = size * np.concatenate([bins for bins, _ in found])
+    clock_s, run = data.store["clock_s"], data.store["run"]
+    for each, series in _oxygen_series(samples, delay_s):
+        means = [
+            _bin_oxygen(series[run[at[0]]], clock_s[at], pressure[at], size, bins)
+            for at, (bins, _) in zip(rows, found, strict=True)
+            if len(at)
+        ]
+        result.store[each.flag], result.store[each.name] = map(
+            np.concatenate, zip(*means, strict=True)
+        )
+    result.variables += groups.reduce_own(data, result, every, group, "mean")
+    return result
