@@ -1,0 +1,61 @@
+"""Write a data set as CSV, under comment lines that describe it."""
+
+import csv
+import itertools
+import json
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ctdo_tools.common.output import as_text
+from ctdo_tools.export.data import Array, DataSet
+from ctdo_tools.export.quality import MEANINGS
+from ctdo_tools.reading import sentences
+
+
+def _comment(name: str, text: str) -> str:
+    """On one line, and with no separator before what a spreadsheet would take for a formula."""
+    line = f"# {name}: {text if text.isprintable() else json.dumps(text)}"
+    return re.sub(r"[,;](?=\"?[-=+@])", lambda found: f"\\u{ord(found[0]):04x}", line) + "\n"
+
+
+def _description(data: DataSet) -> Iterator[str]:
+    yield from itertools.starmap(_comment, data.attributes.items())
+    for name, degrees in (("latitude", data.latitude), ("longitude", data.longitude)):
+        yield from [_comment(name, f"{degrees:.6f}")] * bool(np.isfinite(degrees))
+    for each in data.variables:
+        parts = (each.long_name, each.units and f"[{each.units}]", each.comment)
+        yield _comment(each.name, " ".join(filter(None, parts)))
+    yield _comment("_qc", "QARTOD, " + " ".join(f"{n}={word}" for n, word in MEANINGS.items()))
+
+
+def _cells(values: Array, decimals: int | None) -> list[str]:
+    if values.dtype == object:
+        return as_text(values.tolist())
+    form = "{:.12g}" if decimals is None else f"{{:z.{decimals}f}}"
+    return [form.format(value) if value == value else "" for value in values.tolist()]
+
+
+def _dates(seconds: Array) -> list[str]:
+    return [sentences.iso(round(1000 * s)) if s == s else "" for s in seconds.tolist()]
+
+
+def write(data: DataSet, path: Path, done: Callable[[float], object]) -> None:
+    names, decimals = data.names(), {each.name: each.decimals for each in data.variables}
+    places = itertools.chain.from_iterable(
+        itertools.repeat((each.cast, "down" if each.is_down else "up"), each.size)
+        for each in data.profiles
+    )
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(_description(data))
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["utc", *["cast", "direction"] * bool(data.profiles), *names])
+        for utc, *chunks in zip(*map(data.store.chunks, ("utc", *names)), strict=True):
+            columns = [
+                _cells(c, decimals.get(name, 0)) for name, c in zip(names, chunks, strict=True)
+            ]
+            for date, *cells in zip(_dates(utc), *columns, strict=True):
+                writer.writerow([date, *next(places, ()), *cells])
+            done(len(utc))
