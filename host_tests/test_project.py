@@ -155,9 +155,11 @@ def test_installed_alone_it_works_outside_the_checkout(source_copy, tmp_path, ro
         ["replay", cast, "--plot", "a.png"],
         ["tables", "--fpu", "-o", "a.py"],
         ["flash", "esp32"],
+        ["export", cast, "-o", "a.nc"],
     ):
         ran = run(scripts / "ctdo", *words)
-        assert ran.returncode == 2 and "`tools` extra" in ran.stderr
+        extra = "export" if words[0] == "export" else "tools"
+        assert ran.returncode == 2 and f"`{extra}` extra" in ran.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

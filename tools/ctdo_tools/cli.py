@@ -14,6 +14,7 @@ from ctdo_tools.common.output import note
 # Each module has add_arguments and run, and imports the `tools` extra only when it runs.
 _COMMANDS = {
     "replay": ("replay.command", "recompute a cast or log and compare it with the file's values"),
+    "export": ("export.command", "turn logs or a cast into a CSV or netCDF data set, with flags"),
     "verify": ("verify.command", "check the equations against the papers"),
     "solubility": ("solubility.command", "look up, tabulate or draw oxygen solubility"),
     "tables": ("tables.command", "generate a cheap kernel for a range and an error budget"),

@@ -1,0 +1,102 @@
+"""`ctdo export`. Its libraries are imported only when it runs."""
+
+import argparse
+import contextlib
+import re
+import tempfile
+from datetime import UTC, datetime
+from pathlib import Path
+
+from ctdo_tools.common import options
+from ctdo_tools.common.errors import UserError, require
+from ctdo_tools.common.output import note, progress, replacing
+from ctdo_tools.replay import arguments as replay_arguments
+from ctdo_tools.replay import opening
+
+_SUFFIXES = (".csv", ".nc")
+_OWN_ATTRIBUTES = ("Conventions", "featureType")
+
+
+def _moment(text: str) -> float:
+    """Seconds since 1970. A time with no zone is UTC."""
+    try:
+        given = datetime.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write {text!r} as in 2026-06-01T12:30:00Z") from None
+    return given.replace(tzinfo=given.tzinfo or UTC).timestamp()
+
+
+def _attribute(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if (
+        not value
+        or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", name)
+        or name in _OWN_ATTRIBUTES
+    ):
+        raise argparse.ArgumentTypeError(f"write {text!r} as in institution=Example")
+    return name, value
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="a .csv or a .nc")
+    add(
+        "--started",
+        type=_moment,
+        action="append",
+        default=[],
+        metavar="UTC",
+        help="when a run with no clock started; once for each such run",
+    )
+    add("--utc-offset", type=options.between(-12, 14), metavar="H", help="of a file's local time")
+    add("--latitude", type=options.between(-90, 90), metavar="DEGREES")
+    add("--longitude", type=options.between(-180, 360), metavar="DEGREES")
+    add(
+        "--attribute",
+        type=_attribute,
+        action="append",
+        default=[],
+        metavar="NAME=TEXT",
+        help="more metadata, such as institution=...",
+    )
+    add("--as", dest="kind", choices=("series", "profiles"), help="default: by the pressure")
+    add("--bin", type=options.between(0, 1000), metavar="DBAR", help="default 1; 0 for samples")
+    add(
+        "--oxygen-delay",
+        type=options.between(-60, 60),
+        metavar="S",
+        help="in a cast, how much older oxygen is than its record says (default: by the CTD)",
+    )
+    add("--bursts", action="store_true", help="a median, a spread and a count for each burst")
+    replay_arguments.add_reading(parser)
+    parser.set_defaults(kernel="full")
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    if arguments.output.suffix.lower() not in _SUFFIXES:
+        raise UserError(f"{arguments.output}: end the name in .csv or .nc")
+    if (arguments.latitude is None) != (arguments.longitude is None):
+        raise UserError("give both --latitude and --longitude")
+    wants_series = arguments.bursts or arguments.kind == "series"
+    if wants_series and (arguments.bin is not None or arguments.kind == "profiles"):
+        raise UserError("--bursts and --as series do not go with --bin or --as profiles")
+    if 0 < (arguments.bin or 0) < 0.001:
+        raise UserError("--bin must be at least 0.001 dbar, or 0")
+    opening.refuse_to_overwrite(arguments.file, arguments.output)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _check(arguments)
+    for module in ("ioos_qc", "netCDF4", "pandas", "tqdm"):
+        require(module, "ctdo export", "export")
+    from ctdo_tools.export import as_csv, as_netcdf, making
+
+    write = as_csv.write if arguments.output.suffix.lower() == ".csv" else as_netcdf.write
+    with contextlib.ExitStack() as stack:
+        draft = stack.enter_context(replacing(arguments.output))
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        data = making.made(opening.open_files(stack, arguments), arguments, folder)
+        with progress("writing", total=len(data.store["utc"]), unit=" rows") as bar:
+            write(data, draft, lambda rows: bar.update(int(rows)))
+        note(f"{arguments.output}: {making.described(data)}")
+    return 0

@@ -1,0 +1,136 @@
+"""The steps from a file's rows to a finished data set."""
+
+import argparse
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ctdo import flags as bits
+from ctdo import unesco44
+from ctdo.quality import FAIL, SUSPECT
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.output import note
+from ctdo_tools.export import bursts, dating, metadata, oxygen, profiles, quality, samples
+from ctdo_tools.export import variables as v
+from ctdo_tools.export.data import DataSet, Store, Variable
+from ctdo_tools.replay import casts, summary, verdict
+from ctdo_tools.replay.opening import Opened
+
+_FRESH = 2.0  # in salinity
+_FRESH_M_PER_DBAR = 1.019716  # at 1000 kg/m³ and standard gravity
+_MIDDLE_LATITUDE = 45.0
+
+
+def _add_depth(data: DataSet, is_fresh: bool) -> None:
+    latitude = data.latitude if math.isfinite(data.latitude) else _MIDDLE_LATITUDE
+    comment = f"From pressure, for a standard ocean at latitude {latitude:g} (UNESCO 1983)."
+    depth = np.vectorize(unesco44.depth_m, otypes=[float])
+    chunks = (depth(chunk, latitude) for chunk in data.store.chunks(v.PRESSURE.name))
+    if is_fresh:
+        comment = "From pressure, for fresh water."
+        chunks = (_FRESH_M_PER_DBAR * chunk for chunk in data.store.chunks(v.PRESSURE.name))
+    with np.errstate(invalid="ignore"):
+        data.store.replace(v.DEPTH.name, chunks)
+    _remark(data, v.DEPTH, comment)
+
+
+def _remark(data: DataSet, variable: Variable, comment: str) -> None:
+    data.variables = [
+        replace(e, comment=comment) if e.name == variable.name else e for e in data.variables
+    ]
+
+
+def _fixed(found: samples.Samples, arguments: argparse.Namespace) -> set[Variable]:
+    """The variables that were given a value, and not measured."""
+    salt, pressure = arguments.salinity is not None, arguments.pressure is not None
+    if any(found.runs):
+        measured = {name for run in found.runs for name in run.get("measured", ())}
+        salt, pressure = "conductivity" not in measured, "pressure" not in measured
+    return {*(v.CONDUCTIVITY, v.SALINITY, v.SIGMA_T) * salt, *(v.PRESSURE, v.DEPTH) * pressure}
+
+
+def _casts(store: Store, arguments: argparse.Namespace) -> list[casts.Cast]:
+    are_wanted = arguments.kind == "profiles" or arguments.bin is not None
+    if arguments.kind == "series" or arguments.bursts:
+        return []
+    track = store["clock_s"], store[v.PRESSURE.name], store[v.FLAGS.name] & bits.DRY_CELL == 0
+    found = casts.find(*track, store["run"])
+    if are_wanted and not found:
+        raise UserError("no cast was found: export it with --as series")
+    return found if are_wanted or casts.is_profiler(found, *track) else []
+
+
+def _read(opened: Opened, folder: Path) -> samples.Samples:
+    found = samples.gather(opened, Store(folder))
+    judged = verdict.judge(opened.source, found.tally)
+    for line in (
+        *judged.lines,
+        "\n  ".join([f"{opened.name}: {opened.source.kind}", *opened.source.took]),
+    ):
+        note(line)
+    summary.report(opened.source, found.tally, "full")
+    if not judged.is_usable:
+        raise UserError("nothing usable came out, so nothing is exported")
+    return found
+
+
+def _as_profiles(
+    data: DataSet, found: samples.Samples, legs: list[casts.Cast], arguments: argparse.Namespace
+) -> DataSet:
+    delay_s = arguments.oxygen_delay
+    if any("oxygen" in run.get("measured", ()) for run in found.runs):
+        used = oxygen.usual_delay_s(found.runs[0]) if delay_s is None else delay_s
+        comment = f"Moved to the pressure where it was measured, with --oxygen-delay {used:g}."
+        for variable in v.OXYGEN:
+            _remark(data, variable, comment)
+        if any(run.get("response_time_s") is None for run in found.runs):
+            note("warning: the optode's lag is not undone: give RESPONSE_TIME_S in --calibration")
+    if arguments.bin == 0:
+        return profiles.unbinned(data, found, legs, delay_s)
+    return profiles.binned(data, found, legs, delay_s, arguments.bin or 1.0)
+
+
+def made(opened: Opened, arguments: argparse.Namespace, folder: Path) -> DataSet:
+    """`folder` holds its columns."""
+    found = _read(opened, folder)
+    data = DataSet(
+        found.store,
+        [*v.RESULTS, v.FLAGS, *found.own],
+        metadata.attributes(opened, found, arguments),
+    )
+    given = (arguments.latitude, arguments.longitude)
+    data.latitude, data.longitude = opened.position if given[0] is None else given
+    legs = _casts(data.store, arguments)
+    dating.settle(data.store, opened.source, arguments, bool(legs))
+    salinity = data.store[v.SALINITY.name]
+    is_fresh = (salinity >= _FRESH).sum() < (salinity > 0).sum() / 2
+    _add_depth(data, is_fresh)
+    fixed = _fixed(found, arguments)
+    quality.add_flags(found, fixed)
+    if "from salinity" in opened.source.traits:
+        _remark(data, v.CONDUCTIVITY, "Derived from salinity.")
+    for variable in fixed - {v.DEPTH}:
+        _remark(data, variable, "From a fixed value, and not measured.")
+    if arguments.oxygen_delay is not None and not (legs and any(found.runs)):
+        raise UserError("--oxygen-delay is for the casts in an instrument's log")
+    if arguments.bursts:
+        return bursts.reduced(data, found)
+    if legs:
+        data = _as_profiles(data, found, legs, arguments)
+        _add_depth(data, is_fresh)  # of the bins' centres
+    return data
+
+
+def described(data: DataSet) -> str:
+    downs = sum(profile.is_down for profile in data.profiles)
+    counted = {"downcast": downs, "upcast": len(data.profiles) - downs}
+    kind = " and ".join(f"{n} {word}{'s' * (n > 1)}" for word, n in counted.items() if n)
+    lines = [f"{len(data.store['utc'])} rows, as {kind or 'a time series'}"]
+    for each in (v.PRESSURE, v.TEMPERATURE, v.SALINITY, v.PERCENT):
+        counts = np.bincount(data.store[each.flag], minlength=10)
+        lines.append(
+            f"  {each.name}: {counts[SUSPECT]} suspect, {counts[FAIL]} failed, {counts[9]} missing"
+        )
+    return "\n".join(lines)
