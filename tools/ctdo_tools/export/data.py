@@ -45,7 +45,9 @@ class Store:
                     yield chunk
 
     def __getitem__(self, name: str) -> Array:
-        return np.concatenate([*self.chunks(name)])
+        if self.is_text(name):
+            return np.concatenate([*self.chunks(name)])
+        return np.fromfile(*self._columns[name])
 
     def __setitem__(self, name: str, values: Array) -> None:
         self.replace(name, (values[at : at + CHUNK] for at in range(0, len(values), CHUNK)))

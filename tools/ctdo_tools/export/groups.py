@@ -10,13 +10,24 @@ from ctdo_tools.export import variables as v
 from ctdo_tools.export.data import Array, DataSet, Variable
 
 
+def _statistic(name: str, values: Array, group: Array, count: int) -> Array:
+    if name != "mean":
+        found = pd.Series(values, copy=False).groupby(group).agg(name)
+        return np.asarray(found.reindex(pd.RangeIndex(count)), float)
+    is_there = ~np.isnan(values)  # for a million bins, pandas would take too much memory
+    with np.errstate(invalid="ignore"):
+        sums = np.bincount(group, np.where(is_there, values, 0.0), count)
+        return np.asarray(sums / np.bincount(group, is_there, count))
+
+
 def summarised(
     values: Array, flags: Array, group: Array, count: int, *statistics: str
 ) -> tuple[Array, ...]:
     """The flag, and each statistic, of what did not fail. The flag is the worst of those used."""
-    is_used, every = flags < FAIL, pd.RangeIndex(count)
-    grouped = pd.Series(np.where(is_used, values, np.nan)).groupby(group)
-    found = [grouped.agg(name).reindex(every).to_numpy(float) for name in statistics]
+    is_used = flags < FAIL
+    found = [
+        _statistic(name, np.where(is_used, values, np.nan), group, count) for name in statistics
+    ]
     worst, least = np.zeros(count, np.int8), np.full(count, MISSING, np.int8)
     np.maximum.at(worst, group[is_used], flags[is_used])
     np.minimum.at(least, group, flags)
@@ -38,6 +49,6 @@ def reduce_own(
         if data.store.is_text(name):
             reduced.store[name] = _common(values, group)
         else:
-            reduced.store[name] = pd.Series(values).groupby(group).agg(statistic).to_numpy(float)
+            reduced.store[name] = _statistic(statistic, values, group, group.max() + 1)
     reduced.store[v.COUNT.name] = np.bincount(group).astype(np.int32)
     return v.COUNT, *own

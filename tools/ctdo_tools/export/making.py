@@ -14,13 +14,20 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
 from ctdo_tools.export import bursts, dating, metadata, oxygen, profiles, quality, samples
 from ctdo_tools.export import variables as v
-from ctdo_tools.export.data import DataSet, Store, Variable
+from ctdo_tools.export.data import Array, DataSet, Store, Variable
 from ctdo_tools.replay import casts, summary, verdict
 from ctdo_tools.replay.opening import Opened
 
 _FRESH = 2.0  # in salinity
 _FRESH_M_PER_DBAR = 1.019716  # at 1000 kg/m³ and standard gravity
 _MIDDLE_LATITUDE = 45.0
+
+
+def _is_fresh(salinity: Array) -> bool:
+    """By most of the samples that were in water."""
+    is_known = np.isfinite(salinity)
+    wet = np.count_nonzero(salinity > 0) or np.count_nonzero(is_known)
+    return bool(2 * np.count_nonzero(salinity >= _FRESH) < wet)
 
 
 def _add_depth(data: DataSet, is_fresh: bool) -> None:
@@ -104,8 +111,7 @@ def made(opened: Opened, arguments: argparse.Namespace, folder: Path) -> DataSet
     data.latitude, data.longitude = opened.position if given[0] is None else given
     legs = _casts(data.store, arguments)
     dating.settle(data.store, opened.source, arguments, bool(legs))
-    salinity = data.store[v.SALINITY.name]
-    is_fresh = (salinity >= _FRESH).sum() < (salinity > 0).sum() / 2
+    is_fresh = _is_fresh(data.store[v.SALINITY.name])
     _add_depth(data, is_fresh)
     fixed = _fixed(found, arguments)
     quality.add_flags(found, fixed)

@@ -19,7 +19,8 @@ _MOST_STEPS = 200  # between two samples
 def _placed_rows(data: DataSet, casts: list[Cast]) -> list[Array]:
     """Each cast's samples that have a pressure to be placed at."""
     is_placed = data.store[v.PRESSURE.flag] < FAIL
-    return [cast.start + np.flatnonzero(is_placed[cast.start : cast.stop]) for cast in casts]
+    rows = (cast.start + np.flatnonzero(is_placed[cast.start : cast.stop]) for cast in casts)
+    return [each.astype(np.int32) for each in rows]
 
 
 def _oxygen_series(
@@ -56,7 +57,7 @@ def unbinned(data: DataSet, samples: Samples, casts: list[Cast], delay_s: float 
 
 def _bin_of(pressure: Array, size: float) -> Array:
     """Bins are centred on multiples of their size, as Sea-Bird's are."""
-    return np.floor(pressure / size + 0.5).astype(np.int64)
+    return np.floor(pressure / size + 0.5).astype(np.int32)
 
 
 def _path(clock_s: Array, pressure: Array, size: float) -> tuple[Array, Array]:
@@ -81,36 +82,53 @@ def _bin_oxygen(
     )
 
 
+def _bins(data: DataSet, rows: list[Array], size: float) -> tuple[list[Array], Array]:
+    """The bins that each cast has samples in, and each sample's place among all of them."""
+    pressure, bins, places, count = data.store[v.PRESSURE.name], [], [], 0
+    for at in rows:
+        found, where = np.unique(_bin_of(pressure[at], size), return_inverse=True)
+        bins.append(found)
+        places.append(where.astype(np.int32) + count)
+        count += len(found)
+    return bins, np.concatenate(places)
+
+
 def binned(
     data: DataSet, samples: Samples, casts: list[Cast], delay_s: float | None, size: float
 ) -> DataSet:
     """A bin with no sample in it is left out. Each profile runs from the surface down."""
-    pressure = data.store[v.PRESSURE.name]
     rows = _placed_rows(data, casts)
-    found = [np.unique(_bin_of(pressure[at], size), return_inverse=True) for at in rows]
-    sizes = [len(bins) for bins, _ in found]
+    (bins, group), every = _bins(data, rows, size), np.concatenate(rows)
+    sizes = [*map(len, bins)]
     processing = f"Each row is the mean in a bin of {size:g} dbar, less what failed."
-    result, every = _empty(data, casts, sizes, processing), np.concatenate(rows)
-    firsts = np.cumsum([0, *sizes])
-    group = np.concatenate(
-        [first + where for first, (_, where) in zip(firsts, found, strict=False)]
-    )
+    result = _empty(data, casts, sizes, processing)
     result.variables = [variable for variable in data.variables if variable.has_flag]
     for each in result.variables:
-        values, flags = data.store[each.name][every], data.store[each.flag][every]
         result.store[each.flag], result.store[each.name] = groups.summarised(
-            values, flags, group, firsts[-1], "mean"
+            data.store[each.name][every], data.store[each.flag][every], group, sum(sizes), "mean"
         )
-    result.store[v.PRESSURE.name] = size * np.concatenate([bins for bins, _ in found])
-    clock_s, run = data.store["clock_s"], data.store["run"]
-    for each, series in _oxygen_series(samples, delay_s):
-        means = [
-            _bin_oxygen(series[run[at[0]]], clock_s[at], pressure[at], size, bins)
-            for at, (bins, _) in zip(rows, found, strict=True)
-            if len(at)
-        ]
-        result.store[each.flag], result.store[each.name] = map(
-            np.concatenate, zip(*means, strict=True)
-        )
+    result.store[v.PRESSURE.name] = size * np.concatenate(bins)
     result.variables += groups.reduce_own(data, result, every, group, "mean")
+    del every, group
+    _rebin_oxygen(result.store, samples, delay_s, [*zip(rows, bins, strict=True)], size)
     return result
+
+
+def _rebin_oxygen(
+    store: Store,
+    samples: Samples,
+    delay_s: float | None,
+    casts: list[tuple[Array, Array]],
+    size: float,
+) -> None:
+    """`casts` has the rows and the bins of each."""
+    clock_s, run, pressure = (samples.store[name] for name in ("clock_s", "run", v.PRESSURE.name))
+    for each, series in _oxygen_series(samples, delay_s):
+        flags, values, done = store[each.flag], store[each.name], 0
+        for at, bins in (cast for cast in casts if len(cast[0])):
+            part, done = slice(done, done + len(bins)), done + len(bins)
+            flags[part], values[part] = _bin_oxygen(
+                series[run[at[0]]], clock_s[at], pressure[at], size, bins
+            )
+        store[each.flag], store[each.name] = flags, values
+        series.clear()

@@ -71,9 +71,8 @@ def _flat_lines(values: Array, steps: Array, limits: dict[str, Any]) -> Array:
     elapsed = np.r_[
         0.0, np.cumsum(np.where(steps >= 0, np.minimum(steps, max(3600.0, usual)), usual))
     ]
-    _, starts, block_of = np.unique(
-        (elapsed / block_s + 0.5).astype(int), return_index=True, return_inverse=True
-    )
+    blocks = (elapsed / block_s + 0.5).astype(np.int32)
+    starts = np.flatnonzero(np.diff(blocks, prepend=-1))
     ends = np.stack([np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)], 1)
     each_s = max(elapsed[-1] / max(len(starts) - 1, 1), block_s)
     suspect, fail = (2 * max(round(s / each_s), _LEAST_FLAT) + 1 for s in limits["flat_s"])
@@ -83,18 +82,20 @@ def _flat_lines(values: Array, steps: Array, limits: dict[str, Any]) -> Array:
         places = np.arange(len(series[part]))
         return qartod.flat_line_test(series[part], places, suspect, fail, tolerance)
 
-    flags = _in_pieces(test, len(series), fail, 0)[1::2][block_of]
+    flags = np.repeat(
+        _in_pieces(test, len(series), fail, 0)[1::2], np.diff(starts, append=len(values))
+    )
     floor = limits.get("flat_floor")
     return flags if floor is None else np.where(values <= floor, PASS, flags)
 
 
-def _tested(values: Array, clock_s: Array, run: Array, limits: dict[str, Any]) -> Array:
+def _tested(values: Array, steps: Array, limits: dict[str, Any]) -> Array:
+    """`steps` are the seconds between the values, and negative at a restart."""
     suspect, fail = limits.get("suspect"), limits.get("fail") or (-np.inf, np.inf)
     suspect = suspect and tuple(np.clip(suspect, *fail))
     flags = _in_pieces(
         lambda part: qartod.gross_range_test(values[part], fail, suspect), len(values), 0, 0
     )
-    steps = np.where(np.diff(run), -1.0, np.diff(clock_s))
     if limits.get("spike") and len(values) > 2:
         flags = np.maximum(flags, _spikes(values, steps, limits["spike"]))
     if limits.get("flat_s") and (steps > 0).any():
@@ -105,7 +106,7 @@ def _tested(values: Array, clock_s: Array, run: Array, limits: dict[str, Any]) -
 def _own_flags(samples: Samples, name: str) -> Array:
     """Each run's config has its limits. A reading that is used again is tested once."""
     store, run = samples.store, samples.store["run"]
-    values, clock_s = store[_TESTED[name].name], store["clock_s"]
+    is_there = np.isfinite(store[_TESTED[name].name])
     is_new = oxygen.is_new(samples) if name == "oxygen" else store["flags"] & bits.REPEATED == 0
     limits = [_DEFAULTS[name] | each.get("limits", {}).get(name, {}) for each in samples.runs]
     if name == "conductivity":
@@ -114,18 +115,19 @@ def _own_flags(samples: Samples, name: str) -> Array:
                 "flat_s"
             ]
     keys = np.array([json.dumps(each) for each in limits])
-    flags = np.full(len(values), PASS, np.int8)
+    flags = np.full(len(run), PASS, np.int8)
     for key in set(keys):
-        at = np.flatnonzero((keys == key)[run] & is_new & np.isfinite(values))
-        flags[at] = _tested(values[at], clock_s[at], run[at], json.loads(key))
-    return flags[np.maximum.accumulate(np.where(is_new, np.arange(len(values)), 0))]
+        at = (keys == key)[run] & is_new & is_there
+        steps = np.where(np.diff(run[at]), -1.0, np.diff(store["clock_s"][at]))
+        flags[at] = _tested(store[_TESTED[name].name][at], steps, json.loads(key))
+    return flags[np.maximum.accumulate(np.where(is_new, np.arange(len(run), dtype=np.int32), 0))]
 
 
 def _by_board(flags: Array, judge: Callable[[int], int]) -> Array:
     """A value that is there although something else is missing is only suspect."""
-    kinds, where = np.unique(flags, return_inverse=True)
+    kinds = np.unique(flags)
     verdicts = [SUSPECT if (each := judge(int(kind))) == MISSING else each for kind in kinds]
-    return np.array(verdicts, np.int8)[where]
+    return np.array(verdicts, np.int8)[np.searchsorted(kinds, flags)]
 
 
 def _sensor_verdict(flags: int, doubts: int = 0, fails: int = 0) -> int:
