@@ -13,7 +13,7 @@ from pytest import approx
 
 import accuracy
 from ctdo import compute, flags, kernels
-from ctdo_tools.codegen import fpu
+from ctdo_tools.codegen import fpu, kernel
 from ctdo_tools.tables.arithmetic import Arithmetic
 from ctdo_tools.tables.request import PRESETS
 from support import EVERYWHERE, awkward_rows, csv_rows
@@ -174,7 +174,7 @@ def test_a_refusal_leaves_the_old_file(ctdo, tmp_path, words, cause):
 
 
 def test_the_fpu_kernel_came_from_this_tool():
-    assert (FOLDER / "fpu.py").read_text() == fpu.source()
+    assert (FOLDER / "fpu.py").read_text() == fpu.source(kernel.published())
 
 
 @pytest.mark.parametrize("s_range", [(2, 42), (0, 2)])

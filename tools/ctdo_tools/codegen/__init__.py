@@ -1,1 +1,1 @@
-"""Generators of firmware: `_folded` from the published coefficients, and the FPU kernel."""
+"""Generators: `_folded` from the published coefficients, and the compiler of kernels."""

@@ -1,9 +1,10 @@
-"""ctdo.kernels.fpu: `ctdo.compute`'s own source, checks and all, compiled for an Arm FPU."""
+"""The back end for an Arm FPU, which writes MicroPython's inline assembler.
 
-import ast
-import inspect
-import math
-import re
+Floats live in s0 to s15, which an interrupt saves and a callee need not. The flags live in r3,
+r2 points to the constants, and r4 is scratch.
+"""
+
+import struct
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -11,88 +12,48 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ctdo import _compute, _folded, _salinity
-from ctdo._folded import pss78, results
+from ctdo_tools.codegen import lowering, wrapper
+from ctdo_tools.codegen.kernel import Kernel
 from ctdo_tools.codegen.source import nested
-from ctdo_tools.codegen.thumb import Compiler
 
 # What solubility asks of log and exp over all that `computable` lets in, with some to spare.
 _LOG_Z = 0.33
 _EXP_SPAN = (-3.0, 2.4)
+# The conditions for true and for false. After vcmp with a NaN, all but != are false.
+_CONDITIONS = {
+    "<": ("mi", "pl"),
+    "<=": ("ls", "hi"),
+    ">": ("gt", "le"),
+    ">=": ("ge", "lt"),
+    "==": ("eq", "ne"),
+    "!=": ("ne", "eq"),
+}
+_SLOTS = 14  # the two registers after these hold an instruction's constants
 
-_MODULE = '''\
-"""The published equations over their whole range, as code for a Cortex-M4F, M7 or M33's FPU.
-
-Generated from the source of ctdo.compute by `ctdo tables --fpu`. Do not edit.
-"""
-
+_IMPORTS = """\
 # ruff: noqa: F821, ANN001, ANN202
 # mypy: disable-error-code="name-defined, no-untyped-def, no-untyped-call, untyped-decorator"
 
 from array import array
 
 import micropython
-import uctypes
-
-if False:  # for type checkers; the compiler drops it
-    from collections.abc import Callable
-
-    from ctdo._types import Result
-
-WIDTH = 9  # floats a sample: compute's four arguments, then its five results
-
+import uctypes"""
+_DATA = """\
 # As bytes, because a float literal can parse a few bits off. Each use shows the value.
 _CONSTANTS = array(
     "f",
-{constants},
+{},
 )
-_AT = uctypes.addressof(_CONSTANTS)  # cheaper to pass than the array
-_SCRATCH = array("f", bytes(4 * WIDTH))
-
-
-def compute(c_ms_cm: float, t_c: float, p_dbar: float, o2_umol_l: float) -> "Result":
-    """Return (salinity, sigma_t, o2_sat_pct, o2_umol_kg, flags). Never raises.
-
-    Two cores must not call it at once: give the second an array of its own, with `in_place`.
-    """
-    a = _SCRATCH  # callbacks and thread switches come only at a jump, and there is none here
-    a[0] = c_ms_cm
-    a[1] = t_c
-    a[2] = p_dbar
-    a[3] = o2_umol_l
-    o2_umol_l = _run(a, 1, _AT)  # the flags: another local would put the frame on the heap
-    return a[4], a[5], a[6], a[7], o2_umol_l  # type: ignore[return-value]
-
-
-def in_place(samples: "array[float]") -> "Callable[..., int]":
-    """A function that computes every sample in `samples`, and returns the last one's flags.
-
-    It allocates nothing, so it runs with the heap locked, or as a hard interrupt's handler.
-    The array is checked here, once, as machine code would write past the end of a wrong one.
-    """
-    count = len(samples) // WIDTH
-    floats = isinstance(samples, array) and repr(samples[:0]) == "array('f')"
-    if not floats or not count or len(samples) != count * WIDTH:
-        raise ValueError("samples must be an array('f') with %d floats for each sample" % WIDTH)
-
-    # Defaults are cheaper to reach than a closure's cells or globals.
-    def run(
-        _: object = None,
-        a: object = samples,
-        n: int = count,
-        k: int = _AT,
-        f: "Callable[..., int]" = _run,
-    ) -> int:
-        return f(a, n, k)
-
-    return run
-
-
+_AT = uctypes.addressof(_CONSTANTS)  # cheaper to pass than the array"""
+_RUN = """\
 @micropython.asm_thumb
 def _run(r0, r1, r2):
     label(NEXT)
-{body}
-    label(DONE)
+    vldr(s0, [r0, 0])
+    vldr(s1, [r0, 4])
+    vldr(s2, [r0, 8])
+    vldr(s3, [r0, 12])
+{}
     vmov(s0, r3)
     vcvt_f32_s32(s0, s0)
     vstr(s0, [r0, 32])
@@ -100,7 +61,7 @@ def _run(r0, r1, r2):
     sub(r1, 1)
     bgt_w(NEXT)
     mov(r0, r3)
-'''
+"""
 
 
 def _fitted(function: Callable[..., Any], degree: int, low: float, high: float) -> list[Fraction]:
@@ -129,24 +90,70 @@ def exp(x):  # exp(x/4) - 1, squared twice in a form that never rounds 1 + small
 """
 
 
-def functions() -> dict[str, ast.FunctionDef]:
-    """The firmware's functions behind `compute`, by name."""
-    modules = (_folded, pss78, results, _salinity, _compute)
-    tree = ast.parse("\n".join(map(inspect.getsource, modules)))
-    return {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+class _Writer:
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.pool: list[bytes] = []
+
+    def _register(self, value: lowering.Value, spare: int = _SLOTS) -> str:
+        """A constant is first loaded into the register `spare`."""
+        if isinstance(value, int):
+            if value >= _SLOTS:
+                raise NotImplementedError("this kernel needs more registers than the FPU has")
+            return f"s{value}"
+        bits = struct.pack("<f", value)
+        self.pool += [] if bits in self.pool else [bits]
+        self.lines.append(f"vldr(s{spare}, [r2, {4 * self.pool.index(bits)}])  # {value:.9g}")
+        return f"s{spare}"
+
+    def _registers(self, *values: lowering.Value) -> str:
+        return ", ".join(self._register(each, _SLOTS + at) for at, each in enumerate(values))
+
+    def _instructions(self, step: lowering.Step) -> list[str]:
+        match step:
+            case lowering.Operation("move", into, (float(value),)):
+                self._register(value, into)
+                return []
+            case lowering.Operation("move", into, (value,)):
+                return [f"vmov(r4, {self._register(value)})", f"vmov({self._register(into)}, r4)"]
+            case lowering.Operation(name, into, operands):
+                return [f"v{name}({self._register(into)}, {self._registers(*operands)})"]
+            case lowering.Compare(relation, left, right, when, label):
+                compare = [f"vcmp({self._registers(left, right)})", "vmrs(APSR_nzcv, FPSCR)"]
+                return [*compare, f"b{_CONDITIONS[relation][not when]}_w({label})"]
+            case lowering.Flags(bits, are_added):
+                return [f"movw(r4, {bits})", "orr(r3, r4)"] if are_added else [f"movw(r3, {bits})"]
+            case lowering.TestFlags(bits, when, label):
+                return [
+                    f"movw(r4, {bits})",
+                    "tst(r3, r4)",
+                    f"b{'ne' if when else 'eq'}_w({label})",
+                ]
+            case lowering.Jump(label):
+                return ["cmp(r0, r0)", f"beq_w({label})"]  # b() reaches only 2 KB
+            case lowering.Label(name):
+                return [f"label({name})"]
+            case lowering.Store(place, value):
+                return [f"vstr({self._register(value)}, [r0, {16 + 4 * place}])"]
+            case lowering.Remark(text):
+                return [f"# {text}"]
+
+    def write(self, step: lowering.Step) -> None:
+        self.lines.extend(self._instructions(step))
 
 
-def source() -> str:
-    elementary = {
-        f.name: f for f in ast.parse(_elementary()).body if isinstance(f, ast.FunctionDef)
-    }
-    bits = {name: value for name, value in vars(_compute).items() if type(value) is int}
-    compiler = Compiler(functions() | elementary, {"NAN": math.nan, **bits})
-    compiler.kernel("compute", "DONE")
-    used = set(re.findall(r"_w\((\w+)\)", "\n".join(compiler.lines)))
-    lines = [line for line in compiler.lines if not line.startswith("label") or line[6:-1] in used]
-    data = "".join(f"\\x{byte:02x}" for byte in b"".join(compiler.pool))
-    return _MODULE.format(
-        constants="\n".join(f'    b"{data[at : at + 80]}"' for at in range(0, len(data), 80)),
-        body="\n".join(f"    {line}" for line in lines),
+def source(kernel: Kernel) -> str:
+    elementary = kernel.program.load(_elementary())
+    for name in ("log", "exp"):
+        kernel.program.add(elementary[name])
+    writer = _Writer()
+    for step in lowering.lowered(kernel.program, kernel.compute, native=["sqrt"]):
+        writer.write(step)
+    return wrapper.module(
+        kernel,
+        "fpu",
+        "a Cortex-M4F, M7 or M33's FPU",
+        imports=_IMPORTS,
+        data=_DATA.format(wrapper.bytes_literal(b"".join(writer.pool))),
+        run=_RUN.format("\n".join(f"    {line}" for line in writer.lines)),
     )

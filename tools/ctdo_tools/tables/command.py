@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import importlib
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +13,7 @@ from ctdo_tools.common.output import note, replacing
 from ctdo_tools.tables.request import PRECISIONS, PRESETS, WHOLE_RANGE, Request, Span
 
 _PUBLISHED_OPERATIONS = 104
+_MACHINES = {"fpu": "an Arm FPU", "rp2040": "the Pico's RP2040"}  # each a module of codegen
 _SPANS = {"salinity": "", "temperature": "°C, ", "pressure": "dbar, "}
 _ERRORS = {"salinity": "", "density": "kg/m³, ", "saturation": "%% of the saturation, "}
 
@@ -41,7 +43,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for (name, unit), limit in zip(_ERRORS.items(), WHOLE_RANGE.budget, strict=True):
         add(f"--{name}-error", type=options.positive, metavar="E", help=f"{unit}default {limit}")
     add("--precision", choices=PRECISIONS, help="of the coefficients (default float32)")
-    add("--fpu", action="store_true", help="write the full equations as Arm FPU code instead")
+    add("--full", action="store_true", help="the published equations, in place of a table")
+    back_ends = parser.add_mutually_exclusive_group()
+    for name, chips in _MACHINES.items():
+        back_ends.add_argument(
+            f"--{name}",
+            action="store_true",
+            help=f"compile for {chips}: the table, or with no envelope the published equations",
+        )
+
+
+def _is_full(arguments: argparse.Namespace, machine: str) -> bool:
+    """Whether the published equations are asked for, which take none of a table's options."""
+    has_envelope = any(getattr(arguments, name) for name in ("preset", *_SPANS))
+    if not arguments.full and (has_envelope or not machine):
+        return False
+    if not machine:
+        raise UserError("--full in Python is ctdo.compute itself: add --fpu or --rp2040")
+    for name in ("preset", "precision", *_SPANS, *(f"{each}_error" for each in _ERRORS)):
+        if getattr(arguments, name):
+            option = "--full" if arguments.full else f"--{machine} with no envelope"
+            raise UserError(f"{option} is the whole range: leave out --{name.replace('_', '-')}")
+    return True
 
 
 def _request(arguments: argparse.Namespace) -> Request:
@@ -59,20 +82,19 @@ def _request(arguments: argparse.Namespace) -> Request:
 def run(arguments: argparse.Namespace) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow such small matrices
     require("scipy", "making a table")
-    from ctdo_tools.codegen import fpu
+    from ctdo_tools.codegen import kernel
     from ctdo_tools.tables import design
 
+    machine = next((name for name in _MACHINES if getattr(arguments, name)), "")
+    back_end = importlib.import_module(f"ctdo_tools.codegen.{machine}") if machine else None
     with replacing(arguments.output) as draft:
-        if arguments.fpu:
-            for name in ("preset", "precision", *_SPANS, *(f"{each}_error" for each in _ERRORS)):
-                if getattr(arguments, name):
-                    raise UserError(
-                        f"--fpu is the whole range: leave out --{name.replace('_', '-')}"
-                    )
-            draft.write_text(fpu.source(), encoding="utf-8")
+        if _is_full(arguments, machine) and back_end:
+            draft.write_text(back_end.source(kernel.published()), encoding="utf-8")
             return 0
         table, errors = design.design(_request(arguments))
-        draft.write_text(table.source(errors), encoding="utf-8")
+        source = table.source(errors)
+        text = back_end.source(kernel.reduced(source)) if back_end else source
+        draft.write_text(text, encoding="utf-8")
     note(f"{arguments.output}: {table.cost} float operations{errors.rstrip()}")
     if table.cost >= _PUBLISHED_OPERATIONS:
         note(f"warning: ctdo.compute is as cheap ({_PUBLISHED_OPERATIONS}) and more accurate")
