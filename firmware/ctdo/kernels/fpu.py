@@ -39,8 +39,8 @@ _CONSTANTS = array(
     b"\xf7\x86\xd6\x38\xee\x95\xbb\x3b\xf4\x4d\xfd\x39\x76\x4a\xb9\x31\xb4\x87\x5d\x35"
     b"\x0a\x61\xa0\x38\xcd\x0c\x86\x3b\xf9\x11\x53\x3f\x36\xdb\xe0\x31\xb8\x7a\x96\x35"
     b"\x48\x38\xd2\x38\xba\x16\x15\x3c\x6d\x2c\x8b\x3d\x0a\x2f\x21\x3e\x6f\x12\x83\x3a"
-    b"\xcd\xcc\xcc\xbd\x00\x00\x96\x43\x00\x00\xa0\xc1\x00\x00\xc8\x42\x00\x00\x7a\xc4"
-    b"\x00\x40\x9c\x46\x00\x00\xc0\x7f\x0a\xd7\x23\xbc\xac\xc5\x27\x37\x00\x40\x1c\xc6"
+    b"\xcd\xcc\xcc\xbd\x00\x00\xa0\xc1\x00\x00\xc8\x42\x00\x00\x7a\xc4\x00\x40\x9c\x46"
+    b"\x00\x00\xc0\x7f\x0a\xd7\x23\xbc\xac\xc5\x27\x37\x00\x00\x96\x43\x00\x40\x1c\xc6"
     b"\x00\x00\x28\x42",
 )
 _AT = uctypes.addressof(_CONSTANTS)  # cheaper to pass than the array
@@ -122,41 +122,41 @@ def _run(r0, r1, r2):
     bhi_w(L4)
     # ratio
     vldr(s15, [r2, 24])  # 159689.145
-    vsub(s6, s2, s15)
-    vmul(s6, s6, s2)
+    vsub(s4, s2, s15)
+    vmul(s4, s4, s2)
     vldr(s15, [r2, 28])  # 5.18927049e+09
-    vadd(s6, s6, s15)
-    vmul(s6, s6, s2)
-    vldr(s14, [r2, 32])  # -1.81544225e+10
-    vmul(s7, s14, s1)
+    vadd(s4, s4, s15)
+    vmul(s4, s4, s2)
+    vldr(s15, [r2, 32])  # -1.81544225e+10
+    vmul(s5, s15, s1)
     vldr(s15, [r2, 36])  # 2.46226361e+12
-    vadd(s7, s7, s15)
-    vmul(s7, s7, s0)
-    vldr(s14, [r2, 40])  # 1.11961468e+11
-    vmul(s8, s14, s1)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s0)
+    vldr(s15, [r2, 40])  # 1.11961468e+11
+    vmul(s6, s15, s1)
     vldr(s15, [r2, 44])  # 8.59067997e+12
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s1)
+    vadd(s6, s6, s15)
+    vmul(s6, s6, s1)
     vldr(s15, [r2, 48])  # 2.50689396e+14
-    vadd(s8, s8, s15)
-    vadd(s7, s7, s8)
-    vdiv(s5, s6, s7)
-    vldr(s14, [r2, 52])  # 4.30883734e-08
-    vmul(s7, s14, s1)
+    vadd(s6, s6, s15)
+    vadd(s5, s5, s6)
+    vdiv(s4, s4, s5)
+    vldr(s15, [r2, 52])  # 4.30883734e-08
+    vmul(s5, s15, s1)
     vldr(s15, [r2, 56])  # 2.99317402e-05
-    vsub(s7, s7, s15)
-    vmul(s7, s7, s1)
+    vsub(s5, s5, s15)
+    vmul(s5, s5, s1)
     vldr(s15, [r2, 60])  # 0.00474109198
-    vadd(s7, s7, s15)
-    vmul(s7, s7, s1)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s1)
     vldr(s15, [r2, 64])  # 0.860906918
-    vadd(s7, s7, s15)
-    vmul(s7, s7, s1)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s1)
     vldr(s15, [r2, 68])  # 29.0360287
-    vadd(s6, s7, s15)
-    vmul(s7, s6, s5)
-    vadd(s7, s7, s6)
-    vdiv(s4, s0, s7)
+    vadd(s5, s5, s15)
+    vmul(s4, s5, s4)
+    vadd(s4, s4, s5)
+    vdiv(s4, s0, s4)
     vldr(s15, [r2, 72])  # 1.17
     vcmp(s4, s15)
     vmrs(APSR_nzcv, FPSCR)
@@ -179,25 +179,25 @@ def _run(r0, r1, r2):
     vsub(s6, s6, s15)
     vldr(s15, [r2, 96])  # 46.7171829
     vadd(s7, s1, s15)
-    vldr(s14, [r2, 100])  # 54.8565189
-    vdiv(s7, s14, s7)
-    vldr(s14, [r2, 104])  # 1.81921111
-    vadd(s7, s14, s7)
+    vldr(s15, [r2, 100])  # 54.8565189
+    vdiv(s7, s15, s7)
+    vldr(s15, [r2, 104])  # 1.81921111
+    vadd(s7, s15, s7)
     vmul(s6, s6, s7)
-    vldr(s14, [r2, 108])  # 1.22235
-    vmul(s7, s14, s5)
+    vldr(s15, [r2, 108])  # 1.22235
+    vmul(s7, s15, s5)
     vsub(s6, s6, s7)
     vldr(s15, [r2, 112])  # 0.10203125
     vadd(s6, s6, s15)
-    vldr(s14, [r2, 116])  # 4.934675
-    vmul(s7, s14, s5)
+    vldr(s15, [r2, 116])  # 4.934675
+    vmul(s7, s15, s5)
     vldr(s15, [r2, 120])  # 7.04175625
     vadd(s7, s7, s15)
-    vmul(s7, s7, s5)
+    vmul(s5, s7, s5)
     vldr(s15, [r2, 124])  # 24.1438875
-    vadd(s7, s7, s15)
-    vmul(s7, s7, s4)
-    vadd(s0, s6, s7)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s4)
+    vadd(s0, s6, s5)
     vldr(s15, [r2, 128])  # 2
     vcmp(s0, s15)
     vmrs(APSR_nzcv, FPSCR)
@@ -206,138 +206,138 @@ def _run(r0, r1, r2):
     vmov(s5, r4)
     # hill
     vldr(s15, [r2, 96])  # 46.7171829
-    vadd(s7, s1, s15)
-    vldr(s14, [r2, 132])  # 3809.48048
-    vdiv(s7, s14, s7)
-    vldr(s14, [r2, 136])  # 61.7283951
-    vsub(s6, s14, s7)
-    vldr(s14, [r2, 140])  # 400
-    vmul(s7, s14, s4)
+    vadd(s6, s1, s15)
+    vldr(s15, [r2, 132])  # 3809.48048
+    vdiv(s6, s15, s6)
+    vldr(s15, [r2, 136])  # 61.7283951
+    vsub(s6, s15, s6)
+    vldr(s15, [r2, 140])  # 400
+    vmul(s7, s15, s4)
     vldr(s15, [r2, 144])  # 1.5
     vadd(s8, s7, s15)
     vmul(s8, s8, s7)
     vldr(s15, [r2, 148])  # 1
     vadd(s8, s8, s15)
-    vldr(s14, [r2, 152])  # 0.008
-    vdiv(s8, s14, s8)
+    vldr(s15, [r2, 152])  # 0.008
+    vdiv(s8, s15, s8)
     vsub(s5, s5, s8)
     vsqrt(s8, s4)
-    vldr(s14, [r2, 156])  # 10
-    vmul(s7, s14, s8)
-    vldr(s14, [r2, 160])  # 0.0005
-    vmul(s8, s14, s6)
+    vldr(s15, [r2, 156])  # 10
+    vmul(s7, s15, s8)
+    vldr(s15, [r2, 160])  # 0.0005
+    vmul(s8, s15, s6)
     vldr(s15, [r2, 148])  # 1
     vadd(s9, s7, s15)
     vmul(s9, s9, s7)
     vldr(s15, [r2, 148])  # 1
     vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vmul(s7, s9, s7)
     vldr(s15, [r2, 148])  # 1
-    vadd(s9, s9, s15)
-    vdiv(s8, s8, s9)
-    vsub(s5, s5, s8)
-    vldr(s14, [r2, 164])  # 1.39644489e-12
-    vmul(s8, s14, s6)
+    vadd(s7, s7, s15)
+    vdiv(s7, s8, s7)
+    vsub(s5, s5, s7)
+    vldr(s15, [r2, 164])  # 1.39644489e-12
+    vmul(s7, s15, s6)
     vldr(s15, [r2, 168])  # 9.14151097e-09
-    vsub(s8, s8, s15)
-    vmul(s8, s8, s6)
+    vsub(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 172])  # 8.41486085e-06
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s6)
+    vadd(s7, s7, s15)
+    vmul(s6, s7, s6)
     vldr(s15, [r2, 176])  # 1.00000471
-    vadd(s8, s8, s15)
-    vmul(s0, s8, s5)
+    vadd(s6, s6, s15)
+    vmul(s0, s6, s5)
     label(L10)
     movw(r3, 0)
     # results
     vldr(s15, [r2, 180])  # 273.15
-    vadd(s6, s1, s15)
-    vldr(s14, [r2, 184])  # 563.80083
-    vdiv(s6, s14, s6)
+    vadd(s5, s1, s15)
+    vldr(s15, [r2, 184])  # 563.80083
+    vdiv(s5, s15, s5)
     vldr(s15, [r2, 188])  # 0.986873498
-    vsub(s6, s6, s15)
+    vsub(s5, s5, s15)
     # log
     vldr(s15, [r2, 148])  # 1
-    vsub(s8, s6, s15)
+    vsub(s6, s5, s15)
     vldr(s15, [r2, 148])  # 1
-    vadd(s9, s6, s15)
-    vdiv(s7, s8, s9)
-    vmul(s8, s7, s7)
-    vldr(s14, [r2, 192])  # 0.280199468
-    vmul(s9, s14, s8)
+    vadd(s5, s5, s15)
+    vdiv(s5, s6, s5)
+    vmul(s6, s5, s5)
+    vldr(s15, [r2, 192])  # 0.280199468
+    vmul(s7, s15, s6)
     vldr(s15, [r2, 196])  # 0.279915988
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s8)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 200])  # 0.400230438
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s8)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 204])  # 0.666663527
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s8)
+    vadd(s7, s7, s15)
+    vmul(s6, s7, s6)
     vldr(s15, [r2, 128])  # 2
-    vadd(s9, s9, s15)
-    vmul(s5, s9, s7)
-    vldr(s14, [r2, 208])  # -0.00817083
-    vmul(s7, s14, s5)
+    vadd(s6, s6, s15)
+    vmul(s5, s6, s5)
+    vldr(s15, [r2, 208])  # -0.00817083
+    vmul(s6, s15, s5)
     vldr(s15, [r2, 212])  # 0.0106648937
-    vsub(s7, s7, s15)
-    vmul(s7, s7, s5)
+    vsub(s6, s6, s15)
+    vmul(s6, s6, s5)
     vldr(s15, [r2, 216])  # 0.00765369961
-    vsub(s7, s7, s15)
-    vmul(s7, s7, s5)
+    vsub(s6, s6, s15)
+    vmul(s6, s6, s5)
     vldr(s15, [r2, 220])  # 0.00634451833
-    vsub(s7, s7, s15)
-    vldr(s14, [r2, 224])  # 4.88682e-07
-    vmul(s8, s14, s0)
-    vsub(s7, s7, s8)
-    vmul(s7, s7, s0)
-    vldr(s14, [r2, 228])  # 3.88767
-    vmul(s8, s14, s5)
-    vmul(s8, s8, s5)
+    vsub(s6, s6, s15)
+    vldr(s15, [r2, 224])  # 4.88682e-07
+    vmul(s7, s15, s0)
+    vsub(s6, s6, s7)
+    vmul(s6, s6, s0)
+    vldr(s15, [r2, 228])  # 3.88767
+    vmul(s7, s15, s5)
+    vmul(s7, s7, s5)
     vldr(s15, [r2, 232])  # 4.93778235
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s5)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s5)
     vldr(s15, [r2, 236])  # 4.2459246
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s5)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s5)
     vldr(s15, [r2, 240])  # 3.32975941
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s5)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s5)
     vldr(s15, [r2, 244])  # 1.24623668
-    vadd(s8, s8, s15)
-    vadd(s7, s7, s8)
+    vadd(s7, s7, s15)
+    vadd(s6, s6, s7)
     # exp
-    vldr(s14, [r2, 248])  # 1.14673364e-08
-    vmul(s9, s14, s7)
+    vldr(s15, [r2, 248])  # 1.14673364e-08
+    vmul(s7, s15, s6)
     vldr(s15, [r2, 252])  # 3.43172132e-07
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 256])  # 8.14420855e-06
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 260])  # 0.000162747325
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 264])  # 0.00260415301
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 268])  # 0.0312500112
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 272])  # 0.25
-    vadd(s9, s9, s15)
-    vmul(s8, s9, s7)
-    vmul(s9, s8, s8)
-    vadd(s10, s8, s8)
-    vadd(s8, s9, s10)
-    vmul(s9, s8, s8)
-    vadd(s10, s8, s8)
-    vadd(s8, s9, s10)
+    vadd(s7, s7, s15)
+    vmul(s6, s7, s6)
+    vmul(s7, s6, s6)
+    vadd(s8, s6, s6)
+    vadd(s6, s7, s8)
+    vmul(s7, s6, s6)
+    vadd(s8, s6, s6)
+    vadd(s6, s7, s8)
     vldr(s15, [r2, 148])  # 1
-    vadd(s6, s8, s15)
+    vadd(s6, s6, s15)
     vdiv(s5, s3, s6)
-    vldr(s14, [r2, 276])  # -1.6553943e-06
-    vmul(s6, s14, s1)
+    vldr(s15, [r2, 276])  # -1.6553943e-06
+    vmul(s6, s15, s1)
     vldr(s15, [r2, 280])  # 0.000102294545
     vadd(s6, s6, s15)
     vmul(s6, s6, s1)
@@ -345,11 +345,11 @@ def _run(r0, r1, r2):
     vsub(s6, s6, s15)
     vsqrt(s7, s0)
     vmul(s6, s6, s7)
-    vldr(s14, [r2, 288])  # 0.00048314
-    vmul(s7, s14, s0)
+    vldr(s15, [r2, 288])  # 0.00048314
+    vmul(s7, s15, s0)
     vadd(s6, s6, s7)
-    vldr(s14, [r2, 292])  # 5.39267386e-09
-    vmul(s7, s14, s1)
+    vldr(s15, [r2, 292])  # 5.39267386e-09
+    vmul(s7, s15, s1)
     vldr(s15, [r2, 296])  # 8.25263905e-07
     vsub(s7, s7, s15)
     vmul(s7, s7, s1)
@@ -363,8 +363,8 @@ def _run(r0, r1, r2):
     vadd(s7, s7, s15)
     vadd(s6, s6, s7)
     vmul(s6, s6, s0)
-    vldr(s14, [r2, 312])  # 6.54417936e-09
-    vmul(s7, s14, s1)
+    vldr(s15, [r2, 312])  # 6.54417936e-09
+    vmul(s7, s15, s1)
     vldr(s15, [r2, 316])  # 1.12115867e-06
     vsub(s7, s7, s15)
     vmul(s7, s7, s1)
@@ -383,139 +383,110 @@ def _run(r0, r1, r2):
     vstr(s0, [r0, 16])
     vstr(s1, [r0, 20])
     vstr(s5, [r0, 24])
-    vldr(s14, [r2, 336])  # 0.001
-    vmul(s6, s14, s1)
+    vldr(s15, [r2, 336])  # 0.001
+    vmul(s5, s15, s1)
     vldr(s15, [r2, 148])  # 1
-    vadd(s6, s6, s15)
-    vdiv(s6, s3, s6)
-    vstr(s6, [r0, 28])
+    vadd(s5, s5, s15)
+    vdiv(s5, s3, s5)
+    vstr(s5, [r0, 28])
     cmp(r0, r0)
     beq_w(L1)
     label(L7)
     label(L4)
     label(L2)
     # conductivity_ratio
-    vldr(s14, [r2, 340])  # -0.1
-    vcmp(s14, s0)
+    vldr(s15, [r2, 340])  # -0.1
+    vcmp(s15, s0)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L18)
     vldr(s15, [r2, 16])  # 10000
     vcmp(s0, s15)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L18)
-    vldr(s14, [r2, 12])  # 0
-    vldr(s15, [r2, 12])  # 0
-    vcmp(s14, s15)
+    vldr(s15, [r2, 344])  # -20
+    vcmp(s15, s1)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L18)
-    vldr(s14, [r2, 12])  # 0
-    vldr(s15, [r2, 344])  # 300
-    vcmp(s14, s15)
-    vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L18)
-    vldr(s14, [r2, 348])  # -20
-    vcmp(s14, s1)
-    vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L18)
-    vldr(s15, [r2, 352])  # 100
+    vldr(s15, [r2, 348])  # 100
     vcmp(s1, s15)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L18)
-    vldr(s14, [r2, 356])  # -1000
-    vcmp(s14, s2)
+    vldr(s15, [r2, 352])  # -1000
+    vcmp(s15, s2)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L18)
-    vldr(s15, [r2, 360])  # 20000
+    vldr(s15, [r2, 356])  # 20000
     vcmp(s2, s15)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L18)
     # ratio
     vldr(s15, [r2, 24])  # 159689.145
-    vsub(s7, s2, s15)
-    vmul(s7, s7, s2)
+    vsub(s5, s2, s15)
+    vmul(s5, s5, s2)
     vldr(s15, [r2, 28])  # 5.18927049e+09
-    vadd(s7, s7, s15)
-    vmul(s7, s7, s2)
-    vldr(s14, [r2, 32])  # -1.81544225e+10
-    vmul(s8, s14, s1)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s2)
+    vldr(s15, [r2, 32])  # -1.81544225e+10
+    vmul(s6, s15, s1)
     vldr(s15, [r2, 36])  # 2.46226361e+12
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s0)
-    vldr(s14, [r2, 40])  # 1.11961468e+11
-    vmul(s9, s14, s1)
+    vadd(s6, s6, s15)
+    vmul(s6, s6, s0)
+    vldr(s15, [r2, 40])  # 1.11961468e+11
+    vmul(s7, s15, s1)
     vldr(s15, [r2, 44])  # 8.59067997e+12
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s1)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s1)
     vldr(s15, [r2, 48])  # 2.50689396e+14
-    vadd(s9, s9, s15)
-    vadd(s8, s8, s9)
-    vdiv(s6, s7, s8)
-    vldr(s14, [r2, 52])  # 4.30883734e-08
-    vmul(s8, s14, s1)
+    vadd(s7, s7, s15)
+    vadd(s6, s6, s7)
+    vdiv(s5, s5, s6)
+    vldr(s15, [r2, 52])  # 4.30883734e-08
+    vmul(s6, s15, s1)
     vldr(s15, [r2, 56])  # 2.99317402e-05
-    vsub(s8, s8, s15)
-    vmul(s8, s8, s1)
+    vsub(s6, s6, s15)
+    vmul(s6, s6, s1)
     vldr(s15, [r2, 60])  # 0.00474109198
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s1)
+    vadd(s6, s6, s15)
+    vmul(s6, s6, s1)
     vldr(s15, [r2, 64])  # 0.860906918
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s1)
+    vadd(s6, s6, s15)
+    vmul(s6, s6, s1)
     vldr(s15, [r2, 68])  # 29.0360287
-    vadd(s7, s8, s15)
-    vmul(s8, s7, s6)
-    vadd(s8, s8, s7)
-    vdiv(s5, s0, s8)
+    vadd(s6, s6, s15)
+    vmul(s5, s6, s5)
+    vadd(s5, s5, s6)
+    vdiv(s5, s0, s5)
     cmp(r0, r0)
     beq_w(L17)
     label(L18)
-    vldr(s5, [r2, 364])  # nan
+    vldr(s5, [r2, 360])  # nan
     label(L17)
     # salinity_from_ratio
-    vldr(s14, [r2, 368])  # -0.01
-    vcmp(s14, s5)
+    vldr(s15, [r2, 364])  # -0.01
+    vcmp(s15, s5)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L24)
     vldr(s15, [r2, 20])  # 1000
     vcmp(s5, s15)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L24)
-    vldr(s14, [r2, 12])  # 0
-    vldr(s15, [r2, 12])  # 0
-    vcmp(s14, s15)
+    vldr(s15, [r2, 344])  # -20
+    vcmp(s15, s1)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L26)
-    vldr(s14, [r2, 12])  # 0
-    vldr(s15, [r2, 344])  # 300
-    vcmp(s14, s15)
-    vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L26)
-    vldr(s14, [r2, 348])  # -20
-    vcmp(s14, s1)
-    vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L26)
-    vldr(s15, [r2, 352])  # 100
+    vldr(s15, [r2, 348])  # 100
     vcmp(s1, s15)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L26)
-    vldr(s14, [r2, 356])  # -1000
-    vldr(s15, [r2, 12])  # 0
-    vcmp(s14, s15)
-    vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L27)
-    vldr(s14, [r2, 12])  # 0
-    vldr(s15, [r2, 360])  # 20000
-    vcmp(s14, s15)
-    vmrs(APSR_nzcv, FPSCR)
-    bls_w(L22)
-    label(L27)
+    cmp(r0, r0)
+    beq_w(L22)
     label(L26)
     label(L24)
-    vldr(s4, [r2, 364])  # nan
+    vldr(s4, [r2, 360])  # nan
     cmp(r0, r0)
     beq_w(L16)
     label(L22)
-    vldr(s15, [r2, 372])  # 1e-05
+    vldr(s15, [r2, 368])  # 1e-05
     vcmp(s5, s15)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L28)
@@ -524,42 +495,42 @@ def _run(r0, r1, r2):
     beq_w(L16)
     label(L28)
     # salinity
-    vsqrt(s7, s5)
+    vsqrt(s6, s5)
     vldr(s15, [r2, 76])  # 4.41666667
-    vsub(s8, s7, s15)
-    vmul(s8, s8, s7)
+    vsub(s7, s6, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 80])  # 2.60416667
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s7)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 84])  # 0.458333333
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s7)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 88])  # 0.388888889
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s7)
+    vadd(s7, s7, s15)
+    vmul(s7, s7, s6)
     vldr(s15, [r2, 92])  # 0.0347222222
-    vsub(s8, s8, s15)
+    vsub(s7, s7, s15)
     vldr(s15, [r2, 96])  # 46.7171829
-    vadd(s9, s1, s15)
-    vldr(s14, [r2, 100])  # 54.8565189
-    vdiv(s9, s14, s9)
-    vldr(s14, [r2, 104])  # 1.81921111
-    vadd(s9, s14, s9)
-    vmul(s8, s8, s9)
-    vldr(s14, [r2, 108])  # 1.22235
-    vmul(s9, s14, s7)
-    vsub(s8, s8, s9)
+    vadd(s8, s1, s15)
+    vldr(s15, [r2, 100])  # 54.8565189
+    vdiv(s8, s15, s8)
+    vldr(s15, [r2, 104])  # 1.81921111
+    vadd(s8, s15, s8)
+    vmul(s7, s7, s8)
+    vldr(s15, [r2, 108])  # 1.22235
+    vmul(s8, s15, s6)
+    vsub(s7, s7, s8)
     vldr(s15, [r2, 112])  # 0.10203125
-    vadd(s8, s8, s15)
-    vldr(s14, [r2, 116])  # 4.934675
-    vmul(s9, s14, s7)
+    vadd(s7, s7, s15)
+    vldr(s15, [r2, 116])  # 4.934675
+    vmul(s8, s15, s6)
     vldr(s15, [r2, 120])  # 7.04175625
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s8, s8, s15)
+    vmul(s6, s8, s6)
     vldr(s15, [r2, 124])  # 24.1438875
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s5)
-    vadd(s6, s8, s9)
+    vadd(s6, s6, s15)
+    vmul(s6, s6, s5)
+    vadd(s6, s7, s6)
     vldr(s15, [r2, 128])  # 2
     vcmp(s6, s15)
     vmrs(APSR_nzcv, FPSCR)
@@ -568,47 +539,47 @@ def _run(r0, r1, r2):
     vmov(s7, r4)
     # hill
     vldr(s15, [r2, 96])  # 46.7171829
-    vadd(s9, s1, s15)
-    vldr(s14, [r2, 132])  # 3809.48048
-    vdiv(s9, s14, s9)
-    vldr(s14, [r2, 136])  # 61.7283951
-    vsub(s8, s14, s9)
-    vldr(s14, [r2, 140])  # 400
-    vmul(s9, s14, s5)
+    vadd(s8, s1, s15)
+    vldr(s15, [r2, 132])  # 3809.48048
+    vdiv(s8, s15, s8)
+    vldr(s15, [r2, 136])  # 61.7283951
+    vsub(s8, s15, s8)
+    vldr(s15, [r2, 140])  # 400
+    vmul(s9, s15, s5)
     vldr(s15, [r2, 144])  # 1.5
     vadd(s10, s9, s15)
     vmul(s10, s10, s9)
     vldr(s15, [r2, 148])  # 1
     vadd(s10, s10, s15)
-    vldr(s14, [r2, 152])  # 0.008
-    vdiv(s10, s14, s10)
+    vldr(s15, [r2, 152])  # 0.008
+    vdiv(s10, s15, s10)
     vsub(s7, s7, s10)
-    vsqrt(s10, s5)
-    vldr(s14, [r2, 156])  # 10
-    vmul(s9, s14, s10)
-    vldr(s14, [r2, 160])  # 0.0005
-    vmul(s10, s14, s8)
+    vsqrt(s5, s5)
+    vldr(s15, [r2, 156])  # 10
+    vmul(s9, s15, s5)
+    vldr(s15, [r2, 160])  # 0.0005
+    vmul(s5, s15, s8)
     vldr(s15, [r2, 148])  # 1
-    vadd(s11, s9, s15)
-    vmul(s11, s11, s9)
+    vadd(s10, s9, s15)
+    vmul(s10, s10, s9)
     vldr(s15, [r2, 148])  # 1
-    vadd(s11, s11, s15)
-    vmul(s11, s11, s9)
+    vadd(s10, s10, s15)
+    vmul(s9, s10, s9)
     vldr(s15, [r2, 148])  # 1
-    vadd(s11, s11, s15)
-    vdiv(s10, s10, s11)
-    vsub(s7, s7, s10)
-    vldr(s14, [r2, 164])  # 1.39644489e-12
-    vmul(s10, s14, s8)
+    vadd(s9, s9, s15)
+    vdiv(s5, s5, s9)
+    vsub(s7, s7, s5)
+    vldr(s15, [r2, 164])  # 1.39644489e-12
+    vmul(s5, s15, s8)
     vldr(s15, [r2, 168])  # 9.14151097e-09
-    vsub(s10, s10, s15)
-    vmul(s10, s10, s8)
+    vsub(s5, s5, s15)
+    vmul(s5, s5, s8)
     vldr(s15, [r2, 172])  # 8.41486085e-06
-    vadd(s10, s10, s15)
-    vmul(s10, s10, s8)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s8)
     vldr(s15, [r2, 176])  # 1.00000471
-    vadd(s10, s10, s15)
-    vmul(s6, s10, s7)
+    vadd(s5, s5, s15)
+    vmul(s6, s5, s7)
     label(L31)
     vldr(s15, [r2, 12])  # 0
     vcmp(s6, s15)
@@ -618,30 +589,20 @@ def _run(r0, r1, r2):
     cmp(r0, r0)
     beq_w(L16)
     label(L34)
-    vldr(s14, [r2, 12])  # 0
-    vcmp(s14, s6)
+    vldr(s15, [r2, 12])  # 0
+    vcmp(s15, s6)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L36)
-    vldr(s15, [r2, 344])  # 300
+    vldr(s15, [r2, 372])  # 300
     vcmp(s6, s15)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L36)
-    vldr(s14, [r2, 348])  # -20
-    vcmp(s14, s1)
+    vldr(s15, [r2, 344])  # -20
+    vcmp(s15, s1)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L36)
-    vldr(s15, [r2, 352])  # 100
+    vldr(s15, [r2, 348])  # 100
     vcmp(s1, s15)
-    vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L36)
-    vldr(s14, [r2, 356])  # -1000
-    vldr(s15, [r2, 12])  # 0
-    vcmp(s14, s15)
-    vmrs(APSR_nzcv, FPSCR)
-    bhi_w(L36)
-    vldr(s14, [r2, 12])  # 0
-    vldr(s15, [r2, 360])  # 20000
-    vcmp(s14, s15)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L36)
     vmov(r4, s6)
@@ -649,7 +610,7 @@ def _run(r0, r1, r2):
     cmp(r0, r0)
     beq_w(L37)
     label(L36)
-    vldr(s4, [r2, 364])  # nan
+    vldr(s4, [r2, 360])  # nan
     label(L37)
     label(L16)
     vldr(s15, [r2, 12])  # 0
@@ -676,8 +637,8 @@ def _run(r0, r1, r2):
     cmp(r0, r0)
     beq_w(L45)
     label(L44)
-    vldr(s14, [r2, 376])  # -10000
-    vcmp(s14, s3)
+    vldr(s15, [r2, 376])  # -10000
+    vcmp(s15, s3)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L48)
     vldr(s15, [r2, 16])  # 10000
@@ -687,12 +648,12 @@ def _run(r0, r1, r2):
     label(L48)
     movw(r4, 256)
     orr(r3, r4)
-    vldr(s3, [r2, 364])  # nan
+    vldr(s3, [r2, 360])  # nan
     cmp(r0, r0)
     beq_w(L47)
     label(L46)
-    vldr(s14, [r2, 12])  # 0
-    vcmp(s14, s3)
+    vldr(s15, [r2, 12])  # 0
+    vcmp(s15, s3)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L51)
     vldr(s15, [r2, 20])  # 1000
@@ -705,27 +666,27 @@ def _run(r0, r1, r2):
     label(L49)
     label(L47)
     label(L45)
-    vldr(s14, [r2, 12])  # 0
-    vcmp(s14, s4)
+    vldr(s15, [r2, 12])  # 0
+    vcmp(s15, s4)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L55)
-    vldr(s15, [r2, 344])  # 300
+    vldr(s15, [r2, 372])  # 300
     vcmp(s4, s15)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L55)
-    vldr(s14, [r2, 348])  # -20
-    vcmp(s14, s1)
+    vldr(s15, [r2, 344])  # -20
+    vcmp(s15, s1)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L55)
-    vldr(s15, [r2, 352])  # 100
+    vldr(s15, [r2, 348])  # 100
     vcmp(s1, s15)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L55)
-    vldr(s14, [r2, 356])  # -1000
-    vcmp(s14, s2)
+    vldr(s15, [r2, 352])  # -1000
+    vcmp(s15, s2)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L56)
-    vldr(s15, [r2, 360])  # 20000
+    vldr(s15, [r2, 356])  # 20000
     vcmp(s2, s15)
     vmrs(APSR_nzcv, FPSCR)
     bls_w(L52)
@@ -749,14 +710,14 @@ def _run(r0, r1, r2):
     movw(r4, 128)
     orr(r3, r4)
     label(L58)
-    vldr(s14, [r2, 364])  # nan
-    vstr(s14, [r0, 16])
-    vldr(s14, [r2, 364])  # nan
-    vstr(s14, [r0, 20])
-    vldr(s14, [r2, 364])  # nan
-    vstr(s14, [r0, 24])
-    vldr(s14, [r2, 364])  # nan
-    vstr(s14, [r0, 28])
+    vldr(s15, [r2, 360])  # nan
+    vstr(s15, [r0, 16])
+    vldr(s15, [r2, 360])  # nan
+    vstr(s15, [r0, 20])
+    vldr(s15, [r2, 360])  # nan
+    vstr(s15, [r0, 24])
+    vldr(s15, [r2, 360])  # nan
+    vstr(s15, [r0, 28])
     cmp(r0, r0)
     beq_w(L43)
     label(L52)
@@ -767,8 +728,8 @@ def _run(r0, r1, r2):
     movw(r4, 1)
     orr(r3, r4)
     label(L60)
-    vldr(s14, [r2, 4])  # -2
-    vcmp(s14, s1)
+    vldr(s15, [r2, 4])  # -2
+    vcmp(s15, s1)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L64)
     vldr(s15, [r2, 8])  # 35
@@ -779,8 +740,8 @@ def _run(r0, r1, r2):
     movw(r4, 2)
     orr(r3, r4)
     label(L62)
-    vldr(s14, [r2, 12])  # 0
-    vcmp(s14, s2)
+    vldr(s15, [r2, 12])  # 0
+    vcmp(s15, s2)
     vmrs(APSR_nzcv, FPSCR)
     bhi_w(L67)
     vldr(s15, [r2, 16])  # 10000
@@ -793,144 +754,144 @@ def _run(r0, r1, r2):
     label(L65)
     # results
     vldr(s15, [r2, 180])  # 273.15
-    vadd(s6, s1, s15)
-    vldr(s14, [r2, 184])  # 563.80083
-    vdiv(s6, s14, s6)
+    vadd(s0, s1, s15)
+    vldr(s15, [r2, 184])  # 563.80083
+    vdiv(s0, s15, s0)
     vldr(s15, [r2, 188])  # 0.986873498
-    vsub(s6, s6, s15)
+    vsub(s0, s0, s15)
     # log
     vldr(s15, [r2, 148])  # 1
-    vsub(s8, s6, s15)
+    vsub(s2, s0, s15)
     vldr(s15, [r2, 148])  # 1
-    vadd(s9, s6, s15)
-    vdiv(s7, s8, s9)
-    vmul(s8, s7, s7)
-    vldr(s14, [r2, 192])  # 0.280199468
-    vmul(s9, s14, s8)
+    vadd(s0, s0, s15)
+    vdiv(s0, s2, s0)
+    vmul(s2, s0, s0)
+    vldr(s15, [r2, 192])  # 0.280199468
+    vmul(s5, s15, s2)
     vldr(s15, [r2, 196])  # 0.279915988
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s8)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s2)
     vldr(s15, [r2, 200])  # 0.400230438
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s8)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s2)
     vldr(s15, [r2, 204])  # 0.666663527
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s8)
+    vadd(s5, s5, s15)
+    vmul(s2, s5, s2)
     vldr(s15, [r2, 128])  # 2
-    vadd(s9, s9, s15)
-    vmul(s5, s9, s7)
-    vldr(s14, [r2, 208])  # -0.00817083
-    vmul(s7, s14, s5)
+    vadd(s2, s2, s15)
+    vmul(s0, s2, s0)
+    vldr(s15, [r2, 208])  # -0.00817083
+    vmul(s2, s15, s0)
     vldr(s15, [r2, 212])  # 0.0106648937
-    vsub(s7, s7, s15)
-    vmul(s7, s7, s5)
+    vsub(s2, s2, s15)
+    vmul(s2, s2, s0)
     vldr(s15, [r2, 216])  # 0.00765369961
-    vsub(s7, s7, s15)
-    vmul(s7, s7, s5)
+    vsub(s2, s2, s15)
+    vmul(s2, s2, s0)
     vldr(s15, [r2, 220])  # 0.00634451833
-    vsub(s7, s7, s15)
-    vldr(s14, [r2, 224])  # 4.88682e-07
-    vmul(s8, s14, s4)
-    vsub(s7, s7, s8)
-    vmul(s7, s7, s4)
-    vldr(s14, [r2, 228])  # 3.88767
-    vmul(s8, s14, s5)
-    vmul(s8, s8, s5)
+    vsub(s2, s2, s15)
+    vldr(s15, [r2, 224])  # 4.88682e-07
+    vmul(s5, s15, s4)
+    vsub(s2, s2, s5)
+    vmul(s2, s2, s4)
+    vldr(s15, [r2, 228])  # 3.88767
+    vmul(s5, s15, s0)
+    vmul(s5, s5, s0)
     vldr(s15, [r2, 232])  # 4.93778235
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s5)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s0)
     vldr(s15, [r2, 236])  # 4.2459246
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s5)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s0)
     vldr(s15, [r2, 240])  # 3.32975941
-    vadd(s8, s8, s15)
-    vmul(s8, s8, s5)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s0)
     vldr(s15, [r2, 244])  # 1.24623668
-    vadd(s8, s8, s15)
-    vadd(s7, s7, s8)
+    vadd(s5, s5, s15)
+    vadd(s2, s2, s5)
     # exp
-    vldr(s14, [r2, 248])  # 1.14673364e-08
-    vmul(s9, s14, s7)
+    vldr(s15, [r2, 248])  # 1.14673364e-08
+    vmul(s5, s15, s2)
     vldr(s15, [r2, 252])  # 3.43172132e-07
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s2)
     vldr(s15, [r2, 256])  # 8.14420855e-06
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s2)
     vldr(s15, [r2, 260])  # 0.000162747325
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s2)
     vldr(s15, [r2, 264])  # 0.00260415301
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s2)
     vldr(s15, [r2, 268])  # 0.0312500112
-    vadd(s9, s9, s15)
-    vmul(s9, s9, s7)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s2)
     vldr(s15, [r2, 272])  # 0.25
-    vadd(s9, s9, s15)
-    vmul(s8, s9, s7)
-    vmul(s9, s8, s8)
-    vadd(s10, s8, s8)
-    vadd(s8, s9, s10)
-    vmul(s9, s8, s8)
-    vadd(s10, s8, s8)
-    vadd(s8, s9, s10)
+    vadd(s5, s5, s15)
+    vmul(s2, s5, s2)
+    vmul(s5, s2, s2)
+    vadd(s6, s2, s2)
+    vadd(s2, s5, s6)
+    vmul(s5, s2, s2)
+    vadd(s6, s2, s2)
+    vadd(s2, s5, s6)
     vldr(s15, [r2, 148])  # 1
-    vadd(s6, s8, s15)
-    vdiv(s5, s3, s6)
-    vldr(s14, [r2, 276])  # -1.6553943e-06
-    vmul(s6, s14, s1)
+    vadd(s2, s2, s15)
+    vdiv(s0, s3, s2)
+    vldr(s15, [r2, 276])  # -1.6553943e-06
+    vmul(s2, s15, s1)
     vldr(s15, [r2, 280])  # 0.000102294545
-    vadd(s6, s6, s15)
-    vmul(s6, s6, s1)
+    vadd(s2, s2, s15)
+    vmul(s2, s2, s1)
     vldr(s15, [r2, 284])  # 0.00572466
-    vsub(s6, s6, s15)
-    vsqrt(s7, s4)
-    vmul(s6, s6, s7)
-    vldr(s14, [r2, 288])  # 0.00048314
-    vmul(s7, s14, s4)
-    vadd(s6, s6, s7)
-    vldr(s14, [r2, 292])  # 5.39267386e-09
-    vmul(s7, s14, s1)
+    vsub(s2, s2, s15)
+    vsqrt(s5, s4)
+    vmul(s2, s2, s5)
+    vldr(s15, [r2, 288])  # 0.00048314
+    vmul(s5, s15, s4)
+    vadd(s2, s2, s5)
+    vldr(s15, [r2, 292])  # 5.39267386e-09
+    vmul(s5, s15, s1)
     vldr(s15, [r2, 296])  # 8.25263905e-07
-    vsub(s7, s7, s15)
-    vmul(s7, s7, s1)
+    vsub(s5, s5, s15)
+    vmul(s5, s5, s1)
     vldr(s15, [r2, 300])  # 7.64746946e-05
-    vadd(s7, s7, s15)
-    vmul(s7, s7, s1)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s1)
     vldr(s15, [r2, 304])  # 0.00409088158
-    vsub(s7, s7, s15)
-    vmul(s7, s7, s1)
+    vsub(s5, s5, s15)
+    vmul(s5, s5, s1)
     vldr(s15, [r2, 308])  # 0.824493
-    vadd(s7, s7, s15)
-    vadd(s6, s6, s7)
-    vmul(s6, s6, s4)
-    vldr(s14, [r2, 312])  # 6.54417936e-09
-    vmul(s7, s14, s1)
+    vadd(s5, s5, s15)
+    vadd(s2, s2, s5)
+    vmul(s2, s2, s4)
+    vldr(s15, [r2, 312])  # 6.54417936e-09
+    vmul(s5, s15, s1)
     vldr(s15, [r2, 316])  # 1.12115867e-06
-    vsub(s7, s7, s15)
-    vmul(s7, s7, s1)
+    vsub(s5, s5, s15)
+    vmul(s5, s5, s1)
     vldr(s15, [r2, 320])  # 0.000100240639
-    vadd(s7, s7, s15)
-    vmul(s7, s7, s1)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s1)
     vldr(s15, [r2, 324])  # 0.00909965626
-    vsub(s7, s7, s15)
-    vmul(s7, s7, s1)
+    vsub(s5, s5, s15)
+    vmul(s5, s5, s1)
     vldr(s15, [r2, 328])  # 0.0679558255
-    vadd(s7, s7, s15)
-    vmul(s7, s7, s1)
+    vadd(s5, s5, s15)
+    vmul(s5, s5, s1)
     vldr(s15, [r2, 332])  # 0.157406
-    vsub(s7, s7, s15)
-    vadd(s1, s6, s7)
+    vsub(s5, s5, s15)
+    vadd(s1, s2, s5)
     vstr(s4, [r0, 16])
     vstr(s1, [r0, 20])
-    vstr(s5, [r0, 24])
-    vldr(s14, [r2, 336])  # 0.001
-    vmul(s6, s14, s1)
+    vstr(s0, [r0, 24])
+    vldr(s15, [r2, 336])  # 0.001
+    vmul(s0, s15, s1)
     vldr(s15, [r2, 148])  # 1
-    vadd(s6, s6, s15)
-    vdiv(s6, s3, s6)
-    vstr(s6, [r0, 28])
+    vadd(s0, s0, s15)
+    vdiv(s0, s3, s0)
+    vstr(s0, [r0, 28])
     label(L43)
     label(L1)
     vmov(s0, r3)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ctdo_tools.codegen import lowering, wrapper
+from ctdo_tools.codegen import lowering, steps, wrapper
 from ctdo_tools.codegen.kernel import Kernel
 from ctdo_tools.codegen.source import nested
 
@@ -28,7 +28,7 @@ _CONDITIONS = {
     "==": ("eq", "ne"),
     "!=": ("ne", "eq"),
 }
-_SLOTS = 14  # the two registers after these hold an instruction's constants
+_SLOTS = 15  # s15 holds an instruction's constant
 
 _IMPORTS = """\
 # ruff: noqa: F821, ANN001, ANN202
@@ -95,7 +95,7 @@ class _Writer:
         self.lines: list[str] = []
         self.pool: list[bytes] = []
 
-    def _register(self, value: lowering.Value, spare: int = _SLOTS) -> str:
+    def _register(self, value: steps.Value, spare: int = _SLOTS) -> str:
         """A constant is first loaded into the register `spare`."""
         if isinstance(value, int):
             if value >= _SLOTS:
@@ -106,39 +106,42 @@ class _Writer:
         self.lines.append(f"vldr(s{spare}, [r2, {4 * self.pool.index(bits)}])  # {value:.9g}")
         return f"s{spare}"
 
-    def _registers(self, *values: lowering.Value) -> str:
-        return ", ".join(self._register(each, _SLOTS + at) for at, each in enumerate(values))
+    def _registers(self, *values: steps.Value) -> str:
+        return ", ".join(map(self._register, values))
 
-    def _instructions(self, step: lowering.Step) -> list[str]:
+    def _instructions(self, step: steps.Step) -> list[str]:
         match step:
-            case lowering.Operation("move", into, (float(value),)):
+            case steps.Operation("move", into, (float(value),)):
                 self._register(value, into)
                 return []
-            case lowering.Operation("move", into, (value,)):
+            case steps.Operation("move", into, (value,)):
                 return [f"vmov(r4, {self._register(value)})", f"vmov({self._register(into)}, r4)"]
-            case lowering.Operation(name, into, operands):
+            case steps.Operation(name, into, (float(left), float(right))):
+                self._register(left, into)
+                return self._instructions(steps.Operation(name, into, (into, right)))
+            case steps.Operation(name, into, operands):
                 return [f"v{name}({self._register(into)}, {self._registers(*operands)})"]
-            case lowering.Compare(relation, left, right, when, label):
+            case steps.Compare(relation, left, right, when, label):
                 compare = [f"vcmp({self._registers(left, right)})", "vmrs(APSR_nzcv, FPSCR)"]
                 return [*compare, f"b{_CONDITIONS[relation][not when]}_w({label})"]
-            case lowering.Flags(bits, are_added):
+            case steps.Flags(bits, are_added):
                 return [f"movw(r4, {bits})", "orr(r3, r4)"] if are_added else [f"movw(r3, {bits})"]
-            case lowering.TestFlags(bits, when, label):
+            case steps.TestFlags(bits, when, label):
                 return [
                     f"movw(r4, {bits})",
                     "tst(r3, r4)",
                     f"b{'ne' if when else 'eq'}_w({label})",
                 ]
-            case lowering.Jump(label):
+            case steps.Jump(label):
                 return ["cmp(r0, r0)", f"beq_w({label})"]  # b() reaches only 2 KB
-            case lowering.Label(name):
+            case steps.Label(name):
                 return [f"label({name})"]
-            case lowering.Store(place, value):
+            case steps.Store(place, value):
                 return [f"vstr({self._register(value)}, [r0, {16 + 4 * place}])"]
-            case lowering.Remark(text):
+            case steps.Remark(text):
                 return [f"# {text}"]
 
-    def write(self, step: lowering.Step) -> None:
+    def write(self, step: steps.Step) -> None:
         self.lines.extend(self._instructions(step))
 
 

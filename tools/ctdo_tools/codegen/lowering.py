@@ -1,16 +1,26 @@
-"""A program as one flat list of steps on numbered slots, for the two machine back ends.
-
-Every call is inlined. The flags, which are the only integer, have a register of their own.
-"""
+"""A program as one flat list of steps, with every call inlined."""
 
 import ast
 import functools
 import itertools
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ctdo_tools.codegen.program import ELEMENTARY, FLAGS, Function, Program
+from ctdo_tools.codegen.steps import (
+    Compare,
+    Flags,
+    Jump,
+    Label,
+    Operation,
+    Remark,
+    Slot,
+    Step,
+    Store,
+    TestFlags,
+    Value,
+    packed,
+)
 
 _ARITHMETIC = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div"}
 _RELATIONS = {
@@ -21,57 +31,7 @@ _RELATIONS = {
     ast.Eq: "==",
     ast.NotEq: "!=",
 }
-Slot = int  # the first four begin as the arguments
-Value = Slot | float  # a float is a constant
 _Action = Callable[[], None]
-
-
-class Operation(NamedTuple):
-    name: str  # move, add, sub, mul, div, or one of ELEMENTARY
-    into: Slot
-    operands: tuple[Value, ...]
-    spent: frozenset[Slot]  # the operands that nothing will read again
-
-
-class Compare(NamedTuple):
-    """Go to `label` if the relation is `when`. With a NaN, all but != are false."""
-
-    relation: str
-    left: Value
-    right: Value
-    when: bool
-    label: str
-
-
-class Flags(NamedTuple):
-    bits: int
-    are_added: bool  # or else they replace the flags
-
-
-class TestFlags(NamedTuple):
-    bits: int
-    when: bool
-    label: str
-
-
-class Jump(NamedTuple):
-    label: str
-
-
-class Label(NamedTuple):
-    name: str
-
-
-class Store(NamedTuple):
-    place: int  # among the four results
-    value: Value
-
-
-class Remark(NamedTuple):
-    text: str
-
-
-Step = Operation | Compare | Flags | TestFlags | Jump | Label | Store | Remark
 
 
 @dataclass
@@ -82,40 +42,26 @@ class _Frame:
     results: list[Slot] | None  # None for the kernel's own
     end: str
     last: ast.stmt
-    owned: list[Slot] = field(default_factory=list)
 
 
 class _Lowering:
     def __init__(self, program: Program, native: Collection[str]) -> None:
         self.steps: list[Step] = []
         self._functions, self._native = program.functions, native
-        self._held: set[Slot] = set()  # by a variable
-        self._temporary: set[Slot] = set()
+        self._slots = itertools.count()
         self._labels = itertools.count(1)
 
     def kernel(self, function: Function) -> None:
-        slots = [self._take(self._held) for _ in function.parameters]
-        names: dict[str, Value] = dict(zip(function.parameters, slots, strict=True))
-        frame = _Frame(names, None, self._label(), function.body[-1], slots)
+        names: dict[str, Value] = {name: next(self._slots) for name in function.parameters}
+        frame = _Frame(names, None, self._label(), function.body[-1])
         self._block(function.body, frame)
         self.steps.append(Label(frame.end))
-
-    def _take(self, use: set[Slot]) -> Slot:
-        slot = next(n for n in itertools.count() if n not in self._held | self._temporary)
-        use.add(slot)
-        return slot
 
     def _label(self) -> str:
         return f"L{next(self._labels)}"
 
-    def _spend(self, *values: Value) -> frozenset[Slot]:
-        spent = frozenset(v for v in values if isinstance(v, int) and v in self._temporary)
-        self._temporary -= spent
-        return spent
-
     def _move(self, into: Slot, value: Value) -> None:
-        if isinstance(value, float) or value != into:
-            self.steps.append(Operation("move", into, (value,), self._spend(value)))
+        self.steps.append(Operation("move", into, (value,)))
 
     def _float(self, node: ast.expr, frame: _Frame, into: Slot | None = None) -> Value:
         match node:
@@ -128,7 +74,7 @@ class _Lowering:
             case ast.Call(ast.Name(name), parts) if name in self._native:
                 pass
             case _:
-                into = self._take(self._temporary) if into is None else into
+                into = next(self._slots) if into is None else into
                 if isinstance(node, ast.IfExp):
                     yes, no = (self._assigner(into, e, frame) for e in (node.body, node.orelse))
                     self._if(node.test, frame, yes, no)
@@ -136,9 +82,8 @@ class _Lowering:
                     self._inline(node, frame, [into])
                 return into
         operands = tuple(self._float(part, frame) for part in parts)
-        spent = self._spend(*operands)
-        into = self._take(self._temporary) if into is None else into
-        self.steps.append(Operation(name, into, operands, spent))
+        into = next(self._slots) if into is None else into
+        self.steps.append(Operation(name, into, operands))
         return into
 
     def _assigner(self, slot: Slot, node: ast.expr, frame: _Frame) -> _Action:
@@ -174,15 +119,17 @@ class _Lowering:
                 self.steps += [Label(past)] * (past != label)
             case ast.Compare(left, [op], [right]):
                 a, b = self._float(left, frame), self._float(right, frame)
-                self._spend(a, b)
-                self.steps.append(Compare(_RELATIONS[type(op)], a, b, when, label))
+                relation = _RELATIONS[type(op)]
+                if isinstance(a, int) or isinstance(b, int):
+                    self.steps.append(Compare(relation, a, b, when, label))
+                elif eval(f"a {relation} b") == when:  # an inlined call's argument is a constant
+                    self.steps.append(Jump(label))
             case ast.BinOp(ast.Name(), ast.BitAnd(), ast.Constant(int(bits))):
                 self.steps.append(TestFlags(bits, when, label))
             case _:
                 _, inner = self._enter(node, frame, [])
                 assert isinstance(inner.last, ast.Return) and inner.last.value
                 self._branch(inner.last.value, inner, when, label)
-                self._held -= set(inner.owned)
 
     def _if(self, test: ast.expr, frame: _Frame, yes: _Action, no: _Action | None) -> None:
         otherwise, end = self._label(), self._label()
@@ -208,14 +155,11 @@ class _Lowering:
                 self._flags(node, frame)
                 continue
             value = self._float(node, frame)
-            if spent := self._spend(value):
-                self._held |= spent
-                inner.owned += spent
-            # The kernel's own last call may use up its caller's slots.
-            elif name in changed and (results is not None or isinstance(value, float)):
-                inner.owned.append(self._take(self._held))
-                self._move(inner.owned[-1], value)
-                value = inner.owned[-1]
+            # The kernel's own last call may use up its caller's variables.
+            is_shared = isinstance(node, ast.Name) and results is not None
+            if name in changed and (is_shared or isinstance(value, float)):
+                self._move(copy := next(self._slots), value)
+                value = copy
             inner.names[name] = value
         return function, inner
 
@@ -224,7 +168,6 @@ class _Lowering:
         self.steps.append(Remark(function.name))
         self._block(function.body, inner)
         self.steps.append(Label(inner.end))
-        self._held -= set(inner.owned)
 
     def _return(self, node: ast.expr, frame: _Frame) -> None:
         if frame.results and len(frame.results) == 1:
@@ -234,17 +177,13 @@ class _Lowering:
                 if frame.results:
                     self._assigner(frame.results[place], each, frame)()
                 else:
-                    self.steps.append(Store(place, value := self._float(each, frame)))
-                    self._spend(value)
+                    self.steps.append(Store(place, self._float(each, frame)))
             self._flags(node.elts[4], frame)
         else:
             self._inline(node, frame, frame.results)
 
     def _variable(self, name: str, frame: _Frame) -> Slot:
-        if name not in frame.names:
-            frame.owned.append(self._take(self._held))
-            frame.names[name] = frame.owned[-1]
-        return int(frame.names[name])
+        return int(frame.names.setdefault(name, next(self._slots)))
 
     def _block(self, body: list[ast.stmt], frame: _Frame) -> None:
         for node in body:
@@ -272,4 +211,4 @@ def lowered(
     lowering = _Lowering(program, native)
     lowering.kernel(kernel)
     used = {step.label for step in lowering.steps if isinstance(step, Compare | TestFlags | Jump)}
-    return [step for step in lowering.steps if not isinstance(step, Label) or step.name in used]
+    return [s for s in packed(lowering.steps) if not isinstance(s, Label) or s.name in used]
