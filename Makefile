@@ -54,6 +54,7 @@ accuracy: setup
 generate: $(DEV)
 	$(BIN)/python -m ctdo_tools.codegen.fold
 	$(BIN)/ctdo tables --fpu --output firmware/ctdo/kernels/fpu.py
+	$(BIN)/ctdo tables --rp2040 --output firmware/ctdo/kernels/rp2040.py
 	$(BIN)/python -m ctdo_tools.deploy.mip
 
 tables: $(READY)

@@ -53,7 +53,8 @@ def errors(target, rows, module="ctdo"):
 
 
 def main():
-    runs = [("ctdo", name) for name in ("float32", "float30")] + [("ctdo.kernels.fpu", "m4f")]
+    runs = [("ctdo", name) for name in ("float32", "float30")]
+    runs += [("ctdo.kernels.fpu", "m4f"), ("ctdo.kernels.rp2040", "pico")]
     for module, name in runs:
         with open_target(name) as target:
             for s_range in ((2, 42), (0, 2)):

@@ -79,7 +79,7 @@ def lines():
             names |= {"compute", "compute_from_salinity"} if name == "ctdo" else set()
             names |= {"Pipeline"} if parts[-1] == "loop" else set()
             # Machine code, or a module that needs a board.
-            module = None if parts[-1] == "fpu" else importlib.import_module(name)
+            module = None if parts[-1] in ("fpu", "rp2040") else importlib.import_module(name)
             for each in names:
                 yield from described(f"{name}.{each}", module and getattr(module, each))
     settings = importlib.import_module("ctdo.instrument.settings")

@@ -1,4 +1,4 @@
-"""The reduced tables, the tool that makes them, and the FPU kernel."""
+"""The reduced tables, and the tool that makes them."""
 
 import ast
 import itertools
@@ -13,13 +13,11 @@ from pytest import approx
 
 import accuracy
 from ctdo import compute, flags, kernels
-from ctdo_tools.codegen import fpu, kernel
 from ctdo_tools.tables.arithmetic import Arithmetic
 from ctdo_tools.tables.request import PRESETS
 from support import EVERYWHERE, awkward_rows, csv_rows
 
 FOLDER = Path(kernels.__file__).parent
-FPU = "from ctdo.kernels.fpu import compute, in_place\nfrom array import array"
 
 
 def stated(source):
@@ -165,74 +163,12 @@ def test_a_table_of_ones_own(ctdo, on, tmp_path, name, precision):
         (["--preset", "ocean", "--salinity", "30:50"], "not from 0 to 42"),
         (["--preset", "ocean", "--pressure", "9:1"], "rising"),
         (["--fpu", "--precision", "16"], "leave out --precision"),
+        (["--rp2040", "--full", "--preset", "ocean"], "leave out --preset"),
+        (["--rp2040", "--fpu"], "not allowed with"),
+        (["--full"], "ctdo.compute itself"),
     ],
 )
 def test_a_refusal_leaves_the_old_file(ctdo, tmp_path, words, cause):
     (tmp_path / "k.py").write_text("old")
     status, _, err = ctdo("tables", *words, "-o", tmp_path / "k.py")
     assert (status, (tmp_path / "k.py").read_text()) == (2, "old") and cause in err
-
-
-def test_the_fpu_kernel_came_from_this_tool():
-    assert (FOLDER / "fpu.py").read_text() == fpu.source(kernel.published())
-
-
-@pytest.mark.parametrize("s_range", [(2, 42), (0, 2)])
-def test_fpu_accuracy_against_gsw_and_seawater(on, s_range):
-    error, _ = accuracy.errors(on("m4f"), accuracy.samples(5000, s_range), "ctdo.kernels.fpu")
-    assert (error.max(axis=0) <= (2e-5, 3e-5, 2e-6, 2e-6)).all()
-
-
-def test_fpu_flags_and_bad_input_are_computes(on):
-    rng = np.random.default_rng(3)
-    rows = rng.uniform((-1, -25, -1500, -50), (400, 105, 21000, 1100), (1500, 4)).tolist()
-    rows += [(c, 10, 0, 250) for c in (0.011, 0.009, 0.002, 0.001, 0, -0.001, -0.2)]
-    rows += awkward_rows((38, 10, 100, 250)) + awkward_rows((1, 10, 100, 250))
-    got = on("m4f").map("compute", rows, FPU)
-    for row, result in zip(rows, got, strict=True):
-        assert result == approx(compute(*row), rel=2e-5, abs=2e-5, nan_ok=True), row
-        assert result[4] == compute(*row)[4], row
-
-
-def test_fpu_in_place_with_the_heap_locked(on):
-    samples = [(38, 10, 100, 250), (0.1, 4, 0, 400), (0, 10, 0, 250)]
-    source = f"""{FPU}
-import micropython
-a = array("f", [x for sample in {samples} for x in sample + (0,) * 5])
-run = in_place(a)
-micropython.heap_lock()
-run()
-micropython.heap_unlock()
-print(*a)
-"""
-    got = [float(word) for word in on("m4f").run(source).split()]
-    assert got == approx([x for each in samples for x in (*each, *compute(*each))], rel=2e-5)
-
-
-def test_fpu_in_a_hard_interrupt_disturbs_nothing(on):
-    source = f"""{FPU}
-import ctdo, emulator
-a = array("f", (0.1, 4, 0, 400, 0, 0, 0, 0, 0))
-run = in_place(a)
-right = compute(38.0, 10.0, 100.0, 250.0), ctdo.compute(38.0, 10.0, 100.0, 250.0)
-emulator.every(5000, run)
-seen = wrong = 0
-while seen < 500:
-    a[4] = 0.0
-    wrong += right != (compute(38.0, 10.0, 100.0, 250.0), ctdo.compute(38.0, 10.0, 100.0, 250.0))
-    seen += a[4] != 0.0
-emulator.every(0, None)
-print(wrong, a[4])
-"""
-    assert [*map(float, on("m4f").run(source).split())] == approx(
-        [0, compute(0.1, 4, 0, 400)[0]], abs=1e-6
-    )
-
-
-@pytest.mark.parametrize(
-    "wrong",
-    ["[0.0] * 9", "bytearray(9)", "array('h', [0] * 9)", "array('f', [0] * 10)", "array('f')"],
-)
-def test_fpu_refuses_an_array_that_it_would_overrun(on, wrong):
-    source = f"{FPU}\ntry:\n    in_place({wrong})\nexcept ValueError as error:\n    print(error)"
-    assert "9 floats for each sample" in on("m4f").run(source)

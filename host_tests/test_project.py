@@ -39,7 +39,7 @@ def test_mpy_cross_compiles_every_file(tmp_path):
 def test_every_module_imports_on_a_board_and_dir_is_cheap(on):
     board = on("m4f")
     for name in bundle.firmware_sources():
-        if not re.search("startup|console|usb", name):  # QEMU's board has no `time`
+        if not re.search("startup|console|usb|rp2040", name):  # QEMU's has no `time`, nor its ROM
             module = bundle.module_name(name)
             package, _, last = module.rpartition(".")
             public = package == "ctdo" and last[0] != "_"

@@ -3,7 +3,7 @@
 if False:  # for type checkers; the compiler drops it
     from ctdo._types import Kernel, Result
 
-NAMES = ("full", "ocean", "coastal", "freshwater", "fpu")
+NAMES = ("full", "ocean", "coastal", "freshwater", "fpu", "rp2040")
 
 
 def load(name: str) -> "Kernel":

@@ -13,6 +13,7 @@ from ctdo_tools.replay.inputs import median_miss
 from ctdo_tools.replay.source import Source
 from ctdo_tools.replay.tally import PLACE, Point, Result, Tally
 
+_PUBLISHED = ("full", "fpu", "rp2040")  # the kernels that are not reduced tables
 _Pairs = list[tuple[Point, float]]  # our row, and the file's value
 _Way = Callable[[Point], float]
 _ROUNDING = {"salinity": 1e-4, "o2_sat_pct": 0.003, "o2_umol_kg": 0.001}  # nothing to explain
@@ -161,12 +162,12 @@ def find(source: Source, tally: Tally, kernel: str) -> Iterator[str]:
     traits = source.traits
     if "binned" in traits:
         yield "bin averaging: the file's values were derived before averaging, so go by the median"
-    if kernel not in ("full", "fpu"):
+    if kernel not in _PUBLISHED:
         yield f"kernel {kernel} is a reduced table: the top of its file states its errors"
     if "log" in traits:
         if "recalibrated" in traits:
             yield "the settings are not those that the board had"
-        if not traits & {"kernel full", "kernel fpu"}:
+        if not traits & {f"kernel {name}" for name in _PUBLISHED}:
             yield "the board ran a reduced table"
         return
     rounded = {
