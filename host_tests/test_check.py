@@ -177,6 +177,8 @@ def test_a_minimal_install_is_enough_and_little_more(tmp_path, config, more, abs
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(path, tmp_path / name)
             assert path.stem not in absent.split()
+            if path.stem == "rp2040":  # which imports nothing of ctdo's, and only on its chip
+                (tmp_path / name).write_text("from ctdo import compute")
     command = [sys.executable, "-S", "-c", RUN_ALONE]  # with no other ctdo to be found
     ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr

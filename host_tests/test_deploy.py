@@ -82,7 +82,7 @@ def folder(tmp_path):
             "salinity=0",
             "Aanderaa has no setting 'salinity'. It has check_sal",
         ),
-        ('KERNEL = "full"', 'KERNEL = "fpu"', "needs an Arm FPU"),
+        ('KERNEL = "rp2040"', 'KERNEL = "fpu"', "needs an Arm FPU"),
         ("NAME =", "NAME = =", "config.py, line"),
         ('NAME = "pico"', "match 1:\n    case 1: pass", "cannot compile config.py, line 8"),
         ('NAME = "pico"', "BUS = UART(0)", "BUS is not a setting"),

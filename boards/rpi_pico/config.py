@@ -18,7 +18,7 @@ SENSORS = [
     Aanderaa(UART(1, 9600, tx=Pin(4), rx=Pin(5), rxbuf=512), model="4831", salinity_setting=0),
 ]
 INTERVAL_MS = 4000
-KERNEL = "full"  # "ocean", "coastal" and "freshwater" cost about half as much
+KERNEL = "rp2040"  # the published equations as machine code; "full" runs on any chip
 LOG_FOLDER = "log"  # None for no log. `ctdo flash --check` says how long the disk lasts
 
 LOG_SYNC_S = 60  # the most that a power cut can lose

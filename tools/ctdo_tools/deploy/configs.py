@@ -9,7 +9,7 @@ from ctdo.instrument.loop import Instrument
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
 from ctdo_tools.config import doubts, running
-from ctdo_tools.deploy import needs
+from ctdo_tools.deploy import machine_code, needs
 from ctdo_tools.deploy.boards import Board
 from ctdo_tools.on_board import simulated
 from ctdo_tools.targets import bundle
@@ -26,25 +26,24 @@ class Config:
     settings: "Settings"
     hardware: "Hardware"
     modules: set[str]  # that start-up imported
+    needs_fpu: bool = False
 
 
 def check(source: bytes, path: Path, board: Board) -> Config:
     stand_ins = running.StandIns(board.port, board.chip)
+    machines = machine_code.modules(board)
     try:
-        with needs.watching() as modules:
+        with machine_code.stood_in(machines), needs.watching() as modules:
             names = running.run(source, path, stand_ins)
             found, wired = settings.read(names)
-            # Machine code cannot be imported here. The self-test runs it on the board.
-            kernel = "ctdo" if found["kernel"] == "fpu" else found["kernel"]
-            Instrument(names | {"KERNEL": kernel}, simulated.Time())
+            Instrument(names, simulated.Time())
         header = record.header(found, (0,) * 6)
     except (ValueError, TypeError) as error:
         raise UserError(f"{path}: {error}") from error
-    if found["kernel"] == "fpu":
-        modules.add("ctdo.kernels.fpu")
-        if board.arch != bundle.FPU_ARCH:
-            cause = f'KERNEL "fpu" needs an Arm FPU, and this board is {board.arch}'
-            raise UserError(f"{path}: {cause}")
+    used = {name: machine for name, machine in machines.items() if name in modules}
+    for name, machine in used.items():
+        if cause := machine_code.objection(machine, board):
+            raise UserError(f'{path}: KERNEL "{name.rpartition(".")[2]}" {cause}')
     if board.port == "rp2" and found.get("deep_sleep") and found["clock"] == "RTC":
         raise UserError(f"{path}: DEEP_SLEEP needs a DS3231 here, as a Pico's RTC is lost in it")
     bundle.compiled(source, "config.py", board.arch)  # MicroPython's grammar is the smaller
@@ -53,4 +52,4 @@ def check(source: bytes, path: Path, board: Board) -> Config:
     doubtful += doubts.deployment(found, wired, board.port)
     for doubt in doubtful:
         note(f"warning: {path}: {doubt}")
-    return Config(source, found, wired, modules)
+    return Config(source, found, wired, modules, "fpu" in used.values())

@@ -89,8 +89,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.save and arguments.save.exists():
         raise UserError(f"{arguments.save} is already there")
     with tempfile.TemporaryDirectory() as work:
-        for source in ("firmware/main.py", "boards/rpi_pico/config.py"):
-            shutil.copy(paths.project_file(source), work)
+        shutil.copy(paths.project_file("firmware/main.py"), work)
+        config = paths.project_file("boards/rpi_pico/config.py").read_bytes()
+        Path(work, "config.py").write_bytes(config + b'KERNEL = "full"  # this is no RP2040\n')
         Path(work, "demo.py").write_text(program)
         with subprocess.Popen(
             [*command, "demo.py"],

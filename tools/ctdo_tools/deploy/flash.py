@@ -86,7 +86,7 @@ def _flash(session: Session, board: Board, config: Config, arguments: argparse.N
             note("keeping the config.py that was edited on the board: see --replace-config")
             path = board.folder / "config.py (as edited on the board)"
             config, ours = configs.check(theirs, path, board), {}
-    real.check_mpy(session, bundle.FPU_ARCH if config.settings["kernel"] == "fpu" else None)
+    real.check_mpy(session, bundle.FPU_ARCH if config.needs_fpu else None)
     choices = payload.choices(board, config, arguments.minimal)
     chosen = _first_that_fits(choices, lambda each: installer.shortage(each.files | ours))
     test = partial(selftest.run, session, board, config, chosen.whole)
