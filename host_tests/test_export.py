@@ -1,5 +1,6 @@
 """`ctdo export`, on simulated instruments in seas made with gsw, and on one real cast."""
 
+import functools
 import json
 import math
 import re
@@ -8,15 +9,19 @@ from datetime import UTC, datetime, timedelta
 
 import gsw
 import numpy as np
+import pandas as pd
 import pytest
 import xarray
 from pytest import approx
 
 import waters
+from ctdo.instrument import record
 from ctdo.sensors import seabird
 from ctdo.sensors.aanderaa import Aanderaa
+from ctdo_tools.export import data as stored
+from ctdo_tools.export import groups
 from ctdo_tools.on_board import devices
-from rigs import Rig
+from rigs import Rig, still_water
 from support import ROOT, csv_rows, shared
 from waters import Truth
 
@@ -85,6 +90,18 @@ def test_the_values_and_their_units(export):
     assert column(lake, "depth_m") == approx(100e4 / (1000 * 9.80665), abs=0.01)
 
 
+@pytest.fixture
+def quick_checker(monkeypatch):
+    """The checker searches the unchanging file for its coordinates thousands of times."""
+    from compliance_checker.cf import util
+
+    for kind in ("auxiliary_coordinate", "axis", "z", "latitude", "longitude"):
+        name = f"get_{kind}_variables"
+        find = functools.cache(getattr(util, name))
+        monkeypatch.setattr(util, name, lambda file, find=find: list(find(file)))
+
+
+@pytest.mark.usefixtures("quick_checker")
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("kind", ["series", "profiles", "bursts", "nowhere"])
 def test_the_netcdf_is_cf_and_reads_back(export, ctdo, tmp_path, two_casts, kind):
@@ -206,6 +223,115 @@ def test_the_boards_flags_and_the_configs_limits_count(export):
     ]
 
 
+def test_what_stands_in_for_a_lost_ctd_does_not_pass_for_measured(export):
+    fallback = {"SALINITY": 34, "PRESSURE_DBAR": 20, "BURST": 10, "INTERVAL_MS": 60_000}
+    rig = Rig().oceanographic(**fallback).run(4000)
+    rig.set_fault(0, "silent")
+    rows, _ = export(rig.run(16_000))
+    names = ("pressure_dbar", "pressure_dbar_qc", "depth_m_qc", "temperature_c_qc")
+    assert [rows[1][name] for name in names] == ["100.000", "1", "1", "1"]
+    assert [rows[-1][name] for name in names] == ["20.000", "2", "2", "3"]
+    (burst,), _ = export(rig, "--bursts")
+    assert (burst["pressure_dbar"], burst["pressure_dbar_spread"]) == ("100.000", "0.000")
+
+
+def test_a_fixed_value_is_flagged_only_in_the_run_that_had_it(export):
+    rig = Rig()
+    optode = Aanderaa(rig.uart(devices.Aanderaa4831(still_water)))
+    rig.start([optode], SALINITY=30, INTERVAL_MS=2000).run(4000)
+    rig.lines += Rig().oceanographic().run(2000).lines
+    assert [row["salinity_qc"] for row in export(rig)[0][1:]] == ["2", "1"]
+
+
+def test_a_fixed_pressure_is_not_binned(export):
+    rig = Rig().oceanographic(waters.sensed(_yo_yo), SALINITY=34, PRESSURE_DBAR=20).run(60_000)
+    rig.set_fault(0, "silent")
+    rig.run(14_000).set_fault(0, None)
+    rows, err = export(rig.run(40_000), "--bin", 0)
+    assert {row["cast"] for row in rows} == {"1"} and "have no good pressure" in err
+    assert all(row["raw_pressure"] for row in rows)
+
+
+def test_a_file_with_stuck_oxygen_fails_and_a_lakes_steady_salinity_passes(export):
+    text = series(3600, 9, lambda n: f"0.12,{10 + n / 50},2,250")
+    rows, _ = export(text.replace("Cond (mS/cm)", "Salinity"))
+    assert (rows[-1]["salinity_qc"], rows[-1]["o2_sat_pct_qc"]) == ("1", "4")
+
+
+@pytest.mark.parametrize("interval_ms", [5000, 6000])
+def test_bursts_with_no_pause_between_them(export, interval_ms):
+    rig = Rig().oceanographic(INTERVAL_MS=interval_ms, BURST=3).run(3 * interval_ms + 1000)
+    del rig.lines[[line[:6] for line in rig.lines].index(b"$PCTDO")]
+    assert [row["count"] for row in export(rig, "--bursts")[0][:3]] == ["2", "3", "3"]
+
+
+def test_a_row_with_no_time_does_not_join_two_bursts(export):
+    lines = (f"2026-06-01T0{n // 3}:00:0{n % 3}Z,38,1{n // 3},5,250\n" for n in range(9))
+    text = f"{HEADER}\n{''.join(lines)}".replace("2026-06-01T01:00:02Z", "")
+    rows, err = export(text, "--bursts")
+    assert [*column(rows, "temperature_c")] == [10, 11, 12] and "1 rows have no time" in err
+
+
+def test_the_users_columns_in_bins(export):
+    def cells(n):
+        return f"38,10,{n / 2},250,{-999 if n == 4 else 2},{'ERR' if n == 4 else n},{1 + n % 2},A"
+
+    rows, _ = export(series(1, 30, cells).replace(HEADER, f"{HEADER},chl,ntu,Temp_QC,site"))
+    names = ("pressure_dbar", "file_chl", "file_ntu", "file_Temp_QC", "file_site")
+    assert [rows[2][name] for name in names] == ["2.000", "2", "3", "", "A"]
+
+
+def test_text_keeps_its_place_across_chunks(tmp_path):
+    store, count = stored.Store(tmp_path), 3 * stored.CHUNK
+    store["utc"] = np.zeros(count)
+    store["site"] = np.array([f"s{n // 3}" for n in range(count)], object)
+    rows = np.flatnonzero(np.arange(count) % 7)
+    picked = [*store.picked("site", rows)]
+    assert [*map(len, picked[:-1])] == [stored.CHUNK] * 2
+    assert [*np.concatenate(picked)] == [f"s{n // 3}" for n in rows]
+    data = stored.DataSet(store, [stored.Variable("site", "")])
+    reduced = stored.DataSet(stored.Store(tmp_path), [])
+    groups.reduce_own(data, reduced, rows, rows // 3, "mean")
+    assert [*np.concatenate([*reduced.store.chunks("site")])] == [
+        f"s{n}" for n in range(count // 3)
+    ]
+
+
+def test_a_wet_cell_on_deck_does_not_make_the_sea_fresh(export):
+    text = series(1, 100, lambda n: f"{1 if n < 70 else 38},10,{5 * max(n - 70, 0)},250")
+    rows, err = export(text)
+    depths = -gsw.z_from_p(column(rows, "pressure_dbar"), 45)
+    assert column(rows, "depth_m") == approx(depths, abs=0.02)
+    assert re.search(r"\d\d of 100 samples are in no cast", err)
+
+
+def test_a_cast_has_oxygen_from_phase_alone(export):
+    coefficients = (2.74913e-3, 1.21343e-4, 2.22187e-6, 217.390, -0.314270, -47.5586, 4.37026)
+    rig = Rig().oceanographic(OPTODE={"equation": "svu", "SVUFoilCoef": coefficients})
+    inputs = ([38.0, 10.0, 2.0 + n, math.nan, 10.0, 30.0, 0] for n in range(20))
+    rig.lines += [record.sample(n, 2000 * n, each, (0,) * 5) for n, each in enumerate(inputs)]
+    sample, row = (
+        next(row for row in export(rig, "--as", kind)[0] if row["pressure_dbar"] == "10.000")
+        for kind in ("series", "profiles")
+    )
+    assert float(row["o2_sat_pct"]) == approx(float(sample["o2_sat_pct"]), abs=0.01)
+
+
+def test_odd_dates_are_told_of_and_the_count_is_of_what_is_written(export):
+    days = ("2026-06-02", "9999-06-01", "2026-06-01")
+    text = HEADER + "".join(f"\n{day}T00:00:00Z,38,10,1,250" for day in days) + "\n"
+    data, err = export(text, suffix=".nc")
+    assert [str(time)[:10] for time in data.time.values] == [days[0], days[2]]
+    assert "impossible year" in err and "time goes back" in err and "out.nc: 2 rows" in err
+
+
+def test_a_capture_is_dated_by_its_unix_stamps(export):
+    line = "1397773644.235\t19.387\tn\t4831\t209\t314.944\t9.830\t32.9\t32.9\t42.1\t9.2\t970.4"
+    words = ("--salinity", 33, "--set", "omitted=saturation")
+    rows, _ = export(f"{line}\t1012.8\t614.8\n", *words)
+    assert rows[0]["utc"] == "2014-04-17T22:27:24.235Z"
+
+
 def test_bursts_give_a_median_a_spread_and_a_count(export):
     def water(time_ms):
         return 38.0, 10.0 + (0.0, 0.1, 0.5)[time_ms % 60_000 // 2000 % 3], 20.0, 250.0
@@ -289,6 +415,25 @@ def test_text_stays_text(export, tmp_path):
     assert data.comment == "a,=cmd\nb"
 
 
+def test_odd_cells_read_back_as_they_were(export, tmp_path):
+    text = series(1, 2, lambda n: f"38,10,1,250,bottle #3,1780000000123,12E3,{n or 'n/a'},a\0b")
+    text = text.replace(HEADER, f"{HEADER},note,stamp,id,chl,nul")
+    export(text)
+    row = pd.read_csv(tmp_path / "out.csv", comment="#", dtype=str).iloc[0]
+    assert [*row[["file_note", "file_stamp", "file_id"]]] == ["bottle #3", "1780000000123", "12E3"]
+    data, _ = export(text, "--attribute", "title=caf\udce9", suffix=".nc")
+    assert (data.title, data.file_nul.values[0], data.file_chl.values[1]) == ("caf?", "a?b", 1)
+
+
+def test_casts_with_no_good_pressure_are_refused(ctdo, tmp_path):
+    (tmp_path / "limits.py").write_text("LIMITS = {'pressure': {'fail': (0, 0.5)}}")
+    rig = Rig().oceanographic(waters.sensed(_yo_yo)).run(60_000)
+    (tmp_path / "a.log").write_bytes(b"".join(rig.lines))
+    words = ("--output", tmp_path / "a.csv", "--calibration", tmp_path / "limits.py")
+    status, _, err = ctdo("export", tmp_path / "a.log", *words)
+    assert status == 2 and "every pressure in the casts is flagged bad" in err
+
+
 @pytest.mark.parametrize(
     "source, name, words, cause",
     [
@@ -296,6 +441,8 @@ def test_text_stays_text(export, tmp_path):
         (MOORING, "a.txt", (), ".csv or .nc"),
         (MOORING, "a.csv", ("--latitude", 1), "--longitude"),
         (MOORING, "a.csv", ("--bursts",), "no BURST"),
+        (MOORING, "a.csv", ("--started", "9999-12-31T23:00"), "impossible year"),
+        (MOORING, "a.nc", (*STARTED, "--attribute", "NAME=a"), "reserves the name"),
         (MOORING, "a.csv", (*STARTED, *STARTED), "there are 1"),
         (
             ROOT / "host_tests/cases/valeport_tabs.000",

@@ -1,6 +1,5 @@
 """Write a data set as CSV, under comment lines that describe it."""
 
-import csv
 import itertools
 import json
 import re
@@ -13,6 +12,8 @@ from ctdo_tools.common.output import as_text
 from ctdo_tools.export.data import Array, DataSet
 from ctdo_tools.export.quality import MEANINGS
 from ctdo_tools.reading import sentences
+
+_TO_QUOTE = re.compile(r'[,"#\r\n]')
 
 
 def _comment(name: str, text: str) -> str:
@@ -31,10 +32,15 @@ def _description(data: DataSet) -> Iterator[str]:
     yield _comment("_qc", "QARTOD, " + " ".join(f"{n}={word}" for n, word in MEANINGS.items()))
 
 
+def _quoted(text: str) -> str:
+    """Unlike the csv module, it quotes a #, which a reader would take for a comment's start."""
+    return '"' + text.replace('"', '""') + '"' if _TO_QUOTE.search(text) else text
+
+
 def _cells(values: Array, decimals: int | None) -> list[str]:
     if values.dtype == object:
-        return as_text(values.tolist())
-    form = "{:.12g}" if decimals is None else f"{{:z.{decimals}f}}"
+        return [*map(_quoted, as_text(values.tolist()))]
+    form = "{:.15g}" if decimals is None else f"{{:z.{decimals}f}}"
     return [form.format(value) if value == value else "" for value in values.tolist()]
 
 
@@ -45,17 +51,16 @@ def _dates(seconds: Array) -> list[str]:
 def write(data: DataSet, path: Path, done: Callable[[float], object]) -> None:
     names, decimals = data.names(), {each.name: each.decimals for each in data.variables}
     places = itertools.chain.from_iterable(
-        itertools.repeat((each.cast, "down" if each.is_down else "up"), each.size)
+        itertools.repeat((str(each.cast), "down" if each.is_down else "up"), each.size)
         for each in data.profiles
     )
     with path.open("w", encoding="utf-8", newline="") as file:
         file.writelines(_description(data))
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["utc", *["cast", "direction"] * bool(data.profiles), *names])
+        file.write(",".join(["utc", *["cast", "direction"] * bool(data.profiles), *names]) + "\n")
         for utc, *chunks in zip(*map(data.store.chunks, ("utc", *names)), strict=True):
             columns = [
                 _cells(c, decimals.get(name, 0)) for name, c in zip(names, chunks, strict=True)
             ]
             for date, *cells in zip(_dates(utc), *columns, strict=True):
-                writer.writerow([date, *next(places, ()), *cells])
+                file.write(",".join([date, *next(places, ()), *cells]) + "\n")
             done(len(utc))

@@ -1,7 +1,8 @@
 """Write a data set as CF 1.8 netCDF: one time series, or profiles in a contiguous ragged array."""
 
+import contextlib
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,32 @@ _TIME = {"units": "seconds since 1970-01-01T00:00:00Z", "calendar": "standard"}
 _AXIS = {"standard_name": "time", "long_name": "Time, UTC", "axis": "T", **_TIME}
 
 
+def _storable(text: str) -> str:
+    """netCDF ends a text at a NUL, and refuses the bytes of a name that were not UTF-8."""
+    return text.encode(errors="replace").decode().replace("\0", "?")
+
+
+@contextlib.contextmanager
+def _created(path: Path) -> Iterator[Any]:
+    try:
+        with netCDF4.Dataset(path.resolve(), "w") as file:
+            yield file
+    except UnicodeEncodeError as error:
+        raise UserError("netCDF needs the output's name and folders to be in UTF-8") from error
+    except RuntimeError as error:  # the library does not pass on the system's reason
+        raise UserError(f"cannot write in {path.parent} ({error}): is the disk full?") from error
+
+
 def _add(
     file: Any, name: str, dimensions: tuple[str, ...], chunks: Iterable[Array], **attributes: Any
 ) -> None:
     rest = iter(chunks)
     first = next(rest)
     options: dict[str, Any] = {"datatype": str}
-    if first.dtype != object:
+    if first.dtype == object:
+        rest = (np.array([*map(_storable, c)], object) for c in itertools.chain([first], rest))
+        first = next(rest)
+    else:
         options = {"datatype": first.dtype, "fill_value": attributes.pop("_FillValue", False)}
         if dimensions:
             options |= {
@@ -127,7 +147,8 @@ def _attributes(each: Variable, is_text: bool) -> dict[str, Any]:
     return found | ({"ancillary_variables": each.flag} if each.has_flag else {})
 
 
-def write(data: DataSet, path: Path, done: Callable[[float], object]) -> None:
+def check(data: DataSet) -> None:
+    """Tell of what netCDF needs and the data lacks. It is apart from `write`, which has a bar."""
     is_dated = np.isfinite(data.store["utc"])
     if not is_dated.any():
         raise UserError("netCDF needs a date for its rows: give --started, or export as CSV")
@@ -136,12 +157,17 @@ def write(data: DataSet, path: Path, done: Callable[[float], object]) -> None:
     if np.isnan([data.latitude, data.longitude]).any():
         note("warning: the position is left empty: give --latitude and --longitude")
 
+
+def write(data: DataSet, path: Path, done: Callable[[float], object]) -> None:
+    is_dated = np.isfinite(data.store["utc"])
+
     def dated(name: str) -> Iterable[Array]:
         for at, chunk in enumerate(data.store.chunks(name)):
             yield chunk[is_dated[at * CHUNK : (at + 1) * CHUNK]]
 
-    with netCDF4.Dataset(path.resolve(), "w") as file:
-        file.setncatts({"Conventions": "CF-1.8", **data.attributes})
+    with _created(path) as file:
+        file.Conventions = "CF-1.8"
+        file.setncatts({name: _storable(text) for name, text in data.attributes.items()})
         if data.profiles:
             rows = (_profiles(file, data, is_dated),)
         else:

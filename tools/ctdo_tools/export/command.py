@@ -10,11 +10,13 @@ from pathlib import Path
 from ctdo_tools.common import options
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import note, progress, replacing
+from ctdo_tools.export import YEARS
 from ctdo_tools.replay import arguments as replay_arguments
 from ctdo_tools.replay import opening
 
 _SUFFIXES = (".csv", ".nc")
-_OWN_ATTRIBUTES = ("Conventions", "featureType")
+# CF's own attributes, and those that HDF5 keeps for itself.
+_RESERVED = ("Conventions", "featureType", "NAME", "CLASS", "DIMENSION_LIST", "REFERENCE_LIST")
 
 
 def _moment(text: str) -> float:
@@ -23,16 +25,16 @@ def _moment(text: str) -> float:
         given = datetime.fromisoformat(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"write {text!r} as in 2026-06-01T12:30:00Z") from None
+    if given.year not in YEARS:
+        raise argparse.ArgumentTypeError(f"{text!r} has an impossible year")
     return given.replace(tzinfo=given.tzinfo or UTC).timestamp()
 
 
 def _attribute(text: str) -> tuple[str, str]:
     name, _, value = text.partition("=")
-    if (
-        not value
-        or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", name)
-        or name in _OWN_ATTRIBUTES
-    ):
+    if name in _RESERVED:
+        raise argparse.ArgumentTypeError(f"netCDF reserves the name {name}: choose another")
+    if not value or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", name):
         raise argparse.ArgumentTypeError(f"write {text!r} as in institution=Example")
     return name, value
 
@@ -82,7 +84,8 @@ def _check(arguments: argparse.Namespace) -> None:
         raise UserError("--bursts and --as series do not go with --bin or --as profiles")
     if 0 < (arguments.bin or 0) < 0.001:
         raise UserError("--bin must be at least 0.001 dbar, or 0")
-    opening.refuse_to_overwrite(arguments.file, arguments.output)
+    read = ["/dev/stdin"] if arguments.file == ["-"] else arguments.file
+    opening.refuse_to_overwrite(read, arguments.output)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -91,12 +94,17 @@ def run(arguments: argparse.Namespace) -> int:
         require(module, "ctdo export", "export")
     from ctdo_tools.export import as_csv, as_netcdf, making
 
-    write = as_csv.write if arguments.output.suffix.lower() == ".csv" else as_netcdf.write
+    is_csv = arguments.output.suffix.lower() == ".csv"
+    write = as_csv.write if is_csv else as_netcdf.write
     with contextlib.ExitStack() as stack:
         draft = stack.enter_context(replacing(arguments.output))
+        draft.touch()  # a folder that cannot be written to is found before the long wait
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         data = making.made(opening.open_files(stack, arguments), arguments, folder)
+        if not is_csv:
+            as_netcdf.check(data)
         with progress("writing", total=len(data.store["utc"]), unit=" rows") as bar:
             write(data, draft, lambda rows: bar.update(int(rows)))
-        note(f"{arguments.output}: {making.described(data)}")
+        told = making.described(data, keeps_undated=is_csv)
+    note(f"{arguments.output}: {told}")
     return 0

@@ -44,9 +44,20 @@ class Store:
                 while len(chunk := np.fromfile(file, kind, CHUNK)):
                     yield chunk
 
+    def picked(self, name: str, rows: Array) -> Iterator[Array]:
+        """The values at `rows`, which must rise, CHUNK at a time."""
+        waiting = np.empty(0, self._columns[name][1])
+        for at, chunk in enumerate(self.chunks(name)):
+            first, stop = np.searchsorted(rows, np.array([at, at + 1], rows.dtype) * CHUNK)
+            waiting = np.concatenate([waiting, chunk[rows[first:stop] - at * CHUNK]])
+            if len(waiting) >= CHUNK:
+                yield waiting[:CHUNK]
+                waiting = waiting[CHUNK:]
+        if len(waiting):
+            yield waiting
+
     def __getitem__(self, name: str) -> Array:
-        if self.is_text(name):
-            return np.concatenate([*self.chunks(name)])
+        """A column of numbers. One of text may be too large to hold whole."""
         return np.fromfile(*self._columns[name])
 
     def __setitem__(self, name: str, values: Array) -> None:
@@ -70,6 +81,7 @@ class Variable:
     decimals: int | None = None  # in a CSV; None for as many as it has
     has_flag: bool = False
     comment: str = ""
+    is_code: bool = False  # so that its mean is meaningless
 
     @property
     def flag(self) -> str:

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ctdo.quality import FAIL, MISSING
+from ctdo_tools.export import cells
 from ctdo_tools.export import variables as v
-from ctdo_tools.export.data import Array, DataSet, Variable
+from ctdo_tools.export.data import CHUNK, Array, DataSet, Variable
+from ctdo_tools.export.quality import NOT_EVALUATED
 
 
 def _statistic(name: str, values: Array, group: Array, count: int) -> Array:
@@ -24,7 +26,10 @@ def summarised(
     values: Array, flags: Array, group: Array, count: int, *statistics: str
 ) -> tuple[Array, ...]:
     """The flag, and each statistic, of what did not fail. The flag is the worst of those used."""
-    is_used = flags < FAIL
+    is_fixed = flags == NOT_EVALUATED
+    is_used = (flags < FAIL) & ~is_fixed
+    if is_fixed.any():  # a fixed value must not be mixed with measured ones
+        is_used |= is_fixed & (np.bincount(group[is_used], minlength=count) == 0)[group]
     found = [
         _statistic(name, np.where(is_used, values, np.nan), group, count) for name in statistics
     ]
@@ -34,21 +39,42 @@ def summarised(
     return np.where(worst > 0, worst, least), *found
 
 
-def _common(texts: Array, group: Array) -> Array:
-    grouped = pd.Series(texts, dtype=object).groupby(group)
-    return np.where(grouped.nunique() == 1, grouped.first(), "").astype(object)
+def _of_text(chunks: Iterable[Array], group: Array, count: int, statistic: str) -> Array:
+    """The text that a group shares, or else the statistic of any numbers among it."""
+    found, numbers = np.full(count, None, object), np.empty(len(group))
+    differs = np.zeros(count, bool)
+    for at, texts in enumerate(chunks):
+        part = slice(at * CHUNK, (at + 1) * CHUNK)
+        places, numbers[part] = group[part], cells.numbers(texts)
+        is_first = found[places] == None  # noqa: E711, as `is` does not go through an array
+        found[places[is_first]] = texts[is_first]
+        differs[places[texts != found[places]]] = True
+        found[places[differs[places]]] = ""
+    results = _statistic(statistic, cells.unmarked(numbers), group, count)
+    differs &= ~np.isnan(results)
+    found[differs] = [f"{number:.15g}" for number in results[differs]]
+    return found
+
+
+def _of_numbers(each: Variable, values: Array, group: Array, count: int, statistic: str) -> Array:
+    if not each.is_code:
+        return _statistic(statistic, cells.unmarked(values), group, count)
+    least, most = (_statistic(name, values, group, count) for name in ("min", "max"))
+    return np.where(least == most, least, np.nan)
 
 
 def reduce_own(
     data: DataSet, reduced: DataSet, rows: Array, group: Array, statistic: str
 ) -> Iterable[Variable]:
-    """The time, the count, and the columns with no flag. Text is kept where a group shares it."""
+    """The time, the count, and the columns with no flag."""
     own = [e for e in data.variables if not e.has_flag and e.name not in v.OF_ONE_RECORD]
-    for name in ("utc", *(variable.name for variable in own)):
-        values = data.store[name][rows]
-        if data.store.is_text(name):
-            reduced.store[name] = _common(values, group)
+    counts = np.bincount(group).astype(np.int32)
+    reduced.store[v.COUNT.name] = counts
+    reduced.store["utc"] = _statistic(statistic, data.store["utc"][rows], group, len(counts))
+    for each in own:
+        how = group, len(counts), statistic
+        if data.store.is_text(each.name):
+            reduced.store[each.name] = _of_text(data.store.picked(each.name, rows), *how)
         else:
-            reduced.store[name] = _statistic(statistic, values, group, group.max() + 1)
-    reduced.store[v.COUNT.name] = np.bincount(group).astype(np.int32)
+            reduced.store[each.name] = _of_numbers(each, data.store[each.name][rows], *how)
     return v.COUNT, *own

@@ -18,16 +18,16 @@ from ctdo_tools.export.data import Array, DataSet, Store, Variable
 from ctdo_tools.replay import casts, summary, verdict
 from ctdo_tools.replay.opening import Opened
 
-_FRESH = 2.0  # in salinity
 _FRESH_M_PER_DBAR = 1.019716  # at 1000 kg/m³ and standard gravity
 _MIDDLE_LATITUDE = 45.0
 
 
-def _is_fresh(salinity: Array) -> bool:
-    """By most of the samples that were in water."""
-    is_known = np.isfinite(salinity)
-    wet = np.count_nonzero(salinity > 0) or np.count_nonzero(is_known)
-    return bool(2 * np.count_nonzero(salinity >= _FRESH) < wet)
+def _is_fresh(store: Store) -> bool:
+    """By most of the samples in water. Deep ones count for more, as a cell on deck may be wet."""
+    salinity = store[v.SALINITY.name]
+    weights = np.nan_to_num(store[v.PRESSURE.name]).clip(0.001, 100.0)
+    wet = weights.sum(where=salinity > 0) or weights.sum(where=np.isfinite(salinity))
+    return bool(2 * weights.sum(where=salinity >= quality.FRESH) < wet)
 
 
 def _add_depth(data: DataSet, is_fresh: bool) -> None:
@@ -49,20 +49,24 @@ def _remark(data: DataSet, variable: Variable, comment: str) -> None:
     ]
 
 
-def _fixed(found: samples.Samples, arguments: argparse.Namespace) -> set[Variable]:
-    """The variables that were given a value, and not measured."""
-    salt, pressure = arguments.salinity is not None, arguments.pressure is not None
+def _fixed(found: samples.Samples, arguments: argparse.Namespace) -> dict[Variable, Array]:
+    """The rows in which a variable was given a value. In a log, that is once its sensor stops."""
     if any(found.runs):
-        measured = {name for run in found.runs for name in run.get("measured", ())}
-        salt, pressure = "conductivity" not in measured, "pressure" not in measured
-    return {*(v.CONDUCTIVITY, v.SALINITY, v.SIGMA_T) * salt, *(v.PRESSURE, v.DEPTH) * pressure}
+        salt, pressure = (np.isnan(found.store[f"raw_{n}"]) for n in ("conductivity", "pressure"))
+    else:
+        given = (arguments.salinity, arguments.pressure)
+        salt, pressure = (np.full(len(found.store["run"]), each is not None) for each in given)
+    of_salt = dict.fromkeys((v.CONDUCTIVITY, v.SALINITY, v.SIGMA_T), salt)
+    return of_salt | dict.fromkeys((v.PRESSURE, v.DEPTH), pressure)
 
 
-def _casts(store: Store, arguments: argparse.Namespace) -> list[casts.Cast]:
+def _casts(store: Store, is_fixed: Array, arguments: argparse.Namespace) -> list[casts.Cast]:
     are_wanted = arguments.kind == "profiles" or arguments.bin is not None
     if arguments.kind == "series" or arguments.bursts:
         return []
-    track = store["clock_s"], store[v.PRESSURE.name], store[v.FLAGS.name] & bits.DRY_CELL == 0
+    pressure = store[v.PRESSURE.name]
+    pressure[is_fixed] = np.nan
+    track = store["clock_s"], pressure, store[v.FLAGS.name] & bits.DRY_CELL == 0
     found = casts.find(*track, store["run"])
     if are_wanted and not found:
         raise UserError("no cast was found: export it with --as series")
@@ -99,6 +103,7 @@ def _as_profiles(
     return profiles.binned(data, found, legs, delay_s, arguments.bin or 1.0)
 
 
+@np.errstate(over="ignore")  # a wild value is flagged, and needs no other warning
 def made(opened: Opened, arguments: argparse.Namespace, folder: Path) -> DataSet:
     """`folder` holds its columns."""
     found = _read(opened, folder)
@@ -109,16 +114,17 @@ def made(opened: Opened, arguments: argparse.Namespace, folder: Path) -> DataSet
     )
     given = (arguments.latitude, arguments.longitude)
     data.latitude, data.longitude = opened.position if given[0] is None else given
-    legs = _casts(data.store, arguments)
-    dating.settle(data.store, opened.source, arguments, bool(legs))
-    is_fresh = _is_fresh(data.store[v.SALINITY.name])
-    _add_depth(data, is_fresh)
     fixed = _fixed(found, arguments)
+    legs = _casts(data.store, fixed[v.PRESSURE], arguments)
+    dating.settle(data.store, opened.source, arguments, bool(legs))
+    is_fresh = _is_fresh(data.store)
+    _add_depth(data, is_fresh)
     quality.add_flags(found, fixed)
     if "from salinity" in opened.source.traits:
         _remark(data, v.CONDUCTIVITY, "Derived from salinity.")
-    for variable in fixed - {v.DEPTH}:
-        _remark(data, variable, "From a fixed value, and not measured.")
+    for variable in fixed.keys() - {v.DEPTH}:
+        if (data.store[variable.flag] == quality.NOT_EVALUATED).any():
+            _remark(data, variable, "From a fixed value, and not measured, where its flag is 2.")
     if arguments.oxygen_delay is not None and not (legs and any(found.runs)):
         raise UserError("--oxygen-delay is for the casts in an instrument's log")
     if arguments.bursts:
@@ -129,13 +135,17 @@ def made(opened: Opened, arguments: argparse.Namespace, folder: Path) -> DataSet
     return data
 
 
-def described(data: DataSet) -> str:
-    downs = sum(profile.is_down for profile in data.profiles)
-    counted = {"downcast": downs, "upcast": len(data.profiles) - downs}
+def described(data: DataSet, keeps_undated: bool) -> str:
+    is_written = np.isfinite(data.store["utc"]) | keeps_undated
+    parts = np.split(is_written, np.cumsum([each.size for each in data.profiles], dtype=int))
+    are_down = [
+        each.is_down for each, part in zip(data.profiles, parts, strict=False) if part.any()
+    ]
+    counted = {"downcast": sum(are_down), "upcast": len(are_down) - sum(are_down)}
     kind = " and ".join(f"{n} {word}{'s' * (n > 1)}" for word, n in counted.items() if n)
-    lines = [f"{len(data.store['utc'])} rows, as {kind or 'a time series'}"]
+    lines = [f"{is_written.sum()} rows, as {kind or 'a time series'}"]
     for each in (v.PRESSURE, v.TEMPERATURE, v.SALINITY, v.PERCENT):
-        counts = np.bincount(data.store[each.flag], minlength=10)
+        counts = np.bincount(data.store[each.flag][is_written], minlength=10)
         lines.append(
             f"  {each.name}: {counts[SUSPECT]} suspect, {counts[FAIL]} failed, {counts[9]} missing"
         )

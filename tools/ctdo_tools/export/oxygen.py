@@ -40,7 +40,8 @@ def usual_delay_s(settings: dict[str, Any]) -> float:
 
 def readings(samples: Samples, delay_s: float | None) -> Readings:
     """On the CTD's time. Undoing the lag gives the water halfway back to the reading before."""
-    rows = np.flatnonzero(is_new(samples) & np.isfinite(samples.store["raw_oxygen"]))
+    is_read = np.isfinite(samples.store["raw_oxygen"]) | np.isfinite(samples.store["raw_phase"])
+    rows = np.flatnonzero(is_new(samples) & is_read)
     run = samples.store["run"][rows]
 
     def by_run(fact: Callable[[dict[str, Any]], float]) -> Array:

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ctdo.quality import FAIL
+from ctdo.quality import PASS, SUSPECT
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.output import note
 from ctdo_tools.export import groups, oxygen
 from ctdo_tools.export import variables as v
 from ctdo_tools.export.data import Array, DataSet, Profile, Store, Variable
@@ -17,10 +19,20 @@ _MOST_STEPS = 200  # between two samples
 
 
 def _placed_rows(data: DataSet, casts: list[Cast]) -> list[Array]:
-    """Each cast's samples that have a pressure to be placed at."""
-    is_placed = data.store[v.PRESSURE.flag] < FAIL
-    rows = (cast.start + np.flatnonzero(is_placed[cast.start : cast.stop]) for cast in casts)
-    return [each.astype(np.int32) for each in rows]
+    """Each cast's samples that have a measured pressure to be placed at. The rest are told of."""
+    is_placed = np.isin(data.store[v.PRESSURE.flag], (PASS, SUSPECT))
+    found = (cast.start + np.flatnonzero(is_placed[cast.start : cast.stop]) for cast in casts)
+    rows = [each.astype(np.int32) for each in found]
+    inside, placed = sum(cast.stop - cast.start for cast in casts), sum(map(len, rows))
+    if not placed:
+        raise UserError("every pressure in the casts is flagged bad: export it with --as series")
+    if outside := len(is_placed) - inside:
+        note(f"{outside} of {len(is_placed)} samples are in no cast: --as series keeps them")
+    if placed < inside:
+        note(
+            f"warning: {inside - placed} samples in casts have no good pressure, and are left out"
+        )
+    return rows
 
 
 def _oxygen_series(
@@ -45,7 +57,7 @@ def unbinned(data: DataSet, samples: Samples, casts: list[Cast], delay_s: float 
         np.concatenate(rows),
     )
     for name in ("utc", *data.names()):
-        result.store[name] = data.store[name][every]
+        result.store.replace(name, data.store.picked(name, every))
     clock_s, run = data.store["clock_s"], data.store["run"]
     for variable, series in _oxygen_series(samples, delay_s):
         found = [series[run[at[0]]].at(clock_s[at]) for at in rows if len(at)]

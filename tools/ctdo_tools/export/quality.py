@@ -35,6 +35,7 @@ _GAP = 2.5  # times the usual step
 _WINDOW = 60  # blocks, in the shorter time of the flat line test
 _LEAST_FLAT = 4  # steps, as on the board
 _AT_ONCE = 4000
+FRESH = 2.0  # in salinity
 
 
 def _in_pieces(test: Callable[[slice], Any], count: int, before: int, after: int) -> Array:
@@ -103,24 +104,38 @@ def _tested(values: Array, steps: Array, limits: dict[str, Any]) -> Array:
     return flags
 
 
-def _own_flags(samples: Samples, name: str) -> Array:
+def _limits(name: str, settings: dict[str, Any]) -> dict[str, Any]:
+    """Only a log has `settings`."""
+    found: dict[str, Any] = _DEFAULTS[name] | settings.get("limits", {}).get(name, {})
+    if name == "conductivity":
+        found["flat_s"] = _limits("salinity", settings)["flat_s"]
+    if name == "salinity" and not settings:
+        found["flat_floor"] = FRESH  # a lake's, to a file's few decimals, does stay the same
+    return found
+
+
+def _own_flags(samples: Samples, name: str, is_fixed: Array) -> Array:
     """Each run's config has its limits. A reading that is used again is tested once."""
     store, run = samples.store, samples.store["run"]
-    is_there = np.isfinite(store[_TESTED[name].name])
+    is_there = np.isfinite(store[_TESTED[name].name]) & ~is_fixed
     is_new = oxygen.is_new(samples) if name == "oxygen" else store["flags"] & bits.REPEATED == 0
-    limits = [_DEFAULTS[name] | each.get("limits", {}).get(name, {}) for each in samples.runs]
-    if name == "conductivity":
-        for ours, each in zip(limits, samples.runs, strict=True):
-            ours["flat_s"] = (_DEFAULTS["salinity"] | each.get("limits", {}).get("salinity", {}))[
-                "flat_s"
-            ]
-    keys = np.array([json.dumps(each) for each in limits])
+    keys = np.array([json.dumps(_limits(name, each)) for each in samples.runs])
     flags = np.full(len(run), PASS, np.int8)
     for key in set(keys):
         at = (keys == key)[run] & is_new & is_there
         steps = np.where(np.diff(run[at]), -1.0, np.diff(store["clock_s"][at]))
         flags[at] = _tested(store[_TESTED[name].name][at], steps, json.loads(key))
+        if name == "oxygen" and not any(samples.runs) and (steps > 0).any():
+            flags[at] = np.maximum(flags[at], _stuck_oxygen(samples, at, steps))
     return flags[np.maximum.accumulate(np.where(is_new, np.arange(len(run), dtype=np.int32), 0))]
+
+
+def _stuck_oxygen(samples: Samples, at: Array, steps: Array) -> Array:
+    """A file's reading stays the same only in its own unit, and converting it leaves noise."""
+    limits = {"flat_s": _DEFAULTS["oxygen"]["flat_s"], "flat_tolerance": 1e-9}
+    found = (_flat_lines(samples.store[each.name][at], steps, limits) for each in v.OXYGEN)
+    is_anoxic = samples.store[v.PER_KG.name][at] <= _DEFAULTS["oxygen"]["flat_floor"]
+    return np.where(is_anoxic, PASS, functools.reduce(np.maximum, found))
 
 
 def _by_board(flags: Array, judge: Callable[[int], int]) -> Array:
@@ -138,13 +153,21 @@ def _sensor_verdict(flags: int, doubts: int = 0, fails: int = 0) -> int:
     return SUSPECT if marks & bits.CTD_SUSPECT or flags & (doubts | bits.REPEATED) else PASS
 
 
-def add_flags(samples: Samples, fixed: set[Variable]) -> None:
-    """`fixed` are the variables that were given, and not measured."""
+def _borrowed_temperature(samples: Samples) -> Array:
+    """Suspect where the optode's slow thermometer stands in for a CTD that has stopped."""
+    has_own = np.array(["temperature" in each.get("measured", ()) for each in samples.runs])
+    is_lost = has_own[samples.store["run"]]
+    if has_own.any():
+        is_lost &= np.isnan(samples.store["raw_temperature"])
+    return np.where(is_lost, np.int8(SUSPECT), np.int8(PASS))
+
+
+def add_flags(samples: Samples, fixed: dict[Variable, Array]) -> None:
+    """`fixed` has the rows in which a variable was given, and not measured."""
     store, board = samples.store, samples.store["flags"]
+    never = np.zeros(len(board), bool)
     own = {
-        name: np.full(len(board), PASS, np.int8)
-        if variable in fixed
-        else _own_flags(samples, name)
+        name: _own_flags(samples, name, fixed.get(variable, never))
         for name, variable in _TESTED.items()
     }
 
@@ -153,7 +176,11 @@ def add_flags(samples: Samples, fixed: set[Variable]) -> None:
 
     stale = bits.UNPUMPED | bits.DRY_CELL
     p = worst(_sensor_verdict, own["pressure"])
-    t = worst(lambda flags: _sensor_verdict(flags, stale), own["temperature"])
+    t = worst(
+        lambda flags: _sensor_verdict(flags, stale),
+        own["temperature"],
+        _borrowed_temperature(samples),
+    )
     # With a sound temperature and pressure, what is wrong with salinity is conductivity's fault.
     is_its_fault = (t == PASS) & (p == PASS)
     c = worst(
@@ -165,7 +192,6 @@ def add_flags(samples: Samples, fixed: set[Variable]) -> None:
     o2 = worst(quality.qartod, own["oxygen"], s)
     found = {v.PRESSURE: p, v.DEPTH: p, v.TEMPERATURE: t, v.CONDUCTIVITY: c, v.SALINITY: s}
     for variable, flags in (found | {v.SIGMA_T: s} | dict.fromkeys(v.OXYGEN, o2)).items():
-        if variable in fixed:
-            flags = np.full(len(flags), NOT_EVALUATED)
+        flags = np.where(fixed.get(variable, never), NOT_EVALUATED, flags)
         is_missing = np.isnan(store[variable.name])
         store[variable.flag] = np.where(is_missing, MISSING, flags).astype(np.int8)

@@ -2,9 +2,8 @@
 
 import itertools
 import math
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -13,15 +12,17 @@ import numpy as np
 from ctdo import constants, density, salinity
 from ctdo_tools import targets
 from ctdo_tools.common.output import progress
+from ctdo_tools.export import cells
 from ctdo_tools.export import variables as v
 from ctdo_tools.export.data import CHUNK, Array, Store, Variable
+from ctdo_tools.reading import headings
+from ctdo_tools.replay import marks
 from ctdo_tools.replay.computing import computed, load_kernel
 from ctdo_tools.replay.opening import Opened
 from ctdo_tools.replay.source import ELAPSED, Row, Source
 from ctdo_tools.replay.tally import Result, Tally
 
 _NAMES = (v.SALINITY, v.SIGMA_T, v.PERCENT, v.PER_KG, v.CONDUCTIVITY, v.TEMPERATURE, v.PRESSURE)
-_PLAIN_NUMBER = re.compile(r"|[-+]?(?!0\d+$)(\d{1,15}(\.\d*)?|\.\d+)([eE][-+]?\d\d?)?|(?i:nan)")
 
 
 @dataclass
@@ -42,6 +43,8 @@ def _times(source: Source, row: Row) -> tuple[float, float]:
     time = source.time[1](row.cells) if source.time else math.nan
     if isinstance(time, datetime):
         return (time.replace(tzinfo=UTC).timestamp(),) * 2
+    if source.kind.startswith("serial capture"):  # whose stamp, if a number, is Unix time
+        return time, time
     return math.nan, time if source.time and source.time[0] == ELAPSED else math.nan
 
 
@@ -56,16 +59,17 @@ def _numbers(source: Source, row: Row, result: Result, run: int) -> tuple[float,
     return s, sigma_t, percent, per_kg, c, t, p, mg_l, *_times(source, row), flags, run
 
 
-def _as_numbers(store: Store, name: str) -> None:
-    """A column is of numbers only if every cell is one, so that text is never lost."""
-    if all(all(map(_PLAIN_NUMBER.fullmatch, set(chunk))) for chunk in store.chunks(name)):
-        chunks = store.chunks(name)
-        store.replace(name, (np.where(c == "", "nan", c).astype(float) for c in chunks))
+def _file_variables(labels: list[str]) -> list[Variable]:
+    codes = {each.column for each in marks.by_name(headings.columns_of(labels)).values()}
+    return [
+        replace(each, is_code=at in codes or each.name.endswith("_flags"))
+        for at, each in enumerate(v.named_apart(labels, "file_", v.RESULTS))
+    ]
 
 
 def _own_variables(source: Source) -> list[Variable]:
     if "log" not in source.traits:
-        return v.named_apart(source.columns, "file_", v.RESULTS)
+        return _file_variables(source.columns)
     return [*v.LOGGED, *v.named_apart(source.added[:-1], "", (*v.RESULTS, *v.LOGGED))]
 
 
@@ -78,8 +82,8 @@ def _rows(opened: Opened, samples: Samples) -> Iterator[tuple[tuple[float, ...],
             if row.program:
                 samples.runs.append(row.settings or {})
             if row.inputs:  # a damaged line of a log has not even a time
-                cells = [*row.cells[: len(v.LOGGED)], *row.added[:-1]] if is_log else row.cells
-                yield _numbers(source, row, result, len(samples.runs) - 1), cells
+                own = [*row.cells[: len(v.LOGGED)], *row.added[:-1]] if is_log else row.cells
+                yield _numbers(source, row, result, len(samples.runs) - 1), own
 
 
 def gather(opened: Opened, store: Store) -> Samples:
@@ -87,18 +91,24 @@ def gather(opened: Opened, store: Store) -> Samples:
     rows, names = _rows(opened, samples), [each.name for each in (*_NAMES, v.MG_L)]
     with progress("reading", unit=" rows") as bar:
         while batch := list(itertools.islice(rows, CHUNK)):
-            numbers, cells = zip(*batch, strict=True)
+            numbers, own = zip(*batch, strict=True)
             *reals, flags, run = np.array(numbers).T
             for name, values in zip((*names, "utc", "clock_s"), reals, strict=True):
                 store.append(name, np.where(np.isinf(values), np.nan, values))
             store.append(v.FLAGS.name, flags.astype(np.int32))
             store.append("run", run.astype(np.int32))
-            texts: Array = np.array(cells, dtype=object).T
+            texts: Array = np.array(own, dtype=object).T
             for variable, column in zip(samples.own, texts, strict=True):
                 store.append(variable.name, column)
             if share := opened.share_read():
                 bar.total = round(samples.tally.rows / share)
             bar.update(len(batch))
     for variable in samples.own:
-        _as_numbers(store, variable.name)
+        if variable in v.LOGGED:  # these are computed with, however wild a reading was
+            chunks = store.chunks(variable.name)
+            store.replace(
+                variable.name, (np.where(c == "", "nan", c).astype(float) for c in chunks)
+            )
+        else:
+            cells.convert(store, variable.name)
     return samples
