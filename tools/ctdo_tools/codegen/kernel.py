@@ -25,9 +25,9 @@ def published() -> Kernel:
     return Kernel(program, program.add(ctdo.compute, "compute"))
 
 
-def reduced(source: str) -> Kernel:
-    """From the Python module of a table."""
-    program = Program()
+def reduced(source: str, program: Program | None = None) -> Kernel:
+    """From the Python module of a table. It may be added to a `program` that has other things."""
+    program = program or Program()
     program.add(ctdo.compute, "full")
     notes = (ast.get_docstring(ast.parse(source)) or "").partition("\n\n")[2]
     return Kernel(program, program.add(program.load(source)["compute"], "compute"), notes)

@@ -31,13 +31,19 @@ class Function:
     parameters: list[str]
     body: list[ast.stmt]
     kind: Kind
+    origin: str = ""  # the Python function's own name, in full
 
 
 @dataclass(frozen=True)
 class Given:
-    """Stands for an attribute of a method's object that is an argument of the compiled code."""
+    """Stands for an attribute of a method's object that is an argument of the compiled code.
+
+    It is a float, unless it has `options`. Then it is only ever compared, by ==, with their keys,
+    which the back end must define, and a call that involves it is compiled once for each value.
+    """
 
     name: str
+    options: dict[str, object] = field(default_factory=dict)
 
 
 @dataclass
@@ -63,6 +69,10 @@ def _givens(thing: object) -> list[str]:
     ]
 
 
+def _is_option(given: Given, key: str) -> ast.expr:
+    return ast.Compare(_name(given.name), [ast.Eq()], [_name(key)])
+
+
 def _value(node: ast.expr, scope: _Scope) -> Any:
     """Calls are not made, so that all arithmetic on floats is the target's own."""
     for part in ast.walk(node):
@@ -72,6 +82,17 @@ def _value(node: ast.expr, scope: _Scope) -> Any:
             raise _Unknown
     code = compile(ast.fix_missing_locations(ast.Expression(node)), "", "eval")
     return eval(code, {}, scope.known)
+
+
+def _choice(node: ast.expr, scope: _Scope) -> Given | None:
+    with contextlib.suppress(_Unknown):
+        if isinstance(value := _value(node, scope), Given) and value.options:
+            return value
+    return None
+
+
+def _names_in(body: list[ast.stmt]) -> set[str]:
+    return {n.id for node in body for n in ast.walk(node) if isinstance(n, ast.Name)}
 
 
 def _returns(body: list[ast.stmt]) -> bool:
@@ -91,7 +112,7 @@ class Program:
 
     def load(self, source: str) -> dict[str, Any]:
         """The names of a module that is only text, such as a new table."""
-        names: dict[str, Any] = {}
+        names: dict[str, Any] = {"__name__": ""}
         exec(source, names)
         for node in ast.parse(source).body:
             if isinstance(node, ast.FunctionDef):
@@ -104,7 +125,8 @@ class Program:
         key = (plain, id(owner), repr(known))
         if key not in self._names:
             made = self._compiled(plain, owner, known)
-            made.name = base = name or plain.__name__.strip("_")
+            options = [each for each in known.values() if isinstance(each, str)]
+            made.name = base = name or "_".join([plain.__name__.strip("_"), *options])
             for repeats in range(2, len(self.functions) + 3):
                 if made.name in self.functions:
                     made.name = f"{base}_{repeats}"
@@ -121,7 +143,9 @@ class Program:
         parameters = [each.arg for each in tree.args.args if each.arg not in known]
         scope = _Scope(vars(builtins) | function.__globals__ | known, set(parameters))
         body = self._block(tree.body, scope)
-        return Function("", parameters + _givens(owner), body, self._kind(body))
+        parameters += [name for name in _givens(owner) if name in _names_in(body)]
+        origin = ".".join(filter(None, (function.__module__, function.__qualname__)))
+        return Function("", parameters, body, self._kind(body), origin)
 
     def _kind(self, body: list[ast.stmt]) -> Kind:
         last = next(n for n in ast.walk(body[-1]) if isinstance(n, ast.Return)).value
@@ -193,14 +217,15 @@ class Program:
                 if isinstance(a, ast.Constant) and isinstance(b, ast.Constant):
                     return ast.Constant(_value(ast.BinOp(a, op, b), scope))
                 return ast.BinOp(a, op, b)
-            case ast.BoolOp(ast.Or(), [value, ast.Constant(0.0)]):  # only None would be replaced
-                return each(value)
+            case ast.BoolOp(ast.Or(), [value, ast.Constant(0.0) as zero]):
+                is_none = isinstance(made := each(value), ast.Constant) and made.value is None
+                return zero if is_none else made
             case ast.IfExp(test, yes, no):
                 if isinstance(test := self._test(test, scope), ast.Constant):
                     return each(yes if test.value else no)
                 return ast.IfExp(test, each(yes), each(no))
             case ast.Call():
-                return self._call(node, scope)
+                return self._chosen_call(node, scope)
         raise NotImplementedError(ast.unparse(node))
 
     def _test(self, node: ast.expr, scope: _Scope) -> ast.expr:
@@ -232,10 +257,28 @@ class Program:
                 if isinstance(op, ast.Is):  # a float is never None
                     return ast.Constant(False)
                 return ast.Compare(a, [op], [b])
+        if given := _choice(node, scope):
+            (key,) = (key for key, option in given.options.items() if option)
+            return _is_option(given, key)
         value = self._expression(node, scope)
         if isinstance(value, ast.Name):
             return ast.Compare(value, [ast.NotEq()], [ast.Constant(0.0)])
         return value
+
+    def _chosen_call(self, node: ast.Call, scope: _Scope) -> ast.expr:
+        """If the function or an argument has options: a call for each, and a test for which."""
+        parts = [node.func, *node.args]
+        for at, part in enumerate(parts):
+            if given := _choice(part, scope):
+                parts[at], calls = _name(given.name), {}
+                for key, option in given.options.items():
+                    settled = _Scope(scope.known | {given.name: option}, scope.variables)
+                    calls[key] = self._chosen_call(ast.Call(parts[0], parts[1:], []), settled)
+                _, chain = calls.popitem()
+                for key in reversed(calls):
+                    chain = ast.IfExp(_is_option(given, key), calls[key], chain)
+                return chain
+        return self._call(node, scope)
 
     def _call(self, node: ast.Call, scope: _Scope) -> ast.Call:
         function = _value(node.func, scope)
@@ -253,5 +296,6 @@ class Program:
                 arguments.append(self._expression(given, scope))
             else:
                 known[parameter.name] = settled
-        arguments += map(_name, _givens(getattr(function, "__self__", None)))
-        return ast.Call(_name(self.add(function, **known).name), arguments, [])
+        called = self.add(function, **known)
+        arguments += map(_name, called.parameters[len(arguments) :])  # its object's givens
+        return ast.Call(_name(called.name), arguments, [])
