@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ctdo_tools.codegen import kernel
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import progress
 from ctdo_tools.fitting.regression import Array
@@ -93,6 +94,13 @@ def _cheapest(
     return min(tried, key=lambda each: each.worst)
 
 
+def published_errors(request: Request) -> str:
+    """The text of the errors that rounding alone makes, with no table."""
+    c = truth.conductivity(*truth.nodes(list(request.spans()), (2, 2, 2)))
+    gauge = Gauge(request, (float(c.min()), float(c.max())))
+    return errors_text(request, gauge.worst(kernel.published()), gauge.count)
+
+
 def design(request: Request) -> tuple[Table, str]:
     """The table, and the text of its measured errors."""
     budget, precision = request.budget, request.precision
@@ -117,7 +125,7 @@ def design(request: Request) -> tuple[Table, str]:
                     coarse[at], fine[at], max(limit, floors[at]), precision, bar.update
                 )
             table = Table(request, c_span, (solutions[0], solutions[1], solutions[2]))
-            worst = gauge.worst(table.source())
+            worst = gauge.worst(kernel.reduced(table.source()))
             excess = [each.error / limit for each, limit in zip(worst, budget, strict=True)]
             if max(excess) <= 1:
                 return table, errors_text(request, worst, gauge.count)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ctdo_tools.codegen.kernel import Kernel
 from ctdo_tools.fitting.regression import Array
 from ctdo_tools.tables import truth
 from ctdo_tools.tables.arithmetic import Arithmetic
@@ -38,18 +39,21 @@ class Gauge:
         low, high = np.transpose([c_span, *spans[1:]])
         anywhere = rng.uniform(low, high, (_RANDOM, 3))
         self._points = np.vstack([np.transpose([truth.conductivity(s, t, p), t, p]), anywhere])
-        self._precision = request.precision
+        # The two readings of a literal in MicroPython, or the two ways to compile a * b + c in C.
+        in_c = request.language == "c"
+        self._ways = [
+            Arithmetic(request.precision, False),
+            Arithmetic(request.precision, old_parser=not in_c, fused=in_c),
+        ]
         self.count = len(self._points) + 3 * len(_ZOOMS) * _PEAKS * _CLOUD
 
-    def _errors(self, source: str, points: Array) -> Array:
-        """NaN where the kernel leaves the sample to ctdo.compute."""
+    def _errors(self, kernel: Kernel, points: Array) -> Array:
+        """NaN where the kernel flags the sample, or a table leaves it to ctdo.compute."""
         c, t, p = points.T
         o2, s = np.random.default_rng(1992).uniform(1, 450, len(c)), truth.salinity(c, t, p)
         right = np.array([s, truth.sigma_t(s, t), o2 / truth.one_percent_umol_l(s, t)])
-        old, new = (
-            Arithmetic(self._precision, each).run(source, c, t, p, o2) for each in (True, False)
-        )
-        errors: Array = np.fmax(np.abs(old[:3] - right), np.abs(new[:3] - right))
+        results = (way.evaluate(kernel, c, t, p, o2) for way in self._ways)
+        errors: Array = np.fmax(*(np.abs(each[:3] - right) for each in results))
         errors[2] *= 100 / right[2]
         return errors
 
@@ -60,9 +64,9 @@ class Gauge:
         s, t, p = np.clip(moved, self._low, self._high).T
         return np.transpose([truth.conductivity(s, t, p), t, p])
 
-    def worst(self, source: str) -> list[Worst]:
+    def worst(self, kernel: Kernel) -> list[Worst]:
         """In salinity, sigma-t and per cent of the saturation, rounded up to three digits."""
-        points, errors = self._points, self._errors(source, self._points)
+        points, errors = self._points, self._errors(kernel, self._points)
         if np.isnan(errors[0, : self._inside]).mean() > 0.5:  # it refuses its own envelope
             return [Worst(math.inf, (0.0, 0.0, 0.0))] * 3
         for zoom in _ZOOMS:
@@ -70,7 +74,7 @@ class Gauge:
             cloud = self._around(points[peaks.ravel()], zoom)
             points, errors = (
                 np.vstack([points, cloud]),
-                np.hstack([errors, self._errors(source, cloud)]),
+                np.hstack([errors, self._errors(kernel, cloud)]),
             )
         found = []
         for row in np.nan_to_num(errors):

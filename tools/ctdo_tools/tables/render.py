@@ -109,4 +109,8 @@ def errors_text(request: Request, worst: list[Worst], count: int) -> str:
     for name, each in zip(_NAMES, worst, strict=True):
         where = "{:.7g} mS/cm, {:.7g} °C, {:.7g} dbar".format(*each.at)
         lines.append(f"    {name:<16}{each.error:<10.3g}at {where}")
+    if request.language == "c":
+        lines.append(
+            "That is with or without fused multiply-add, and correctly rounded expf and logf."
+        )
     return "\n" + "\n".join(lines) + "\n"

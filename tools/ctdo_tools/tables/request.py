@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 Span = tuple[float, float]
 PRECISIONS = ("float32", "float30", "16")
+SUFFIXES = {"python": ".py", "c": ".h"}  # by language
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Request:
     pressure: Span
     budget: tuple[float, float, float] = (0.001, 0.005, 0.02)  # salinity, kg/m³, % of saturation
     precision: str = "float32"
+    language: str = "python"
 
     def command(self) -> str:
         spans = zip(("salinity", "temperature", "pressure"), self.spans(), strict=True)
