@@ -55,9 +55,18 @@ RECIPES = {
     "float30": _board("m4f", "-DMICROPY_OBJ_REPR=MICROPY_OBJ_REPR_C"),
 }
 _PICOS = ("pico", "pico-frozen")
+_AVR = ("gcc-avr", "avr-libc")
+# For the tests of the C headers: a program, and its packages. There is nothing to build.
+_TOOLCHAINS = {
+    "c": ("g++", ("gcc", "g++", "libc6-dev")),
+    "avr": ("simavr", (*_AVR, "simavr")),
+    "arduino": ("avr-g++", (*_AVR, "arduino-core-avr")),
+}
 
 
 def _packages(name: str) -> tuple[str, ...]:
+    if name in _TOOLCHAINS:
+        return _TOOLCHAINS[name][1]
     return firmware.PACKAGES if name in _PICOS else RECIPES[name].packages
 
 
@@ -78,10 +87,12 @@ def _make(recipe: Recipe, folder: Path) -> None:
 
 
 def interpreter(name: str) -> Path:
-    """The path of an interpreter, built first if it is missing or out of date."""
+    """The path of an interpreter, built first if need be, or the program of a toolchain."""
     if os.name != "posix":
         raise Unavailable(f"{name} is built from source, which needs Linux, macOS or WSL")
     debian.check(_packages(name), name)
+    if name in _TOOLCHAINS:
+        return Path(_TOOLCHAINS[name][0])
     if name in _PICOS:
         parts.node_modules()
         parts.rom()
@@ -92,7 +103,7 @@ def interpreter(name: str) -> Path:
 
 def main(names: list[str]) -> None:
     """Install and build what can be had, and say what cannot."""
-    names = names or [*RECIPES, *_PICOS]
+    names = names or [*RECIPES, *_PICOS, *_TOOLCHAINS]
     debian.install(sorted({package for name in names for package in _packages(name)}))
     for name in names:
         try:

@@ -13,16 +13,28 @@ from ctdo_tools.targets.cache import cache_dir
 
 HOST_COMPILER = ("make", "gcc", "libc6-dev", "xz-utils")
 ARM_COMPILER = ("gcc-arm-none-eabi", "libnewlib-arm-none-eabi")
+ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 
 _SOURCE_SUITE = "trixie"  # holds MicroPython 1.25.0; Debian 12 has no package
 _SOURCE_AS_BINARY = ("pico-sdk", "tinyusb")  # NAME-source installs it in /usr/src
 _KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
-_PROGRAMS = {"gcc-arm-none-eabi": "arm-none-eabi-gcc", "xz-utils": "xz", "nodejs": "node"}
-_HEADERS_OF = {"libc6-dev": "gcc", "libnewlib-arm-none-eabi": "arm-none-eabi-gcc"}
+_PROGRAMS = {
+    "gcc-arm-none-eabi": "arm-none-eabi-gcc",
+    "gcc-avr": "avr-gcc",
+    "xz-utils": "xz",
+    "nodejs": "node",
+}
+_HEADERS_OF = {
+    "libc6-dev": "gcc",
+    "libnewlib-arm-none-eabi": "arm-none-eabi-gcc",
+    "avr-libc": "avr-gcc",
+}
 
 
 def _present(package: str) -> bool:
     """Judged by what works, so that tools from another package manager count too."""
+    if package == "arduino-core-avr":
+        return ARDUINO.is_dir()
     compiler = _HEADERS_OF.get(package)
     if compiler is None:
         return shutil.which(_PROGRAMS.get(package, package)) is not None
