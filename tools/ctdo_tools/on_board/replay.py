@@ -2,10 +2,11 @@
 
 import json
 
-from ctdo import compute_from_salinity, units
+import ctdo
+from ctdo import units
 from ctdo.air import air_factor
 from ctdo.constants import ATMOSPHERE_HPA
-from ctdo.corrections.compensation import Compensation
+from ctdo.corrections import compensation
 from ctdo.flags import OXYGEN_INVALID, OXYGEN_MISSING
 
 if False:  # for type checkers; the compiler drops it
@@ -33,10 +34,11 @@ class Cast:
         per_sigma_t: bool = False,
     ) -> None:
         self._per_sigma_t = per_sigma_t  # a kilogram is as `compute` has it, whatever the depth
-        self._kernel = kernel or compute_from_salinity
+        # This and Compensation are looked up only now, because `--on c` replaces them.
+        self._kernel = kernel or ctdo.compute_from_salinity
         self._air, self._unit, self._densities = air_hpa, oxygen_unit, densities
         self._size = units.OXYGEN[oxygen_unit] if oxygen_unit and oxygen_unit[-1] == "L" else None
-        self._compensation = None if applied is None else Compensation(**applied)
+        self._compensation = None if applied is None else compensation.Compensation(**applied)
         self._optode: "Any" = None
         if optode:
             module = __import__("ctdo.corrections." + optode[0], None, None, ("",))

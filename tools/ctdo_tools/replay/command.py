@@ -19,6 +19,13 @@ from ctdo_tools.replay.computing import BATCH, computed, load_kernel
 from ctdo_tools.replay.source import RESULT_COLUMNS, Source
 from ctdo_tools.replay.tally import FLAGS, Tally
 from ctdo_tools.targets.base import Target
+from ctdo_tools.targets.c.host import Compiled
+
+_IN_C = (
+    "  in C: salinity, sigma-t, saturation, µmol/kg, their flags, and the optode's compensation\n"
+    "  not in C, but on CPython where the file needs them: units, calibration, oxygen from phase,"
+    "\n    air pressure, profiling corrections, quality tests, sigma-theta and in-situ density"
+)
 
 
 def _heading(source: Source) -> list[str]:
@@ -89,6 +96,10 @@ def run(arguments: argparse.Namespace) -> int:
         load_kernel(target, arguments.kernel)
         method = f"kernel {Path(arguments.kernel).stem} on {target.description}"
         told = ["\n  ".join([f"{name}: {source.kind}", *source.took]), f"computed by {method}"]
+        kernel = arguments.kernel
+        if isinstance(target, Compiled):
+            told.append(_IN_C)
+            kernel = "full" if target.is_published else kernel
         tally = Tally(source, is_drawn=bool(figure))
         try:
             _write(output, target, source, share_read, told, tally)
@@ -99,7 +110,7 @@ def run(arguments: argparse.Namespace) -> int:
         if figure:
             title = f"{Path(name).name}\nctdo, {method}"
             plot.draw(figure, arguments.plot, source, tally, title, arguments.against)
-        summary.report(source, tally, arguments.kernel)
+        summary.report(source, tally, kernel)
         if not judged.is_usable and arguments.output and arguments.output.is_file():
             raise UserError(f"nothing usable came out, so {arguments.output} is left as it was")
     passes = not arguments.check or summary.passes(tally, arguments.check)

@@ -6,28 +6,39 @@ from pathlib import Path
 
 from ctdo import flags as bits
 from ctdo import kernels
+from ctdo_tools.codegen import c
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.replay.source import Row
 from ctdo_tools.replay.tally import FLAGS, PLACE, Result
 from ctdo_tools.targets.base import Target
+from ctdo_tools.targets.c.host import Compiled
 
 BATCH = 2000
+_NEEDS = {
+    "fpu": "it needs an Arm FPU: add --on m4f",
+    "rp2040": "it needs an RP2040: add --on pico, or --on with a Pico's port",
+}
 _UNREAD = (*[math.nan] * FLAGS, bits.CTD_MISSING | bits.OXYGEN_MISSING, *[math.nan] * 5)
 
 
 def load_kernel(target: Target, name: str) -> None:
     program = "from ctdo import kernels\nfrom ctdo_tools.on_board.replay import Cast, Log\n"
-    if name in kernels.NAMES:
+    if isinstance(target, Compiled):
+        target.load(name)
+        program += "from ctdo import compute as _kernel"
+    elif name in kernels.NAMES:
         program += f"_kernel = kernels.load({name!r})"
     elif Path(name).is_file():
         text = Path(name).read_text(encoding="utf-8", errors="replace")
+        if c.is_header(text):
+            raise UserError(f"--kernel {name} is a C header: add --on c")
         program += f"_own = {{}}\nexec({text!a}, _own)\n_kernel = _own['compute']"
     else:
         raise UserError(f"--kernel {name}: not a file, nor one of {', '.join(kernels.NAMES)}")
     try:
         target.run(program)
     except Exception as error:
-        cause = "it needs an Arm FPU: add --on m4f" if name == "fpu" else repr(error)
+        cause = _NEEDS.get(name, repr(error))
         raise UserError(f"--kernel {name} does not load: {cause}") from error
 
 

@@ -5,11 +5,11 @@ import os
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.targets.base import CPython, Target
 
-NAMES = ("cpython", "float32", "pico", "m0", "m4f", "float30")
+NAMES = ("cpython", "float32", "pico", "m0", "m4f", "float30", "c")
 HELP = (
     "where to compute: cpython (default), float32 (desktop MicroPython), pico (the Pico's own "
     "firmware, emulated), m0 or m4f (emulated Cortex-M0 or M4F), float30 (emulated, 30-bit "
-    "floats), or a board's serial port"
+    "floats), c (a generated header, compiled here), or a board's serial port"
 )
 
 
@@ -24,6 +24,10 @@ def open_target(name: str) -> Target:
         from ctdo_tools.targets.pico.target import EmulatedPico
 
         return EmulatedPico()
+    if name == "c":
+        from ctdo_tools.targets.c.host import Compiled
+
+        return Compiled()
     if name in NAMES:
         from ctdo_tools.targets.emulated import Emulated
 

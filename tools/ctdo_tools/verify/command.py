@@ -4,7 +4,7 @@ import argparse
 
 from ctdo_tools import targets
 from ctdo_tools.common.output import table
-from ctdo_tools.verify import laboratory, printed
+from ctdo_tools.verify import in_c, laboratory, printed
 from ctdo_tools.verify.check import SETUP, evaluate
 
 
@@ -14,17 +14,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     rows = [["source", "points", "worst", "rms", "paper's rms", "limit", "verdict"]]
+    checks, setup = printed.checks() + laboratory.checks(), SETUP
+    notes = [printed.FOOTNOTE, laboratory.FOOTNOTE]
+    if arguments.on == "c":
+        checks, left_out = in_c.covered(checks)
+        setup, notes = in_c.SETUP, [laboratory.FOOTNOTE, "", left_out]
     with targets.open_target(arguments.on) as target:
         print(f"ctdo verify on {target.description}\n")
         bits = target.fraction_bits()
-        target.run(SETUP)
-        for check in printed.checks() + laboratory.checks():
+        target.run(setup)
+        for check in checks:
             outcome = evaluate(check, target, bits)
             rms = "" if check.rms_in_paper is None else f"{outcome.rms:.3g}"
             limit = "-" if outcome.limit is None else f"{outcome.limit:.3g}"
             figures = [str(len(check.rows)), f"{outcome.worst:.3g}", rms, check.rms_in_paper or ""]
             rows.append([check.source, *figures, limit, outcome.verdict])
     verdicts = [row[-1] for row in rows]
-    print(table(rows), "", printed.FOOTNOTE, laboratory.FOOTNOTE, "", sep="\n")
+    print(table(rows), "", *notes, "", sep="\n")
     print(f"{verdicts.count('ok')} within their limits, {verdicts.count('MISS')} missed")
     return int("MISS" in verdicts)
