@@ -17,9 +17,16 @@ def f(c, t, p, o2):
 """
 _IN_PLACE = """
 from array import array
-from ctdo.kernels import fpu
-f = fpu.in_place(array("f", (sample + (0.0,) * 5) * {}))
+from {} import in_place
+f = in_place(array("f", (sample + (0.0,) * 5) * {}))
 """
+_IN_C = {
+    "full": ("full", 35.0),
+    "full, at S 0.2": ("full", 0.2),
+    "ocean": ("ocean", 35.0),
+    "coastal": ("coastal", 35.0),
+    "freshwater": ("freshwater", 0.2),
+}
 _SAMPLE_CYCLES = 2_500_000
 _REPLY_MS = 100
 _HEAP_SHARE = 0.8
@@ -55,9 +62,23 @@ def _cases(board: str) -> Iterator[Case]:
     yield Case("freshwater", "ctdo.kernels.freshwater", salinity=0.2)
     if board == "m4f":
         yield Case("fpu.compute", "ctdo.kernels.fpu", at_least=12)
-        for count, target in ((1, 40), (256, 120)):
-            setup = _IN_PLACE.format(count)
-            yield Case(f"fpu in place, {count}", "", setup, 35.0, count, target, garbage=0)
+        yield Case("fpu.compute, at S 0.2", "ctdo.kernels.fpu", salinity=0.2)
+        yield _in_place("fpu", "ctdo.kernels.fpu", 1, 40)
+        yield _in_place("fpu", "ctdo.kernels.fpu", 256, 120)
+    if board == "pico":
+        yield Case("rp2040.compute", "ctdo.kernels.rp2040", at_least=6)
+        yield Case("rp2040.compute, at S 0.2", "ctdo.kernels.rp2040", salinity=0.2, at_least=5)
+        yield _in_place("rp2040", "ctdo.kernels.rp2040", 1, 8)
+        yield _in_place("rp2040", "ctdo.kernels.rp2040", 256)
+    if not on_m0:
+        yield Case("ocean, compiled", "compiled_ocean")
+        yield _in_place("ocean", "compiled_ocean", 1, 12 * (board == "pico"))
+        yield _in_place("ocean", "compiled_ocean", 256)
+
+
+def _in_place(name: str, module: str, count: int, target: float = 0.0) -> Case:
+    setup = _IN_PLACE.format(module, count)
+    return Case(f"{name} in place, {count}", "", setup, 35.0, count, target, garbage=0)
 
 
 def _verdict(target: str, met: bool) -> str:
@@ -75,15 +96,27 @@ def _kernels(board: measure.Board) -> list[list[str]]:
         ratio = baseline / cost.work
         met = case.at_least <= ratio <= case.at_most
         met &= case.garbage is None or cost.garbage <= case.garbage
-        target = _verdict(f"{case.at_least:g}", met) if case.at_least else ""
+        target = _verdict(f"{case.at_least:g}", met) if case.at_least or not met else ""
         sizes = ["", ""]
-        if case.module and isinstance(board, Emulated):
+        if case.module:
             sizes = [str(size) for size in measure.footprint(board, case.module)]
         figures = (f"{cost.work:.0f}", f"{ratio:.2f}", str(cost.garbage))
         rows.append([case.name, *figures, *sizes, target])
-    if isinstance(board, Emulated):
-        in_c = reference.instructions(board.name)
-        rows.append(["float C", str(in_c), f"{baseline / in_c:.2f}", "0", "", "", ""])
+    for label, (name, salinity) in _IN_C.items():
+        work = reference.cost(board.name, name, salinity).work
+        rows.append(
+            [f"generated C, {label}", str(work), f"{baseline / work:.2f}", "0", "", "", ""]
+        )
+    return rows
+
+
+def _headers() -> list[list[str]]:
+    cores = {"pico": "cycles", "m0": "instructions", "m4f": "instructions", "avr": "cycles"}
+    titles = (text for core, unit in cores.items() for text in (f"{core}, {unit}", "flash, B"))
+    rows = [["generated C", *titles]]
+    for label, (name, salinity) in _IN_C.items():
+        costs = (reference.cost(core, name, salinity) for core in cores)
+        rows.append([label, *(str(n) for cost in costs for n in (cost.work, cost.flash))])
     return rows
 
 
@@ -124,7 +157,7 @@ def main() -> int:
         with measure.open_board(name) as board:
             reports.append(f"\n{board.description}\n{table(_kernels(board))}")
         print(reports[-1], flush=True)
-    for rows in (_application, _replies, _other_configs):
+    for rows in (_headers, _application, _replies, _other_configs):
         reports.append(f"\n{table(rows())}")
         print(reports[-1], flush=True)
     return int("MISSED" in "".join(reports))

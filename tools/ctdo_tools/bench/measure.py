@@ -1,9 +1,13 @@
 """The kernels' measurements, each on a board that has just been reset."""
 
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from ctdo.kernels import ocean
 from ctdo.salinity import conductivity
+from ctdo_tools.codegen import fpu, rp2040
+from ctdo_tools.codegen.kernel import reduced
 from ctdo_tools.targets.emulated import Emulated
 from ctdo_tools.targets.pico.target import EmulatedPico
 
@@ -21,6 +25,11 @@ class Cost:
 def open_board(name: str) -> Board:
     board = EmulatedPico() if name == "pico" else Emulated(name, counting=True)
     board.add_module(Path(__file__).with_name("baseline.py"), "baseline")
+    if back_end := {"m4f": fpu, "pico": rp2040}.get(name):
+        table = reduced(Path(ocean.__file__).read_text(encoding="utf-8"))
+        with tempfile.TemporaryDirectory() as work:
+            Path(work, "table.py").write_text(back_end.source(table), encoding="utf-8")
+            board.add_module(Path(work, "table.py"), "compiled_ocean")
     return board
 
 
@@ -37,11 +46,14 @@ def kernel(board: Board, setup: str, salinity: float = 35.0, samples: int = 0) -
     return Cost(float(work) / (samples or 1), int(garbage))
 
 
-def footprint(board: Emulated, module: str) -> tuple[int, int]:
+def footprint(board: Board, module: str) -> tuple[int, int]:
     """Bytes of .mpy loaded, and of heap kept, by importing `compute` from `module`."""
     board.reset()
     used = "(gc.collect(), gc.mem_alloc())[1]"
     kept = board.run(f"import gc\na = {used}\nfrom {module} import compute\nprint({used} - a)")
     files = board.run("import sys\nprint(*[m.__file__ for m in sys.modules.values()])").split()
-    sizes = ((board.folder / "lib" / name.removeprefix("/host/")).stat().st_size for name in files)
+    if isinstance(board, Emulated):  # its disk is a folder here
+        sizes = [(board.folder / "lib" / f.removeprefix("/host/")).stat().st_size for f in files]
+    else:  # its frozen modules are in no folder
+        sizes = [int(board.run(f"import os\nprint(os.stat({f!r})[6])")) for f in files if "/" in f]
     return sum(sizes), int(kept)

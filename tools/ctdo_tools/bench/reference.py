@@ -1,5 +1,6 @@
 """The limit: a kernel's generated C header, on the same emulated core with no interpreter."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ class Cost:
     flash: int  # bytes that it adds to a program, with the float routines that it brings in
 
 
+@functools.cache
 def cost(board: str, kernel: str, salinity: float) -> Cost:
     """`board` is one of `bare.COMPILERS`, and `kernel` is full or a shipped table."""
     sample = (round(conductivity(salinity, 10.0, 100.0), 3), 10.0, 100.0, 250.0)
