@@ -232,6 +232,14 @@ def test_options_that_cannot_work(ctdo, words, cause):
     assert (status, out) == (2, "") and cause in err
 
 
+def test_a_file_on_standard_input_is_not_replaced_by_the_output(tmp_path):
+    (path := tmp_path / "a.csv").write_bytes(CAST.read_bytes())
+    with path.open() as given:
+        command = [sys.executable, "-m", "ctdo_tools", "replay", "-", "--output", path]
+        ran = subprocess.run(command, stdin=given, capture_output=True, text=True)
+    assert "the file being read" in ran.stderr and path.read_bytes() == CAST.read_bytes()
+
+
 @pytest.mark.parametrize("name", ["cpython", "m4f"])
 def test_format_1_log_opens_whole(ctdo, need, name):
     """Written by 0.1.0 on float32 MicroPython, from simulated sensors. Never rewrite it."""

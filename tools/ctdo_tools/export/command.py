@@ -84,8 +84,7 @@ def _check(arguments: argparse.Namespace) -> None:
         raise UserError("--bursts and --as series do not go with --bin or --as profiles")
     if 0 < (arguments.bin or 0) < 0.001:
         raise UserError("--bin must be at least 0.001 dbar, or 0")
-    read = ["/dev/stdin"] if arguments.file == ["-"] else arguments.file
-    opening.refuse_to_overwrite(read, arguments.output)
+    opening.refuse_to_overwrite(arguments.file, arguments.output)
 
 
 def run(arguments: argparse.Namespace) -> int:

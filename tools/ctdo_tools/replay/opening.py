@@ -96,6 +96,7 @@ def open_files(stack: contextlib.ExitStack, arguments: argparse.Namespace) -> Op
 
 def refuse_to_overwrite(names: list[str], *outputs: Path | None) -> None:
     read = logs.paths(names) if logs.are_several(names) else [Path(names[0])]
+    read = [Path("/dev/stdin")] if names == ["-"] else read  # the shell may have opened a file
     for path in filter(None, outputs):
         if path.exists() and any(each.is_file() and path.samefile(each) for each in read):
             raise UserError(f"{path} is the file being read: name another for the output")
