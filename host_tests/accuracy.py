@@ -58,7 +58,7 @@ def main():
     for module, name in runs:
         with open_target(name) as target:
             for s_range in ((2, 42), (0, 2)):
-                rows = samples(300_000, s_range)
+                rows = samples(30_000 if name == "pico" else 300_000, s_range)  # it is slow
                 error, _ = errors(target, rows, module)
                 print(f"{module}, {target.description}, S {s_range}, {len(rows)} points")
                 for column, label in enumerate(NAMES):
