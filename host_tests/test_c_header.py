@@ -72,6 +72,15 @@ def test_no_warning(need, folder, name, language):
         assert complaints(folder, BOTH + USES_ALL, *command, level) == ""
 
 
+@pytest.mark.filterwarnings("error")
+def test_no_warning_from_a_table_that_ignores_an_input(ctdo, need, tmp_path):
+    need("c")
+    envelope = ("--salinity", "35:35.01", "--temperature", "4:4.02", "--pressure", "0:1")
+    assert ctdo("tables", *envelope, "--language", "c", "-o", tmp_path / "tank.h")[0] == 0
+    assert "(void)" in (tmp_path / "tank.h").read_text()
+    assert complaints(tmp_path, '#include "tank.h"', "gcc", "-xc", *WARNINGS.split()) == ""
+
+
 def test_the_arduino_example_compiles_against_the_core(need, folder):
     need("arduino")
     sketch = (ROOT / "examples/arduino/saturation/saturation.ino").read_text()

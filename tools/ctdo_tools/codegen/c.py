@@ -12,7 +12,6 @@ from ctdo_tools.codegen import c_optode, kernel
 from ctdo_tools.codegen.c_syntax import FLAG_NAMES, MEMBERS, Printer, wrapped
 from ctdo_tools.codegen.program import ELEMENTARY, FLAGS, Function, Program
 
-OPTION = "--language c"
 _SHARED = "CTDO_SHARED_"
 _FULL = "The published equations"
 _HEADER = """\
@@ -115,6 +114,10 @@ def _name(stem: str) -> str:
     return "_".join(re.findall(r"[A-Za-z0-9]+", stem)).removeprefix("ctdo_") or "kernel"
 
 
+def _options(stem: str) -> str:
+    return f"--language c --output {_name(stem)}.h"
+
+
 def _header(stem: str, table: str, notes: str) -> str:
     program, name = Program(), _name(stem)
     prefix, compute = f"ctdo_{name}", program.add(ctdo.compute, "full")
@@ -122,7 +125,7 @@ def _header(stem: str, table: str, notes: str) -> str:
     shared = list(program.functions.values())
     if table:
         reduced = kernel.reduced(table, program)
-        compute, notes = reduced.compute, reduced.notes(OPTION)
+        compute, notes = reduced.compute, reduced.notes(_options(stem))
     own = list(program.functions.values())[len(shared) :]
     names = {each.name: f"ctdo_{each.name}_" for each in shared}
     names |= {each.name: f"{prefix}_{each.name}_" for each in own}
@@ -154,7 +157,7 @@ def _header(stem: str, table: str, notes: str) -> str:
 
 def published(stem: str, errors: str = "") -> str:
     """`stem` is the header's name, and `errors` the text of what was measured."""
-    return _header(stem, "", f"    ctdo tables --full {OPTION}\n{errors}")
+    return _header(stem, "", f"    ctdo tables --full {_options(stem)}\n{errors}")
 
 
 def reduced(stem: str, table: str) -> str:

@@ -93,6 +93,9 @@ class Printer:
         lines = [f"static inline {returns} {name}({parameters}) {{"]
         for kind in dict.fromkeys(map(self._type, variables)):
             lines += [f"    {kind} {', '.join(v for v in variables if self._type(v) == kind)};"]
+        nodes = ast.walk(ast.Module(function.body, []))
+        named = {node.id for node in nodes if isinstance(node, ast.Name)}
+        lines += [f"    (void){each};" for each in function.parameters if each not in named]
         return wrapped("\n".join([*lines, *self._block(function.body), "}"]))
 
     def _type(self, variable: str) -> str:

@@ -15,9 +15,9 @@ class Kernel:
 
     def notes(self, option: str) -> str:
         """A table's command, with the back end's `option`, its envelope and measured errors."""
-        return self._notes.replace(" \\\n        ", f" \\\n        {option} ", 1).replace(
-            "ctdo.compute", "the full equations"
-        )
+        return self._notes.replace(
+            " \\\n        ", f" \\\n        {option} \\\n        ", 1
+        ).replace("ctdo.compute", "the full equations")
 
 
 def published() -> Kernel:

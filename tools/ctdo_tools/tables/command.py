@@ -27,7 +27,7 @@ def _span(limits: Span) -> Callable[[str], Span]:
     def checked(text: str) -> Span:
         # Six digits, as the generated file will state them.
         ends = [float(f"{options.between(*limits)(end):g}") for end in text.split(":")]
-        if len(ends) != 2 or ends[1] - ends[0] < 0.01:
+        if len(ends) != 2 or round(ends[1] - ends[0], 6) < 0.01:
             raise argparse.ArgumentTypeError(f"{text} is not LOW:HIGH, rising by 0.01 or more")
         return ends[0], ends[1]
 
@@ -67,6 +67,8 @@ def _check_language(arguments: argparse.Namespace, machine: str) -> None:
             f"{name} is a name for {implied.title()}, but the output would be {language.title()}: "
             f"give --language {implied}, or end the name in {SUFFIXES[language]}"
         )
+    if name.suffix.lower() == ".mpy":
+        raise UserError(f"{name} is a name for bytecode, but the output is source text")
     if language == "c" and machine:
         raise UserError(f"--{machine} writes MicroPython: leave out either it or --language c")
     if language == "c" and arguments.precision == "float30":

@@ -32,7 +32,8 @@ class Solution:
 
 
 def _least_squares_step(slopes: Array, errors: Array) -> Array:
-    return Regression(slopes, -errors).coefficients
+    with np.errstate(invalid="ignore"):  # a term with no effect gives NaN, and `refit` stays put
+        return Regression(slopes, -errors).coefficients
 
 
 def _minimax_step(slopes: Array, errors: Array) -> Array:

@@ -37,6 +37,7 @@ def covered(checks: list[Check]) -> tuple[list[Check], str]:
     """Those checks, put in terms of the header's functions, and a note on the others."""
     found = [_covering(check) for check in checks]
     return sum(found, []), (
-        f"{found.count([])} of the {len(checks)} checks were not run, because their equations are "
-        "not in the C header.\nRun `ctdo verify` without --on c for those."
+        f"These rows come from {len(checks) - found.count([])} checks. {found.count([])} of the "
+        f"{len(checks)} checks were not run, because their equations are\n"
+        "not in the C header. Run `ctdo verify` without --on c for those."
     )

@@ -21,7 +21,7 @@ from ctdo_tools.targets.base import CPython
 from ctdo_tools.targets.c import calls
 
 # Without fused multiply-add, every processor gives the same sums.
-_FLAGS = ("-std=c99", "-O2", "-ffp-contract=off", "-shared", "-fPIC")
+_FLAGS = ("-std=c99", "-O2", "-ffp-contract=off", "-shared", "-fPIC", "-xc")  # CC may be g++
 _IN_PYTHON = compensation.Compensation
 
 
