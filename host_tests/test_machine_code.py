@@ -14,7 +14,7 @@ from ctdo.kernels import ocean
 from ctdo_tools.codegen import fpu, kernel, rp2040, thumb
 from ctdo_tools.tables.request import PRESETS
 from ctdo_tools.targets.pico.board import Pico
-from support import ROOT, awkward_rows, edit
+from support import ROOT, awkward_rows, csv_rows, edit
 from test_kernels import FOLDER, measured, stated
 
 BACK_ENDS, BOARDS = {"fpu": fpu, "rp2040": rp2040}, {"fpu": "m4f", "rp2040": "pico"}
@@ -70,7 +70,7 @@ def test_flags_and_bad_input_are_computes(on, machine):
 def test_a_compiled_table_keeps_its_errors_and_flags(on, machine):
     """The errors are against gsw and seawater, and the flags are those of the table in Python."""
     board, source = on(BOARDS[machine]), BACK_ENDS[machine].source(kernel.reduced(OCEAN))
-    assert stated(source) == stated(OCEAN) and f"--{machine} --salinity-error" in source
+    assert stated(source) == stated(OCEAN) and f"--{machine} \\\n" in source
     worst, bits = measured(board, source, PRESETS["ocean"].spans(), 100)
     assert (worst <= stated(source)).all() and not bits.any()
     rows = edge_rows()[500:-1000]
@@ -208,8 +208,8 @@ def test_the_assembler_refuses_what_does_not_fit(listing):
     "board, machine, cause",
     [
         ("rpi_pico", "rp2040", ""),
-        ("rpi_pico", "fpu", 'KERNEL "shelf" needs an Arm FPU, and this board is armv6m'),
-        ("rpi_pico2", "rp2040", 'KERNEL "shelf" needs an RP2040, and this board is rp2350'),
+        ("rpi_pico", "fpu", 'kernel "shelf" needs an Arm FPU, and this board is armv6m'),
+        ("rpi_pico2", "rp2040", 'kernel "shelf" needs an RP2040, and this board is rp2350'),
     ],
 )
 def test_a_compiled_table_is_flashed_only_to_its_chip(ctdo, tmp_path, board, machine, cause):
@@ -220,3 +220,25 @@ def test_a_compiled_table_is_flashed_only_to_its_chip(ctdo, tmp_path, board, mac
     assert status == 2 * bool(cause) and cause in err
     with pytest.raises(ImportError):  # the stand-in is gone
         importlib.import_module("ctdo.kernels.rp2040")
+
+
+def test_a_table_that_a_shipped_kernel_would_hide_draws_a_warning(ctdo, tmp_path):
+    folder = shutil.copytree(ROOT / "boards/rpi_pico", tmp_path / "mine")
+    (folder / "ocean.py").write_text(OCEAN)
+    assert "warning" not in ctdo("flash", folder, "--check")[2]
+    edit(folder / "config.py", 'KERNEL = "rp2040"', 'KERNEL = "ocean"')
+    assert "To use your ocean.py, rename it" in ctdo("flash", folder, "--check")[2]
+
+
+@each_machine
+def test_replay_runs_a_compiled_table_on_its_chip_alone(ctdo, need, tmp_path, machine):
+    need(BOARDS[machine])
+    (table := tmp_path / "k.py").write_text(BACK_ENDS[machine].source(kernel.reduced(OCEAN)))
+    (cast := tmp_path / "a.csv").write_text(
+        "Conductivity (mS/cm),Temperature (degC),Pressure (dbar),Oxygen (umol/L)\n38,10,100,250\n"
+    )
+    (row,) = csv_rows(ctdo("replay", cast, "--kernel", table, "--on", BOARDS[machine])[1])
+    assert float(row["salinity"]) == approx(ocean.compute(38, 10, 100, 250)[0], abs=6e-5)
+    for elsewhere in ("cpython", "c"):
+        status, _, err = ctdo("replay", cast, "--kernel", table, "--on", elsewhere)
+        assert status == 2 and f"give --on {BOARDS[machine]}" in err

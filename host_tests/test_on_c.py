@@ -83,11 +83,11 @@ def test_a_slip_in_the_header_is_a_miss(ctdo, monkeypatch, old, new, missed):
 @pytest.mark.parametrize(
     "kernel, on, cause",
     [
-        ("fpu", "c", "in C it must be full, ocean"),
-        (KERNELS / "fpu.py", "c", "neither a header nor a plain Python table"),
+        ("fpu", "c", "give --on m4f"),
+        (KERNELS / "__init__.py", "c", "neither a header nor a plain Python table"),
         ("broken.h", "c", "cannot compile the header"),
         ("broken.h", "cpython", "is a C header: add --on c"),
-        ("rp2040", "cpython", "add --on pico"),
+        ("rp2040", "cpython", "give --on pico"),
     ],
 )
 def test_a_kernel_that_cannot_run_there(ctdo, tmp_path, monkeypatch, kernel, on, cause):

@@ -99,6 +99,13 @@ def test_verify_in_a_pyboards_heap(ctdo, board):
     assert status == 0 and f"on {board.port}" in out and "37 within their limits" in out, err
 
 
+def test_replay_runs_a_file_of_machine_code_on_a_port(ctdo, board):
+    cast, kernel = ROOT / "examples/simulated_cast.csv", ROOT / "firmware/ctdo/kernels/fpu.py"
+    words = ("--kernel", kernel, "--on", board.port, "--check", "salinity=0.0002")
+    status, _, err = ctdo("replay", cast, *words)
+    assert status == 0 and "reduced table" not in err, err
+
+
 HOG = """
 hog = []
 try:

@@ -89,6 +89,10 @@ def machine_of(source: bytes) -> str:
     return found[1] if found else ""
 
 
+def is_published(source: str) -> bool:
+    return source.startswith(_PUBLISHED.partition("{")[0])
+
+
 def bytes_literal(data: bytes) -> str:
     """Indented lines that join as one constant."""
     text = "".join(f"\\x{byte:02x}" for byte in data)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ctdo import kernels
 from ctdo.instrument import record, settings
 from ctdo.instrument.loop import Instrument
 from ctdo_tools.common.errors import UserError
@@ -40,16 +41,19 @@ def check(source: bytes, path: Path, board: Board) -> Config:
         header = record.header(found, (0,) * 6)
     except (ValueError, TypeError) as error:
         raise UserError(f"{path}: {error}") from error
-    used = {name: machine for name, machine in machines.items() if name in modules}
+    own = {each.stem for each in board.extra_files() if each.suffix}  # all of which are copied
+    used = {name: machine for name, machine in machines.items() if name in modules | own}
     for name, machine in used.items():
         if cause := machine_code.objection(machine, board):
-            raise UserError(f'{path}: KERNEL "{name.rpartition(".")[2]}" {cause}')
+            raise UserError(f'{path}: the kernel "{name.rpartition(".")[2]}" {cause}')
     if board.port == "rp2" and found.get("deep_sleep") and found["clock"] == "RTC":
         raise UserError(f"{path}: DEEP_SLEEP needs a DS3231 here, as a Pico's RTC is lost in it")
     bundle.compiled(source, "config.py", board.arch)  # MicroPython's grammar is the smaller
     doubtful = doubts.doubts(source, stand_ins.parts, wired["sensors"], found)
     doubtful += doubts.output(wired["output"], board.port, len(header), found["interval_ms"])
     doubtful += doubts.deployment(found, wired, board.port)
+    if (kernel := found["kernel"]) in own & set(kernels.NAMES):
+        doubtful.append(f'KERNEL "{kernel}" is ctdo\'s own. To use your {kernel}.py, rename it')
     for doubt in doubtful:
         note(f"warning: {path}: {doubt}")
     return Config(source, found, wired, modules, "fpu" in used.values())

@@ -93,13 +93,11 @@ def run(arguments: argparse.Namespace) -> int:
             draft = stack.enter_context(replacing(arguments.output))
             output = stack.enter_context(draft.open("w", encoding="utf-8", newline=""))
         target = stack.enter_context(targets.open_target(arguments.on))
-        load_kernel(target, arguments.kernel)
+        kernel = "full" if load_kernel(target, arguments.kernel) else arguments.kernel
         method = f"kernel {Path(arguments.kernel).stem} on {target.description}"
         told = ["\n  ".join([f"{name}: {source.kind}", *source.took]), f"computed by {method}"]
-        kernel = arguments.kernel
         if isinstance(target, Compiled):
             told.append(_IN_C)
-            kernel = "full" if target.is_published else kernel
         tally = Tally(source, is_drawn=bool(figure))
         try:
             _write(output, target, source, share_read, told, tally)

@@ -162,7 +162,7 @@ def find(source: Source, tally: Tally, kernel: str) -> Iterator[str]:
     traits = source.traits
     if "binned" in traits:
         yield "bin averaging: the file's values were derived before averaging, so go by the median"
-    if kernel not in _PUBLISHED:
+    if kernel != "full":
         yield f"kernel {kernel} is a reduced table: the top of its file states its errors"
     if "log" in traits:
         if "recalibrated" in traits:

@@ -9,6 +9,7 @@ import struct
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, Self
 
 from ctdo_tools.common.errors import UserError
@@ -30,6 +31,10 @@ class Target(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+    def add_module(self, source: Path, name: str) -> None:
+        """Compile a module here, for the target to import."""
+        raise TargetError(f"{self.description} loads no .mpy files")
 
     def __enter__(self) -> Self:
         return self

@@ -1,6 +1,8 @@
 """A board on a serial port, as a target."""
 
 import contextlib
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ctdo_tools.targets import bundle
 from ctdo_tools.targets.base import Target, TargetError
@@ -37,8 +39,9 @@ class RealBoard(Target):
     _rows_at_once = 50
 
     def __init__(self, port: str) -> None:
-        library = bundle.library()
         with contextlib.ExitStack() as stack:
+            self._library = library = Path(stack.enter_context(TemporaryDirectory()), "lib")
+            bundle.copy_library(library)
             self._repl = repl = stack.enter_context(stopped_board(port))
             check_mpy(repl)
             repl.run("import gc\ngc.threshold(8192)")  # or a small heap is soon in fragments
@@ -48,6 +51,9 @@ class RealBoard(Target):
             machine = repl.run("print(sys.implementation._machine)").strip()
             self.description = f"MicroPython {self._version()}, {machine}, on {port}"
             self._stack = stack.pop_all()
+
+    def add_module(self, source: Path, name: str) -> None:
+        bundle.compile_file(source, f"{name}.py", self._library)
 
     def run(self, source: str) -> str:
         return self._repl.run(source)

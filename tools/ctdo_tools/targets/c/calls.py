@@ -22,9 +22,6 @@ def header(kernel: str) -> str:
     if kernel == "full":
         return c.published(kernel)
     path = Path(kernels.__file__).with_name(f"{kernel}.py") if kernel in PRESETS else Path(kernel)
-    if kernel not in PRESETS and (kernel in kernels.NAMES or not path.is_file()):
-        names = ", ".join(("full", *PRESETS))
-        raise UserError(f"--kernel {kernel}: in C it must be {names}, or a file from ctdo tables")
     text = path.read_text(encoding="utf-8", errors="replace")
     if c.is_header(text):
         return text
