@@ -85,6 +85,7 @@ def test_a_slip_in_the_header_is_a_miss(ctdo, monkeypatch, old, new, missed):
     [
         ("fpu", "c", "give --on m4f"),
         (KERNELS / "__init__.py", "c", "neither a header nor a plain Python table"),
+        ("empty.py", "c", "is empty"),
         ("broken.h", "c", "cannot compile the header"),
         ("broken.h", "cpython", "is a C header: add --on c"),
         ("rp2040", "cpython", "give --on pico"),
@@ -92,6 +93,7 @@ def test_a_slip_in_the_header_is_a_miss(ctdo, monkeypatch, old, new, missed):
 )
 def test_a_kernel_that_cannot_run_there(ctdo, tmp_path, monkeypatch, kernel, on, cause):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "empty.py").touch()
     (tmp_path / "broken.h").write_text(calls.header("full")[:9000])
     status, out, err = ctdo("replay", CAST, "--kernel", kernel, "--on", on)
     assert (status, out) == (2, "") and cause in err

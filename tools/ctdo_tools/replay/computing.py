@@ -27,7 +27,9 @@ def _text_of(kernel: str) -> str:
         return "" if kernel == "full" else _SHIPPED.with_name(f"{kernel}.py").read_text("utf-8")
     if not Path(kernel).is_file():
         raise UserError(f"--kernel {kernel}: not a file, nor one of {', '.join(kernels.NAMES)}")
-    return Path(kernel).read_text(encoding="utf-8", errors="replace")
+    if not (text := Path(kernel).read_text(encoding="utf-8", errors="replace")):
+        raise UserError(f"--kernel {kernel} is empty")
+    return text
 
 
 def _load(target: Target, name: str, text: str, machine: str) -> None:
