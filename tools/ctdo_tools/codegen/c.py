@@ -10,7 +10,8 @@ import zlib
 import ctdo
 from ctdo_tools.codegen import c_optode, kernel
 from ctdo_tools.codegen.c_syntax import FLAG_NAMES, MEMBERS, Printer, wrapped
-from ctdo_tools.codegen.program import ELEMENTARY, FLAGS, Function, Program
+from ctdo_tools.codegen.function import ELEMENTARY, FLAGS, Function
+from ctdo_tools.codegen.program import Program
 
 _SHARED = "CTDO_SHARED_"
 _FULL = "The published equations"

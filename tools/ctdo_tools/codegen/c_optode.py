@@ -9,7 +9,8 @@ from typing import Any
 from ctdo.corrections import compensation
 from ctdo.corrections.compensation import Compensation
 from ctdo_tools.codegen.c_syntax import literal, wrapped
-from ctdo_tools.codegen.program import Function, Given, Program
+from ctdo_tools.codegen.function import Function
+from ctdo_tools.codegen.program import Given, Program
 
 _STRUCT = """\
 /* What an oxygen sensor has already applied, so that each correction is applied once.

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ctdo import flags
-from ctdo_tools.codegen.program import ELEMENTARY, FLAGS, Function
+from ctdo_tools.codegen.function import ELEMENTARY, FLAGS, Function, assigned_in, names_in
 
 MEMBERS = ("salinity", "sigma_t", "o2_sat_pct", "o2_umol_kg", FLAGS)
 # The later bits are the instrument's. These fit the 16 bits of an AVR's unsigned.
@@ -80,21 +80,13 @@ class Printer:
     types: Mapping[str, str]  # of the variables that are neither floats nor the flags
 
     def function(self, function: Function) -> str:
-        assigned = (
-            name.id
-            for node in ast.walk(ast.Module(function.body, []))
-            if isinstance(node, ast.Assign)
-            for name in ast.walk(node.targets[0])
-            if isinstance(name, ast.Name)
-        )
-        variables = [name for name in dict.fromkeys(assigned) if name not in function.parameters]
+        variables = [n for n in assigned_in(function.body) if n not in function.parameters]
         parameters = ", ".join(f"{self._type(name)} {name}" for name in function.parameters)
         returns, name = _RETURNS[function.kind], self.names[function.name]
         lines = [f"static inline {returns} {name}({parameters}) {{"]
         for kind in dict.fromkeys(map(self._type, variables)):
             lines += [f"    {kind} {', '.join(v for v in variables if self._type(v) == kind)};"]
-        nodes = ast.walk(ast.Module(function.body, []))
-        named = {node.id for node in nodes if isinstance(node, ast.Name)}
+        named = names_in(function.body)
         lines += [f"    (void){each};" for each in function.parameters if each not in named]
         return wrapped("\n".join([*lines, *self._block(function.body), "}"]))
 

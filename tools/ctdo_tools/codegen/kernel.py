@@ -4,7 +4,8 @@ import ast
 from dataclasses import dataclass
 
 import ctdo
-from ctdo_tools.codegen.program import Function, Program
+from ctdo_tools.codegen.function import Function
+from ctdo_tools.codegen.program import Program
 
 
 @dataclass(frozen=True)

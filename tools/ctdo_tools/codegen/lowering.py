@@ -3,10 +3,12 @@
 import ast
 import functools
 import itertools
+import operator
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from ctdo_tools.codegen.program import ELEMENTARY, FLAGS, Function, Program
+from ctdo_tools.codegen.function import ELEMENTARY, FLAGS, Function, assigned_in
+from ctdo_tools.codegen.program import Program
 from ctdo_tools.codegen.steps import (
     Compare,
     Flags,
@@ -24,12 +26,12 @@ from ctdo_tools.codegen.steps import (
 
 _ARITHMETIC = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div"}
 _RELATIONS = {
-    ast.Lt: "<",
-    ast.LtE: "<=",
-    ast.Gt: ">",
-    ast.GtE: ">=",
-    ast.Eq: "==",
-    ast.NotEq: "!=",
+    ast.Lt: ("<", operator.lt),
+    ast.LtE: ("<=", operator.le),
+    ast.Gt: (">", operator.gt),
+    ast.GtE: (">=", operator.ge),
+    ast.Eq: ("==", operator.eq),
+    ast.NotEq: ("!=", operator.ne),
 }
 _Action = Callable[[], None]
 
@@ -119,10 +121,10 @@ class _Lowering:
                 self.steps += [Label(past)] * (past != label)
             case ast.Compare(left, [op], [right]):
                 a, b = self._float(left, frame), self._float(right, frame)
-                relation = _RELATIONS[type(op)]
+                relation, holds = _RELATIONS[type(op)]
                 if isinstance(a, int) or isinstance(b, int):
                     self.steps.append(Compare(relation, a, b, when, label))
-                elif eval(f"a {relation} b") == when:  # an inlined call's argument is a constant
+                elif holds(a, b) == when:  # an inlined call's argument is a constant
                     self.steps.append(Jump(label))
             case ast.BinOp(ast.Name(), ast.BitAnd(), ast.Constant(int(bits))):
                 self.steps.append(TestFlags(bits, when, label))
@@ -145,10 +147,7 @@ class _Lowering:
     ) -> tuple[Function, _Frame]:
         assert isinstance(call, ast.Call)
         function = self._functions[ast.unparse(call.func)]
-        assignments = (
-            n for line in function.body for n in ast.walk(line) if isinstance(n, ast.Assign)
-        )
-        changed = {ast.unparse(node.targets[0]) for node in assignments}
+        changed = assigned_in(function.body)
         inner = _Frame({}, results, self._label(), function.body[-1])
         for name, node in zip(function.parameters, call.args, strict=True):
             if name == FLAGS:

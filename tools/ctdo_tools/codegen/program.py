@@ -1,12 +1,7 @@
 """The compiler's front end: the firmware's own functions, reduced to what every back end takes.
 
 Whatever is known now, such as an option, a constant or a tuple, is worked into the code. What is
-left has only these forms:
-
-- floats: names, constants, + - * /, `a if test else b`, sqrt, exp, log, and calls by plain name
-- tests: a comparison of two floats, and, or, not, `flags & bits`, and calls of one-line tests
-- the one integer, which is always called `flags`, with `|`, constants and `if else`
-- statements: assignment to one name, `if`, `return`, and `a, b, c, d, flags = call(...)`
+left has the forms that function.py lists.
 """
 
 import ast
@@ -18,20 +13,9 @@ import math
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
-FLAGS = "flags"
-ELEMENTARY = ("sqrt", "exp", "log")
-Kind = Literal["float", "test", "result"]  # a result is four floats and the flags
-
-
-@dataclass
-class Function:
-    name: str
-    parameters: list[str]
-    body: list[ast.stmt]
-    kind: Kind
-    origin: str = ""  # the Python function's own name, in full
+from ctdo_tools.codegen.function import ELEMENTARY, Function, Kind, names_in
 
 
 @dataclass(frozen=True)
@@ -91,10 +75,6 @@ def _choice(node: ast.expr, scope: _Scope) -> Given | None:
     return None
 
 
-def _names_in(body: list[ast.stmt]) -> set[str]:
-    return {n.id for node in body for n in ast.walk(node) if isinstance(n, ast.Name)}
-
-
 def _returns(body: list[ast.stmt]) -> bool:
     match body[-1:]:
         case [ast.If(_, yes, no)]:
@@ -143,7 +123,7 @@ class Program:
         parameters = [each.arg for each in tree.args.args if each.arg not in known]
         scope = _Scope(vars(builtins) | function.__globals__ | known, set(parameters))
         body = self._block(tree.body, scope)
-        parameters += [name for name in _givens(owner) if name in _names_in(body)]
+        parameters += [name for name in _givens(owner) if name in names_in(body)]
         origin = ".".join(filter(None, (function.__module__, function.__qualname__)))
         return Function("", parameters, body, self._kind(body), origin)
 

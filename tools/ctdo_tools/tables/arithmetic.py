@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ctdo.kernels import off_table
+from ctdo_tools.codegen.function import ELEMENTARY
 from ctdo_tools.codegen.kernel import Kernel, reduced
-from ctdo_tools.codegen.program import ELEMENTARY
 
 _BITS = {"float32": 24, "float30": 22, "16": 15}
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
