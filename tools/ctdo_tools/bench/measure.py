@@ -33,12 +33,15 @@ def open_board(name: str) -> Board:
     return board
 
 
+def sample(salinity: float) -> tuple[float, float, float, float]:
+    return round(conductivity(salinity, 10.0, 100.0), 3), 10.0, 100.0, 250.0
+
+
 def kernel(board: Board, setup: str, salinity: float = 35.0, samples: int = 0) -> Cost:
     """`setup` defines `f`. With `samples`, f() computes that many of the `sample` given it."""
     board.reset()
-    sample = (round(conductivity(salinity, 10.0, 100.0), 3), 10.0, 100.0, 250.0)
     loop, calls = ("without", _CALLS // min(samples, 10)) if samples else ("with", _CALLS)
-    board.run(f"from ctdo_tools.on_board import bench\nsample = {sample}\n{setup}")
+    board.run(f"from ctdo_tools.on_board import bench\nsample = {sample(salinity)}\n{setup}")
     output = board.run(
         f"bench.measure({board.name!r}, bench.{loop}_arguments, f, sample, {calls})"
     )

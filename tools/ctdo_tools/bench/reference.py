@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 from ctdo import kernels
-from ctdo.salinity import conductivity
+from ctdo_tools.bench import measure
 from ctdo_tools.targets.c import bare, calls
 
 
@@ -18,7 +18,7 @@ class Cost:
 @functools.cache
 def cost(board: str, kernel: str, salinity: float) -> Cost:
     """`board` is one of `bare.COMPILERS`, and `kernel` is full or a shipped table."""
-    sample = (round(conductivity(salinity, 10.0, 100.0), 3), 10.0, 100.0, 250.0)
+    sample = measure.sample(salinity)
     header = calls.header(kernel)
     ran, empty = (bare.run(board, header, name, [sample]) for name in ("compute", "nothing"))
     for got, right in zip(ran.results[0], kernels.load(kernel)(*sample), strict=True):
