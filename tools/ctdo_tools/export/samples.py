@@ -17,7 +17,8 @@ from ctdo_tools.export import variables as v
 from ctdo_tools.export.data import CHUNK, Array, Store, Variable
 from ctdo_tools.reading import headings
 from ctdo_tools.replay import marks
-from ctdo_tools.replay.computing import computed, load_kernel
+from ctdo_tools.replay.computing import computed
+from ctdo_tools.replay.loading import load_kernel
 from ctdo_tools.replay.opening import Opened
 from ctdo_tools.replay.source import ELAPSED, Row, Source
 from ctdo_tools.replay.tally import Result, Tally
