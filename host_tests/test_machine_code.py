@@ -26,10 +26,10 @@ def imports(machine):
     return f"from ctdo.kernels.{machine} import compute, in_place\nfrom array import array"
 
 
-def edge_rows():
+def edge_rows(random):
     """Bad input, and each limit of `compute` with the float on either side of it."""
     rng, good = np.random.default_rng(3), (38, 10, 100, 250)
-    rows = rng.uniform((-1, -25, -1500, -50), (400, 105, 21000, 1100), (600, 4)).tolist()
+    rows = rng.uniform((-1, -25, -1500, -50), (400, 105, 21000, 1100), (random, 4)).tolist()
     rows += [(c, 10, 0, 250) for c in (0.011, 0.009, 0.002, 0.001, 0, -0.001, -0.2)]
     limits = {1: (-20, -2, 32, 35, 100), 2: (-1000, 0, 2000, 1e4, 2e4), 3: (-1e4, 0, 1000, 1e4)}
     for place, values in limits.items():
@@ -62,7 +62,7 @@ def test_accuracy_against_gsw_and_seawater(on, machine):
 
 @each_machine
 def test_flags_and_bad_input_are_computes(on, machine):
-    rows = edge_rows()
+    rows = edge_rows(1500 if machine == "fpu" else 600)
     assert_alike(rows, on(BOARDS[machine]).map("compute", rows, imports(machine)), compute)
 
 
@@ -73,7 +73,7 @@ def test_a_compiled_table_keeps_its_errors_and_flags(on, machine):
     assert stated(source) == stated(OCEAN) and f"--{machine} \\\n" in source
     worst, bits = measured(board, source, PRESETS["ocean"].spans(), 100)
     assert (worst <= stated(source)).all() and not bits.any()
-    rows = edge_rows()[500:-1000]
+    rows = edge_rows(100)
     assert_alike(rows, board.map("compute", rows), ocean.compute)
 
 
