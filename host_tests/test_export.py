@@ -325,11 +325,39 @@ def test_odd_dates_are_told_of_and_the_count_is_of_what_is_written(export):
     assert "impossible year" in err and "time goes back" in err and "out.nc: 2 rows" in err
 
 
-def test_a_capture_is_dated_by_its_unix_stamps(export):
-    line = "1397773644.235\t19.387\tn\t4831\t209\t314.944\t9.830\t32.9\t32.9\t42.1\t9.2\t970.4"
-    words = ("--salinity", 33, "--set", "omitted=saturation")
-    rows, _ = export(f"{line}\t1012.8\t614.8\n", *words)
+def capture(stamp):
+    line = "4831\t209\t314.944\t9.830\t32.9\t32.9\t42.1\t9.2\t970.4\t1012.8\t614.8\n"
+    return stamp + line, "--salinity 33 --pressure 5 --set omitted=saturation"
+
+
+def cnv(clock):
+    names = "timeS: Time, Elapsed [seconds]", "c0S/m: C [S/m]", "t090C: T [ITS-90, deg C]"
+    header = "".join(f"# name {at} = {name}\n" for at, name in enumerate(names))
+    start = f"# start_time = Apr 17 2014 22:27:24 [{clock}, header]\n"
+    return f"* Sea-Bird SBE 9 Data File:\n{header}{start}*END*\n0.235 3.8 10.0\n", "--pressure 5"
+
+
+@pytest.mark.parametrize(
+    "text, words, has_zone",
+    [
+        (*capture("1397773644.235\t19.387\tn\t"), True),
+        (*capture("2014-04-17T22:27:24.235Z "), True),
+        (*capture("2014/04/17 22:27:24.235 "), False),
+        (*cnv("NMEA time"), True),
+        (*cnv("System UTC"), True),
+        (*cnv("Instrument's time stamp"), False),
+    ],
+)
+def test_only_a_time_with_no_zone_is_moved(export, ctdo, tmp_path, text, words, has_zone):
+    rows, err = export(text, *words.split())
     assert rows[0]["utc"] == "2014-04-17T22:27:24.235Z"
+    assert ("no time zone" not in err) == has_zone
+    offset = (*words.split(), "--utc-offset", 2)
+    if has_zone:
+        status, _, err = ctdo("export", tmp_path / "in.txt", "-o", tmp_path / "b.csv", *offset)
+        assert status and "its zone is known" in err
+    else:
+        assert export(text, *offset)[0][0]["utc"] == "2014-04-17T20:27:24.235Z"
 
 
 def test_bursts_give_a_median_a_spread_and_a_count(export):

@@ -44,8 +44,6 @@ def _times(source: Source, row: Row) -> tuple[float, float]:
     time = source.time[1](row.cells) if source.time else math.nan
     if isinstance(time, datetime):
         return (time.replace(tzinfo=UTC).timestamp(),) * 2
-    if source.kind.startswith("serial capture"):  # whose stamp, if a number, is Unix time
-        return time, time
     return math.nan, time if source.time and source.time[0] == ELAPSED else math.nan
 
 

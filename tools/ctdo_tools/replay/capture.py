@@ -25,7 +25,8 @@ from ctdo_tools.common import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.config import driver_errors
 from ctdo_tools.reading.lines import Lines
-from ctdo_tools.replay.source import Row, Source, cast_program, time_of
+from ctdo_tools.replay.source import Row, Source, Time, cast_program, time_of
+from ctdo_tools.replay.times import since_1970
 
 DRIVERS: dict[str, Any] = {
     "aanderaa": aanderaa.Aanderaa,
@@ -86,6 +87,17 @@ def _unstamped(line: str) -> tuple[str, str, bool, bytes]:
     if not found:
         return "", "", False, data
     return found[1] or found[3], found[4] or "", bool(found[2]), data
+
+
+def _time(cells: list[str]) -> Time:
+    """A stamp that is a number is Unix time."""
+    time = time_of(cells[0])
+    return since_1970(time) if isinstance(time, float) else time
+
+
+def _is_utc(head: list[str]) -> bool:
+    stamps = [found for line in head if (found := _STAMP.match(line))]
+    return bool(stamps) and all(found[3] or found[1].endswith("Z") for found in stamps)
 
 
 def _reading(driver: SerialSensor, data: bytes) -> list[float] | None:
@@ -179,6 +191,7 @@ def read(name: str, lines: Lines, arguments: argparse.Namespace) -> Source:
             yield Row(number, cells, inputs, theirs, problem, program=program)
             program = ""
 
+    traits = {"from salinity": from_salinity, "zoned": _is_utc(lines.head)}
     took.insert(0, f"the driver reads {', '.join(channels)}")
     if OXYGEN in shown:
         took.append(f"oxygen is compensated, given that the sensor has {driver.applied['oxygen']}")
@@ -188,8 +201,8 @@ def read(name: str, lines: Lines, arguments: argparse.Namespace) -> Source:
         rows(),
         {result: headings[at] for result, at in compared.items()},
         took,
-        {"from salinity"} if from_salinity else set(),
-        ("Time", lambda cells: time_of(cells[0])),
+        {trait for trait, holds in traits.items() if holds},
+        ("Time", _time),
         lambda: [f"{skipped} lines were prompts or the logger's own"] * bool(skipped),
         applied=driver.applied.get("oxygen"),
         air_hpa=air_hpa,

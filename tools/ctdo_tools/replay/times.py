@@ -79,6 +79,10 @@ def _dated(parts: list[Column], rows: list[list[str]], order: str | None) -> Tim
     return Times("Time", read, is_marked or bool(zone))
 
 
+def since_1970(seconds: float) -> Time:
+    return _EPOCH + timedelta(seconds=seconds) if 0 < seconds < 2**32 else math.nan
+
+
 def _counted(column: Column, rows: list[list[str]], unit: str | None) -> Times:
     size = SECONDS.get(unit or column.unit or "s" * ("unix" in column.label.lower()))
 
@@ -88,11 +92,7 @@ def _counted(column: Column, rows: list[list[str]], unit: str | None) -> Times:
 
     if not size or not any(seconds(row) > _SINCE_1970_S for row in rows):
         return Times(ELAPSED if size else column.label, seconds)
-
-    def dated(cells: list[str]) -> Time:
-        return _EPOCH + timedelta(seconds=s) if 0 < (s := seconds(cells)) < 2**32 else math.nan
-
-    return Times("Time", dated, True)
+    return Times("Time", lambda cells: since_1970(seconds(cells)), True)
 
 
 def find(

@@ -91,6 +91,8 @@ def read(text: Text, header: Header, arguments: argparse.Namespace) -> Source:
     source = named.source(
         "Sea-Bird .cnv", header.names, columns, records, header.binned, arguments
     )
+    if clock.is_utc:
+        source.traits.add("zoned")
     if clock.label:
         source.time = (clock.label, clock.read)
     else:

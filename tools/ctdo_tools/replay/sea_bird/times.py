@@ -76,6 +76,9 @@ class Clock:
         start, _, origin = facts.get("start_time", "").lower().partition("[")
         exact = time_of(start.strip().upper())
         self._start = exact if isinstance(exact, datetime) else moment_of(start)
+        # A column of dates or days may be from another clock than the header's.
+        is_from_start = bool(self._start) and self._name not in (*_EPOCHS, *_DAYS)
+        self.is_utc = is_from_start and origin.startswith(("nmea", "system utc"))
         if self._name in _DAYS:
             self._first_day = _number(first_row[self._at])
             self._year = self._first_year(may_be_upload=not origin or "upload" in origin)
