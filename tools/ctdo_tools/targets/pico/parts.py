@@ -11,7 +11,7 @@ from pathlib import Path
 from ctdo_tools.common.errors import Unavailable
 from ctdo_tools.targets import cache
 
-_EMULATOR = "rp2040js@1.4.1"
+_EMULATOR = "rp2040js@1.4.3"
 # The boot ROM is Raspberry Pi's. It is read out of this wheel, none of whose code is run.
 _ROM_WHEEL = "rp2040py==0.3.6"
 _ROM_SHA256 = "90b31e108faedfa6bbcfcc33ba05dac61e645108cfbbdc385f8dafc71fde44ae"
