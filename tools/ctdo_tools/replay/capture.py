@@ -24,6 +24,7 @@ from ctdo.sensors.serial import LineReader, SerialSensor, own_error
 from ctdo_tools.common import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.config import driver_errors
+from ctdo_tools.reading.cells import is_number
 from ctdo_tools.reading.lines import Lines
 from ctdo_tools.replay.source import Row, Source, Time, cast_program, time_of
 from ctdo_tools.replay.times import since_1970
@@ -96,8 +97,8 @@ def _time(cells: list[str]) -> Time:
 
 
 def _is_utc(head: list[str]) -> bool:
-    stamps = [found for line in head if (found := _STAMP.match(line))]
-    return bool(stamps) and all(found[3] or found[1].endswith("Z") for found in stamps)
+    stamps = [stamp for line in head if (stamp := _unstamped(line)[0])]
+    return bool(stamps) and all(is_number(stamp) or stamp.endswith("Z") for stamp in stamps)
 
 
 def _reading(driver: SerialSensor, data: bytes) -> list[float] | None:

@@ -11,7 +11,8 @@ from ctdo_tools.reading.columns import Column
 from ctdo_tools.replay.source import ELAPSED, Time, time_of
 
 SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# Not strptime's %b, which follows the locale.
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _PARTS = re.compile(
     r"(\d+|[a-z]+)\W*(\d+|[a-z]+)\W*(\d+)[t ]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?"
 )
@@ -40,7 +41,7 @@ def _moment(text: str, order: str) -> Time:
     try:
         day, month, year = (date[order.index(letter)] for letter in "dmy")
         century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-        number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
+        number = int(month) if month.isdigit() else MONTHS.index(month[:3]) + 1
         hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
         start = datetime(int(year) + century, number, int(day), hours, int(minute))
     except ValueError:

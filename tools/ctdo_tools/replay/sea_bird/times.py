@@ -6,9 +6,8 @@ from datetime import UTC, datetime, timedelta
 
 from ctdo_tools.replay.sea_bird.header import Header
 from ctdo_tools.replay.source import ELAPSED, Time, time_of
+from ctdo_tools.replay.times import MONTHS
 
-# Not strptime's %b, which follows the locale.
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATES = (
     r"(?P<day>\d\d?)[ -]+(?P<month>[A-Za-z]{3})[ -]+(?P<year>\d{4})",
     r"(?P<month>[A-Za-z]{3}) +(?P<day>\d\d?) +(?P<year>\d{4})",
@@ -30,7 +29,7 @@ def moment_of(text: str) -> datetime | None:
         return None
     try:
         name, day = date["month"].lower(), int(date["day"])
-        month = int(name) if name.isdigit() else _MONTHS.index(name) + 1
+        month = int(name) if name.isdigit() else MONTHS.index(name) + 1
         if date.re is _DATE_PATTERNS[-1] and clock.start() < date.start():
             month, day = day, month  # the format that has the time first has the day first too
         return datetime(int(date["year"]), month, day, int(clock[1]), int(clock[2]), int(clock[3]))
