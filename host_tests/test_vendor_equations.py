@@ -5,9 +5,12 @@ hold the 3830 optode, the calibrations in air and specific conductance. Unless a
 otherwise, its bound is one in the last digit that the source prints.
 """
 
+import numpy as np
 import pytest
 from pytest import approx
 from scipy import constants
+from seabirdscientific.cal_coefficients import Oxygen43Coefficients
+from seabirdscientific.conversion import convert_sbe43_oxygen
 
 from ctdo import oxygen_units, scales, scor, units
 from ctdo.corrections import aanderaa, compensation, dynamic, sbe43, seabird
@@ -171,6 +174,15 @@ def test_aanderaa_by_oois_route(phase, t_c, s, p_dbar, fresh_umol_l, umol_kg):
     assert found == approx(umol_kg, abs=0.01)
 
 
+def test_salinity_factor_as_an_rbrcoda_applies_it():
+    """A T.ODO's oxygen before and after its stored salinity, from APL-UW's tests of basestation3.
+
+    Both are rounded, so the bound is two in the last digit.
+    """
+    factor = compensation.salinity_factor(35.5, 16.4204, "garcia-gordon-combined")
+    assert 257.3308 * factor == approx(207.4710, abs=2e-4)
+
+
 @pytest.mark.parametrize("t_c, p_dbar, factor", [(0, 1000, 1.0328), (20, 2000, 1.0756)])
 def test_depth_factor_of_an_optode_that_gives_no_phase(t_c, p_dbar, factor):
     """No worked example is published, so these follow from the coefficients of Bittig and others
@@ -229,6 +241,20 @@ def test_sbe43s_tau_term(volts, water, ml_l):
     sensor = sbe43.SBE43(0.3898, -0.498, -3.3982e-3, 1.5817e-4, -2.6651e-6, Tau20=1.08)
     volts_per_s = 4 * sum((at - 2) * each for at, each in enumerate(volts)) / 10  # least squares
     assert sensor.umol_l(volts[2], *water, volts_per_s) / UMOL_PER_ML == approx(ml_l, abs=1e-4)
+
+
+def test_sbe43s_tau_term_at_depth():
+    """The published scans are at the surface, so Sea-Bird's seabirdscientific gives this value."""
+    soc, offset, a, b, c = SBE43_SHEET
+    sheet = Oxygen43Coefficients(
+        soc, offset, 1.08, a, b, c, e=0.036, d0=0, d1=1.92634e-4, d2=-4.64803e-2, h1=0, h2=0, h3=0
+    )
+    volts, t_c, p_dbar, s = np.array([(1.5 + 0.1 * second, 2, 4000, 35) for second in range(5)]).T
+    ml_l = convert_sbe43_oxygen(
+        volts, t_c, p_dbar, s, sheet, apply_tau_correction=True, window_size=2, sample_interval=1
+    )
+    umol_l = sbe43.SBE43(*SBE43_SHEET, Tau20=1.08).umol_l(1.7, 35, 2, 4000, volts_per_s=0.1)
+    assert umol_l / UMOL_PER_ML == approx(ml_l[2], abs=1e-4)
 
 
 def test_cell_thermal_mass():
