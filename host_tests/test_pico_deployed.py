@@ -14,7 +14,7 @@ from ctdo_tools.reading import sentences
 from ctdo_tools.targets.pico.board import Pico
 from ctdo_tools.targets.pico.port import serial_port
 from moorings import START_S, tidal_water
-from support import ROOT, csv_rows, dated, parsed
+from support import ROOT, csv_rows, dated, parsed, records
 
 MINUTE_MS = 60_000
 POWER_PIN = 15
@@ -109,6 +109,17 @@ def test_a_mooring_that_boots_for_each_wake(ctdo, mooring, tmp_path, how):
     assert [row["sequence"] for row in rows] == list("01")
     assert_dated(rows, origin_s, 60)
     assert len(list(tmp_path.glob("logs/*"))) == 1
+
+
+def test_output_has_left_before_the_power_is_cut(deployed):
+    slow = "OUTPUT = UART(1, 1200, tx=Pin(4), rx=Pin(5), txbuf=2048)"
+    listener = Controller()
+    listener.baud = 1200
+    more = f"SENSORS.pop()\n{slow}\nDEEP_SLEEP = CLOCK\nINTERVAL_MS = 60_000\nprint('$PCTD')"
+    pico = deployed("mooring", [devices.SBE37(rising), listener], more)
+    pico.power_by_alarm = True
+    pico.run_until(lambda: not pico.powered, 2 * MINUTE_MS)
+    assert len(records(b"".join(data for _, data in pico.sent[1]).splitlines())) == 1
 
 
 def test_each_start_says_why_the_board_reset(instrument):

@@ -3,6 +3,7 @@
 The DS3231's registers are those of its datasheet. The sensors are simulated.
 """
 
+import ast
 from datetime import UTC, datetime
 
 import pytest
@@ -101,3 +102,31 @@ def test_sleep_and_the_reasons_for_a_reset(pico, monkeypatch):
     assert after(slept) == (approx(900_000, abs=100), ["3", "2", "7"])
     assert len(steps) < 1200  # one for each of the sensor's lines, which do not wake it
     assert after(b"WDT(timeout=500)") == (approx(500, abs=50), ["3", "1", "7"])
+
+
+@pytest.mark.parametrize(
+    "settings, received, sent",
+    [
+        ("9600", "whole", "whole"),
+        ("9800", "whole", "whole"),
+        ("19200", "garbled", "garbled"),
+        ("9600, parity=0", "garbled", "garbled"),
+        ("9600, tx=Pin(12), rx=Pin(13)", "lost", "lost"),
+    ],
+)
+def test_a_sensor_keeps_its_own_baud_rate_format_and_pins(pico, settings, received, sent):
+    def state(data):
+        return "lost" if not data else "whole" if data == b"line\n" else "garbled"
+
+    program = f"u = UART(0, {settings}); u.write('line\\n'); time.sleep_ms(2100); print(u.read(5))"
+    assert state(ast.literal_eval(pico.execute(program))) == received
+    assert state(b"".join(data for _, data in pico.sent[0])) == sent
+
+
+def test_a_sleep_garbles_what_is_being_sent_and_then_changes_the_baud_rate(pico):
+    """From MicroPython 1.24, ports/rp2/clocks_extra.c wakes the UARTs on another clock."""
+    pico.execute("import machine; u = UART(0, 9600); time.sleep_ms(10)")
+    pico.execute("u.write('x' * 30); time.sleep_ms(10); machine.lightsleep(500); u.flush()")
+    sent = b"".join(data for _, data in pico.sent[0])
+    assert (len(sent), sent.count(b"x")) == (30, approx(10, abs=1))
+    assert "line" not in pico.execute("u.read(); time.sleep_ms(2100); print(u.read())")

@@ -1,6 +1,6 @@
 """Carries one run of the instrument across the boots of DEEP_SLEEP."""
 
-from ctdo.instrument import clocks, record
+from ctdo.instrument import _port, clocks, record
 from ctdo.instrument._deep import DeepSleep
 
 if False:  # for type checkers; the compiler drops it
@@ -11,6 +11,7 @@ if False:  # for type checkers; the compiler drops it
     from ctdo.instrument._deployment import Deployment
 
 _LATEST_MS = 30000
+_SENDING_MS = 2000  # half the shortest watchdog
 
 
 class Boots:
@@ -18,6 +19,7 @@ class Boots:
         self.may_sleep = False  # not before a sample, which leaves time to connect on the bench
         self._it, self._mount = deployment, hardware["log_mount"]
         self._deep = DeepSleep(deployment.instrument.settings, hardware, time)
+        self._ports, self._time = _port.ports(hardware), time
         self._origin_ms: "int | None" = None  # the clock's reading at the instrument's time 0
 
     def after_boot(self, reset: "Callable[[], object] | None") -> None:
@@ -104,6 +106,7 @@ class Boots:
                 self._deep.leave(self._note(now_ms, log.path))
             else:
                 self._deep.forget()
+            _port.wait_until_sent(self._ports, self._time, _SENDING_MS)
             self._deep.sleep()
         except (
             OSError

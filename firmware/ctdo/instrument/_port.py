@@ -3,12 +3,13 @@
 import sys
 
 if False:  # for type checkers; the compiler drops it
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
     from typing import Any
 
-    from ctdo._types import Stream, Time
+    from ctdo._types import Hardware, Stream, Time
 
 _STM32 = "pyboard"  # the name of the whole port
+_BYTE_MS = 10  # at 1200 baud
 
 
 def console() -> "Stream":
@@ -47,3 +48,20 @@ def reset_cause(machine: "Any") -> str:
 def uarts_run_while_writing(path: str) -> bool:
     """A board's own flash stops their interrupts, and a pyboard's card does not."""
     return sys.platform == _STM32 and path.startswith("/sd/")
+
+
+def ports(hardware: "Hardware") -> "list[Any]":
+    """The UARTs of OUTPUT and the sensors, if they can say whether they are sending."""
+    found = [hardware["output"]] + [getattr(each, "port", None) for each in hardware["sensors"]]
+    return [each for each in found if hasattr(each, "txdone")]
+
+
+def wait_until_sent(uarts: "Sequence[Any]", time: "Time", limit_ms: int) -> bool:
+    """Let the UARTs send what they hold, and return whether that took any time."""
+    waited_ms = 0
+    while waited_ms < limit_ms and not all([uart.txdone() for uart in uarts]):
+        time.sleep_ms(_BYTE_MS)
+        waited_ms += _BYTE_MS
+    if waited_ms:
+        time.sleep_ms(_BYTE_MS)  # some ports are done as their last byte begins
+    return waited_ms > 0

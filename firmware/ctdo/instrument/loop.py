@@ -31,6 +31,10 @@ class Instrument:
         self.problem = ""  # the last of those faults
         self._sensors = hardware["sensors"]
         self._sources = [Source(sensor) for sensor in self._sensors]
+        if hardware["sleep"]:
+            from ctdo.instrument._sleep import LightSleep
+
+            hardware["sleep"] = LightSleep(hardware, time)
         self._time, self._light_sleep = time, hardware["sleep"]
         self._clock = Clock(time, bool(self._light_sleep))
         self._schedule: "Schedule | Wakes" = Schedule(self.settings["interval_ms"])

@@ -97,7 +97,7 @@ def _as_flashed(name: str) -> dict[str, bytes]:
 def on_qemu(name: str, heap: int) -> int:
     """The most heap that another board's config keeps, run in a heap of this size."""
     files = (paths.project_file("firmware/main.py"), boards.find(name).config)
-    lines = {number: (each.line(0), each.period_ms) for number, each in _ON_UARTS[name].items()}
+    lines = {n: (each.line(0), each.period_ms, each.baud) for n, each in _ON_UARTS[name].items()}
     with Emulated("m4f") as board:
         for module, data in _as_flashed(name).items():
             (board.folder / "lib" / module).write_bytes(data)

@@ -13,6 +13,8 @@ _COMMANDS = (b"last", b"status", b"header", b"time", b"noise")
 class Legato(devices.RBR):
     """With oxygen that it has compensated itself."""
 
+    baud = 19200  # as RBRlegatos on gliders have been found
+
     def line(self, time_ms: int) -> bytes:
         return super().line(time_ms)[:-2] + b", %.4f\r\n" % self.water(time_ms)[3]
 

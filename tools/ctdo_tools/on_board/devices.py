@@ -64,6 +64,7 @@ class SBE49(Device):
 class RBR(Device):
     """Generation 3, with absolute pressure."""
 
+    baud = 115200
     reply_ms = 200
 
     def __init__(self, water: "Water") -> None:

@@ -34,6 +34,7 @@ class Time:
 class Device:
     """A sensor on a serial line, which streams if it has a `period_ms`."""
 
+    baud = 9600
     period_ms = 0
     reply_ms = 0
 
@@ -53,8 +54,8 @@ class Canned(Device):
 
     reply_ms = 200
 
-    def __init__(self, text: bytes, period_ms: int) -> None:
-        self._text, self.period_ms = text, period_ms
+    def __init__(self, text: bytes, period_ms: int, baud: int = 9600) -> None:
+        self._text, self.period_ms, self.baud = text, period_ms, baud
 
     def line(self, time_ms: int) -> bytes:
         return self._text

@@ -6,11 +6,13 @@ if False:  # for type checkers; the compiler drops it
     from collections.abc import Mapping
     from typing import Any
 
+    from ctdo_tools.on_board.simulated import Uart
+
 
 class Machine:
     """It takes the place of the module `machine`, and `time` that of its namesake."""
 
-    def __init__(self, time: object, uarts: "Mapping[int, object]", bus: object = None) -> None:
+    def __init__(self, time: object, uarts: "Mapping[int, Uart]", bus: object = None) -> None:
         self._uarts = uarts
         self._buffers: "list[bytearray]" = []
         # Attributes, since MicroPython's `from machine import` will not take a method.
@@ -20,9 +22,12 @@ class Machine:
         modules: "Any" = sys.modules
         modules["machine"], modules["time"] = self, time
 
-    def _uart(self, number: int, *_: int, rxbuf: int = 0, **__: int) -> object:
+    def _uart(self, number: int, baudrate: int = 115200, rxbuf: int = 0, **_: int) -> object:
         self._buffers.append(bytearray(rxbuf))  # as a port's driver takes from the heap
-        return self._uarts[number]
+        uart = self._uarts[number]
+        if baudrate != uart.device.baud:
+            uart.fault = "garbled"
+        return uart
 
     def WDT(self, timeout: int) -> "Machine":
         return self

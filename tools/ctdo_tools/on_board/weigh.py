@@ -28,10 +28,10 @@ def mount() -> None:
     vfs.mount(vfs.VfsFat(Disk("flash", _SECTORS)), "/")  # type: ignore
 
 
-def run(lines: "dict[int, tuple[bytes, int]]", room: int, ms: int) -> None:
+def run(lines: "dict[int, tuple[bytes, int, int]]", room: int, ms: int) -> None:
     """Start main.py with `room` bytes free, and print the most that it keeps in `ms`.
 
-    `lines` has each UART's line and period. They are canned, since making them would load ctdo.
+    `lines` has each UART's line, period and baud rate. Making the lines here would load ctdo.
     """
 
     time, most = simulated.Time(), 0

@@ -22,9 +22,9 @@ _PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 
 
 class Pico:
-    """`sensors` are on UART 0 and 1, and `disk` is an earlier board's `disk()`.
+    """`sensors` are on GP0 and GP1, and on GP4 and GP5. `disk` is an earlier board's `disk()`.
 
-    `clock` puts a DS3231 on I2C(0), set to that Unix time. With 0 it has never been set.
+    `clock` puts a DS3231 on GP8 and GP9, set to that Unix time. With 0 it has never been set.
     """
 
     def __init__(
@@ -64,10 +64,10 @@ class Pico:
             serve = Path(__file__).parent / "emulator/serve.cjs"
             fitted = [] if clock is None else [str(clock)]
             self._process = subprocess.Popen(
-                ["node", serve, parts.rom(), image.name, *fitted],
+                ["node", serve, image.name, *fitted],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env=os.environ | {"NODE_PATH": str(parts.node_modules())},
+                env=os.environ | parts.environment("rp2040"),
                 start_new_session=True,  # Ctrl-C is ours to handle
             )
             self.step(0.0)
@@ -128,6 +128,7 @@ class Pico:
             usb=self.usb if self.plugged else "unplugged",
             typed=typed,
             wires=wires,
+            bauds=[sensor.baud for sensor in self.sensors],
             silenced=silenced,
             volts=self.volts,
             powered=self.powered,

@@ -41,3 +41,8 @@ def node_modules() -> Path:
 @functools.cache
 def rom() -> Path:
     return cache.made("pico-rom", _ROM_SHA256, _fetch_rom) / "rom.bin"
+
+
+def environment(chip: str) -> dict[str, str]:
+    """The variables that emulator/serve.cjs needs."""
+    return {"CHIP": chip, "NODE_PATH": str(node_modules()), "ROM": str(rom())}

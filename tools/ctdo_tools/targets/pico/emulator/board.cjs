@@ -1,17 +1,14 @@
 // A Raspberry Pi Pico from power-up to its next reset.
 
-const { RP2040, ConsoleLogger, GPIOPinState, LogLevel } = require("rp2040js");
+const { ConsoleLogger, GPIOPinState } = require("./library.cjs");
+const { Clocks } = require("./clocks.cjs");
 const { Flash } = require("./flash.cjs");
 const { Uart } = require("./uart.cjs");
 const { UsbHost } = require("./usb.cjs");
+const model = require(`./${process.env.CHIP}.cjs`);
 
-const CYCLE_NS = 8; // 125 MHz
-const FLASH_BYTES = 2 << 20;
-const FLASH_START = 0x10000000;
-const WATCHDOG = 0x40058;
+const ERRORS_ONLY = 3; // the library's log level
 const REASONS = ["power", "watchdog", "reset"]; // by the watchdog's REASON register
-const SLEEP_EN1 = 0xac; // which clocks go on while the core sleeps
-const UART_CLOCKS = 0x3c0;
 const FIRST_ADC_PIN = 26;
 const ADC_VOLTS = 3.3;
 const ADC_TOP = 4095;
@@ -23,25 +20,23 @@ class Board {
   stopped = false;
   reset = null; // the reason, once the board is to start again
   high = new Set(); // the GPIO outputs that are
-  clocksInSleep = 0x7fff;
 
   // `counts` and `ds3231`, which may be null, outlast the board.
-  constructor(rom, image, reason, counts, ds3231) {
-    const chip = (this.chip = new RP2040());
-    chip.logger = new ConsoleLogger(LogLevel.Error, false);
-    chip.loadBootrom(rom);
-    chip.flash.set(image);
-    chip.core.PC = FLASH_START; // the second-stage loader: the ROM's own start-up is skipped
+  constructor(image, reason, counts, ds3231) {
+    const { chip, core } = model.create();
     const stop = () => (this.stopped = true);
-    const asleep = () => this.asleep;
-    this.counts = counts;
+    Object.assign(this, { chip, core, counts, stop });
+    chip.logger = new ConsoleLogger(ERRORS_ONLY, false);
+    chip.flash.set(image);
     this.flash = new Flash(chip, counts);
-    this.uarts = [0, 1].map((number) => new Uart(chip, number, counts, stop, asleep));
-    this.host = new UsbHost(chip);
+    model.connectFlash(chip, this.flash);
+    this.clocks = new Clocks(chip, model.clocks);
+    this.uarts = model.uarts.map((place, number) => new Uart(this, number, place));
+    this.host = new UsbHost(chip, this.clocks);
+    this.clocks.onChange = () => [this.host, ...this.uarts].forEach((part) => part.clockChanged());
     this.deadline = chip.clock.createAlarm(stop);
     this.addWatchdog(reason);
     this.addSecondCore();
-    this.addClockGates();
     this.watchPins();
     ds3231?.attach(chip, stop);
   }
@@ -58,24 +53,14 @@ class Board {
     );
   }
 
-  // Without them a sensor's bytes would end a lightsleep or a deepsleep, where really they are lost.
-  addClockGates() {
-    const { clocks } = this.chip;
-    const [read, write] = [clocks.readUint32.bind(clocks), clocks.writeUint32.bind(clocks)];
-    clocks.readUint32 = (offset) => (offset === SLEEP_EN1 ? this.clocksInSleep : read(offset));
-    clocks.writeUint32 = (offset, value) => {
-      if (offset === SLEEP_EN1) this.clocksInSleep = value;
-      else write(offset, value);
-    };
-  }
-
+  // In a lightsleep or a deepsleep.
   get asleep() {
-    return !(this.clocksInSleep & UART_CLOCKS) && this.chip.core.waiting;
+    return !this.clocks.uartsRunInSleep && this.core.waiting;
   }
 
   // The watchdog's scratch registers, which only a power cut clears.
   get scratch() {
-    return this.chip.peripherals[WATCHDOG].scratchData;
+    return this.watchdog.scratchData;
   }
 
   setVolts(volts) {
@@ -86,7 +71,7 @@ class Board {
   }
 
   addWatchdog(reason) {
-    const watchdog = this.chip.peripherals[WATCHDOG];
+    const watchdog = (this.watchdog = this.chip.findPeripheral(model.watchdog));
     watchdog.reason = REASONS.indexOf(reason);
     watchdog.onWatchdogTrigger = () => {
       watchdog.alarm.enable = false; // or it fires for ever
@@ -95,24 +80,25 @@ class Board {
     };
   }
 
-  // A soft reset resets core 1, which rp2040js lacks, and waits for it to answer with a zero.
+  // A soft reset resets core 1, which is not emulated, and waits for it to answer with a zero.
   addSecondCore() {
     const { sio } = this.chip;
     const read = sio.readUint32.bind(sio);
-    sio.readUint32 = (offset) => {
+    sio.readUint32 = (offset, core) => {
       if (offset === FIFO_STATUS) return FIFO_VALID_AND_READY;
-      return offset === FIFO_READ ? 0 : read(offset);
+      return offset === FIFO_READ ? 0 : read(offset, core);
     };
   }
 
   get image() {
-    return this.chip.flash.subarray(0, FLASH_BYTES);
+    return this.chip.flash.subarray(0, model.flashBytes);
   }
 
   // Run for `ms`, or until a reset, a wake, a change of a pin, or a UART has sent all it had.
   // Returns the time taken.
   run(ms) {
-    const { core, clock } = this.chip;
+    const { core, clocks } = this;
+    const { clock } = this.chip;
     const [nanos, cycles] = [clock.nanos, core.cycles];
     this.stopped = false;
     this.deadline.schedule(Math.ceil(ms * 1e6));
@@ -122,7 +108,7 @@ class Board {
     }
     while (!this.stopped) {
       const idle = core.waiting || this.flash.busy;
-      clock.tick(idle ? clock.nanosToNextAlarm : CYCLE_NS * core.executeInstruction());
+      clock.tick(idle ? clock.nanosToNextAlarm : clocks.cycleNanos * core.executeInstruction());
     }
     this.counts.cycles += core.cycles - cycles;
     return (clock.nanos - nanos) / 1e6;

@@ -1,6 +1,7 @@
 // A DS3231 clock with its backup battery, so it outlasts the board. It has no alarm 2.
 
 const ADDRESS = 0x68;
+const [SDA, SCL, I2C_FUNCTION] = [8, 9, 3];
 const REGISTERS = 0x13;
 const TIME_BYTES = 7;
 const ALARM = 0x07;
@@ -96,13 +97,14 @@ class Ds3231 {
     this.nanos = nanos;
   }
 
-  // Go on a new board's I2C(0). `onClear` is called when the firmware releases the pin.
+  // Go on a new board's GP8 and GP9. `onClear` is called when the firmware releases the pin.
   attach(chip, onClear) {
     Object.assign(this, { chipClock: chip.clock, nanos: 0, onClear, timeWritten: false });
     const [bus] = chip.i2c;
     bus.onConnect = (address) => {
       this.latch();
-      bus.completeConnect(address === ADDRESS);
+      const wired = [SDA, SCL].every((pin) => chip.gpio[pin].functionSelect === I2C_FUNCTION);
+      bus.completeConnect(wired && address === ADDRESS);
     };
     bus.onWriteByte = (byte) => {
       if (this.pointed) this.write(this.advance(), byte);

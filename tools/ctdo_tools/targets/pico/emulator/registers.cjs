@@ -1,6 +1,6 @@
 // A peripheral whose registers hold what was written to them.
 
-const { BasePeripheral } = require("rp2040js");
+const { BasePeripheral } = require("./library.cjs");
 
 class Registers extends BasePeripheral {
   stored = new Map();
@@ -13,7 +13,7 @@ class Registers extends BasePeripheral {
     this.stored.set(offset, value);
   }
 
-  // Take the place of rp2040js's own peripheral at `address`.
+  // Take the place of the library's own peripheral at `address`.
   install(address) {
     this.rp2040.peripherals[address / 0x1000] = this;
     return this;

@@ -1,17 +1,16 @@
-// node serve.cjs ROM FLASH [UNIX_S]: runs the board for board.py, which sends a line of JSON for each
-// step and gets one back. Bytes travel as Latin-1 text. It ends when its input does. With UNIX_S the
-// board has a DS3231.
+// CHIP=rp2040 node serve.cjs FLASH [UNIX_S]: runs the board for board.py, which sends a line of JSON
+// for each step and gets one back. Bytes travel as Latin-1 text. It ends when its input does. With
+// UNIX_S the board has a DS3231.
 
 const fs = require("fs");
 const readline = require("readline");
 const { Board } = require("./board.cjs");
 const { Ds3231 } = require("./ds3231.cjs");
 
-const [romPath, flashPath, unixS] = process.argv.slice(2);
-const rom = new Uint32Array(Uint8Array.from(fs.readFileSync(romPath)).buffer);
+const [flashPath, unixS] = process.argv.slice(2);
 const counts = { cycles: 0, erases: 0, overruns: 0 };
 const clock = unixS === undefined ? null : new Ds3231(Number(unixS));
-let board = new Board(rom, fs.readFileSync(flashPath), "power", counts, clock);
+let board = new Board(fs.readFileSync(flashPath), "power", counts, clock);
 let off = false; // `board` is then as the power left it
 
 const bytes = (text) => Buffer.from(text, "latin1");
@@ -19,14 +18,15 @@ const drained = (queue) => Buffer.from(queue.splice(0)).toString("latin1");
 
 function restart(reason) {
   const { image, scratch } = board;
-  board = new Board(rom, image, reason, counts, clock);
+  board = new Board(image, reason, counts, clock);
   if (reason !== "power") board.scratch.set(scratch);
   return reason;
 }
 
-function run({ ms, usb, typed, wires, silenced, volts }) {
+function run({ ms, usb, typed, wires, bauds, silenced, volts }) {
   board.host.update(usb, bytes(typed));
   board.setVolts(volts);
+  bauds.forEach((baud, number) => (board.uarts[number].farBaud = baud));
   silenced.forEach((number) => board.uarts[number].cutWire());
   board.uarts.forEach((uart, number) => uart.receive(bytes(wires[number])));
   const reply = { ms: board.run(ms), console: drained(board.host.heard) };

@@ -1,15 +1,18 @@
-// A PL011 UART with its FIFOs, their levels, the receive timeout and overruns, which rp2040js's
-// own lacks. The far end keeps to whatever baud rate the firmware has set.
+// A PL011 UART with its FIFOs, their levels, the receive timeout and overruns, which the library's
+// own lacks. The far end has its own baud rate, uses 8N1, and is wired to fixed pins.
 
 const { Registers } = require("./registers.cjs");
 
-const BASE = 0x40034000;
-const STRIDE = 0x4000;
-const FIRST_IRQ = 20;
+const PINS = [
+  { tx: 0, rx: 1 },
+  { tx: 4, rx: 5 },
+];
+const UART_FUNCTION = 2;
 const DATA = 0x00;
 const FLAGS = 0x18;
 const DIVISOR = 0x24;
 const DIVISOR_64THS = 0x28;
+const LINE_CONTROL = 0x2c;
 const CONTROL = 0x30;
 const LEVELS = 0x34;
 const MASK = 0x38;
@@ -25,6 +28,11 @@ const FIFO_BYTES = 32;
 const LEVEL_BYTES = [4, 8, 16, 24, 28];
 const BITS_A_BYTE = 10;
 const TIMEOUT_BITS = 32;
+const [LENGTH_AND_PARITY, EIGHT_AND_NONE] = [0x62, 0x60];
+// A receiver samples the middle of each bit, so by the stop bit it may be out by a little under half of one.
+const TOLERANCE = 0.04;
+
+const garbled = (byte) => 0x80 | (byte ^ 0x55);
 
 class Uart extends Registers {
   wire = []; // on its way to the board
@@ -33,20 +41,45 @@ class Uart extends Registers {
   sent = [];
   sentNanos = 0; // when the first of `sent` set out
   status = 0;
+  farBaud = 9600;
 
-  constructor(chip, number, counts, onSent, asleep) {
+  constructor(board, number, { base, irq }) {
+    const { chip } = board;
     super(chip, `UART${number}`);
-    this.install(BASE + STRIDE * number);
+    this.install(base);
     this.stored.set(LEVELS, 0x12);
-    Object.assign(this, { irq: FIRST_IRQ + number, counts, onSent, asleep });
+    Object.assign(this, { board, irq, pins: PINS[number] });
     this.arrival = chip.clock.createAlarm(() => this.arrive());
     this.departure = chip.clock.createAlarm(() => this.depart());
-    this.silence = chip.clock.createAlarm(() => this.rx.length && !asleep() && this.raise(TIMEOUT));
+    this.silence = chip.clock.createAlarm(() => this.rx.length && !board.asleep && this.raise(TIMEOUT));
+  }
+
+  get baud() {
+    const divisor = super.readUint32(DIVISOR) + super.readUint32(DIVISOR_64THS) / 64;
+    return divisor && this.board.clocks.uartHz / (16 * divisor);
   }
 
   get bitNanos() {
-    const divisor = super.readUint32(DIVISOR) + super.readUint32(DIVISOR_64THS) / 64;
-    return divisor ? (16e9 * divisor) / this.rp2040.clkPeri : 1e9 / 9600;
+    return 1e9 / (this.baud || this.farBaud);
+  }
+
+  get farByteNanos() {
+    return (BITS_A_BYTE * 1e9) / this.farBaud;
+  }
+
+  // What one end makes of a byte from the other.
+  across(byte) {
+    const sameFormat = (super.readUint32(LINE_CONTROL) & LENGTH_AND_PARITY) === EIGHT_AND_NONE;
+    return sameFormat && Math.abs(this.baud / this.farBaud - 1) < TOLERANCE ? byte : garbled(byte);
+  }
+
+  isWired(pin) {
+    return this.rp2040.gpio[pin].functionSelect === UART_FUNCTION;
+  }
+
+  // A sleep begins by changing the clock, under whatever has yet to leave.
+  clockChanged() {
+    this.tx = this.tx.map(garbled);
   }
 
   get rxLevel() {
@@ -68,25 +101,27 @@ class Uart extends Registers {
   }
 
   receive(bytes) {
-    if (bytes.length && !this.wire.length) this.arrival.schedule(BITS_A_BYTE * this.bitNanos);
+    if (bytes.length && !this.wire.length) this.arrival.schedule(this.farByteNanos);
     this.wire.push(...bytes);
   }
 
   arrive() {
     const byte = this.wire.shift();
-    if (this.wire.length) this.arrival.schedule(BITS_A_BYTE * this.bitNanos);
-    if (!(super.readUint32(CONTROL) & 1) || this.asleep()) return;
-    if (this.rx.length < FIFO_BYTES) this.rx.push(byte);
-    else this.counts.overruns++;
+    if (this.wire.length) this.arrival.schedule(this.farByteNanos);
+    if (!(super.readUint32(CONTROL) & 1) || this.board.asleep || !this.isWired(this.pins.rx)) return;
+    if (this.rx.length < FIFO_BYTES) this.rx.push(this.across(byte));
+    else this.board.counts.overruns++;
     this.silence.schedule(TIMEOUT_BITS * this.bitNanos);
     if (this.rx.length >= this.rxLevel) this.raise(RX);
   }
 
   depart() {
-    this.sent.push(this.tx.shift());
+    if (this.board.asleep) return this.departure.schedule(BITS_A_BYTE * this.bitNanos);
+    const byte = this.across(this.tx.shift());
+    if (this.isWired(this.pins.tx)) this.sent.push(byte);
     if (this.tx.length === this.txLevel) this.raise(TX);
     if (this.tx.length) this.departure.schedule(BITS_A_BYTE * this.bitNanos);
-    else this.onSent();
+    else this.board.stop();
   }
 
   raise(bits) {

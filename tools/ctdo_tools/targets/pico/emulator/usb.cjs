@@ -3,8 +3,9 @@
 //   unread     it has the port open, and reads nothing
 //   closed     no program has the port
 //   unplugged  the cable is out, and the board runs on its own supply
+// A board that is not enumerated when its USB clock stops gives no port, until it is plugged in again.
 
-const { USBCDC } = require("rp2040js");
+const { USBCDC } = require("./library.cjs");
 
 const FRAME_NUMBER = 0x48;
 const SIE_STATUS = 0x50;
@@ -19,8 +20,10 @@ class UsbHost {
   typed = [];
   heard = [];
   frame = 0;
+  gaveUp = false;
 
-  constructor(chip) {
+  constructor(chip, clocks) {
+    this.clocks = clocks;
     this.usb = chip.usbCtrl;
     this.clock = chip.clock;
     this.usb.onUSBEnabled = () => (this.enabled = true);
@@ -42,7 +45,7 @@ class UsbHost {
     };
   }
 
-  // rp2040js takes each packet as soon as it is offered. A computer takes it only to read it.
+  // The library takes each packet as soon as it is offered. A computer takes it only to read it.
   addFlowControl() {
     const offer = this.usb.DPRAMUpdated.bind(this.usb);
     this.usb.DPRAMUpdated = (offset, value) => {
@@ -69,7 +72,7 @@ class UsbHost {
       if (endpoint === 0) this.asking = false;
       onWrite(endpoint, data);
     };
-    // rp2040js would answer at once with no bytes, over and over, and the core would never sleep.
+    // The library would answer at once with no bytes, over and over, and the core would never sleep.
     usb.onEndpointRead = (endpoint, size) => {
       if (endpoint !== cdc.outEndpoint) return;
       this.room = size;
@@ -90,6 +93,12 @@ class UsbHost {
     this.usb.sieStatusUpdated();
   }
 
+  clockChanged() {
+    if (!this.enabled || this.clocks.usbRunning || this.state === "unplugged") return;
+    this.gaveUp = true;
+    if (this.cdc) this.unplug();
+  }
+
   type() {
     if (!this.room || !this.typed.length) return;
     const packet = Uint8Array.from(this.typed.splice(0, this.room));
@@ -101,7 +110,9 @@ class UsbHost {
   update(state, typed) {
     this.state = state;
     if (state === "unplugged" && this.cdc) this.unplug();
-    if (state !== "unplugged" && !this.cdc && this.enabled) this.plug();
+    if (state === "unplugged") this.gaveUp = false;
+    this.clockChanged();
+    if (state !== "unplugged" && !this.cdc && this.enabled && !this.gaveUp) this.plug();
     if (!this.connected) return;
     if (!this.asking && this.dtr !== (state !== "closed")) this.cdc.cdcSetControlLineState();
     if (state === "open") {
