@@ -54,7 +54,6 @@ RECIPES = {
     "m4f": _board("m4f"),
     "float30": _board("m4f", "-DMICROPY_OBJ_REPR=MICROPY_OBJ_REPR_C"),
 }
-_PICOS = ("pico", "pico-frozen")
 _AVR = ("gcc-avr", "avr-libc")
 # For the tests of the C headers: a program, and its packages. There is nothing to build.
 _TOOLCHAINS = {
@@ -67,7 +66,7 @@ _TOOLCHAINS = {
 def _packages(name: str) -> tuple[str, ...]:
     if name in _TOOLCHAINS:
         return _TOOLCHAINS[name][1]
-    return firmware.PACKAGES if name in _PICOS else RECIPES[name].packages
+    return firmware.PACKAGES if name in firmware.BUILDS else RECIPES[name].packages
 
 
 def _fingerprint(recipe: Recipe) -> str:
@@ -79,7 +78,6 @@ def _fingerprint(recipe: Recipe) -> str:
 
 
 def _make(recipe: Recipe, folder: Path) -> None:
-    print(f"building MicroPython ({folder.name}); this happens once", file=sys.stderr)
     port = source.tree() / "ports" / recipe.port
     command = ["make", "-C", str(port), f"-j{os.cpu_count() or 1}", f"BUILD={folder}"]
     command += ["FROZEN_MANIFEST=", f"PYTHON={sys.executable}", *recipe.variables]
@@ -93,17 +91,18 @@ def interpreter(name: str) -> Path:
     debian.check(_packages(name), name)
     if name in _TOOLCHAINS:
         return Path(_TOOLCHAINS[name][0])
-    if name in _PICOS:
-        parts.node_modules()
-        parts.rom()
-        return firmware.image(frozen=name == "pico-frozen")
+    if name in firmware.BUILDS:
+        parts.environment(firmware.BUILDS[name].chip)
+        return firmware.image(name)
     recipe = RECIPES[name]
-    return cache.made(name, _fingerprint(recipe), lambda f: _make(recipe, f)) / recipe.product
+    notice = f"building MicroPython for {name}, which takes up to a minute"
+    folder = cache.made(name, _fingerprint(recipe), lambda f: _make(recipe, f), notice)
+    return folder / recipe.product
 
 
 def main(names: list[str]) -> None:
     """Install and build what can be had, and say what cannot."""
-    names = names or [*RECIPES, *_PICOS, *_TOOLCHAINS]
+    names = names or [*RECIPES, *firmware.BUILDS, *_TOOLCHAINS]
     debian.install(sorted({package for name in names for package in _packages(name)}))
     for name in names:
         try:

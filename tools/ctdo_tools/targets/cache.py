@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ctdo_tools.common import paths
 from ctdo_tools.common.errors import Unavailable
+from ctdo_tools.common.output import note
 
 
 def cache_dir() -> Path:
@@ -31,12 +32,19 @@ def locked(name: str) -> Iterator[None]:
         yield
 
 
-def made(name: str, fingerprint: str, make: Callable[[Path], None]) -> Path:
+def announce(work: str, folder: Path) -> None:
+    """Say what is about to be downloaded or built, and where it is kept."""
+    note(f"{work}, into {folder}")
+
+
+def made(name: str, fingerprint: str, make: Callable[[Path], None], notice: str = "") -> Path:
     """The folder `name`. `make` fills it afresh, unless it last did so for this fingerprint."""
     folder = cache_dir() / name
     stamp = folder / "fingerprint"
     with locked(name):
         if not stamp.is_file() or stamp.read_text() != fingerprint:
+            if notice:
+                announce(notice, folder)
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir()
             make(folder)

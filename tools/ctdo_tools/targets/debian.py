@@ -3,13 +3,13 @@
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
 from ctdo_tools.common.errors import Unavailable
-from ctdo_tools.targets.cache import cache_dir
+from ctdo_tools.common.output import note
+from ctdo_tools.targets.cache import announce, cache_dir
 
 HOST_COMPILER = ("make", "gcc", "libc6-dev", "xz-utils")
 ARM_COMPILER = ("gcc-arm-none-eabi", "libnewlib-arm-none-eabi")
@@ -56,7 +56,7 @@ def check(packages: Iterable[str], purpose: str) -> None:
 def install(packages: Iterable[str]) -> None:
     """Install what is missing, as root or through sudo that asks no password; else do nothing."""
     missing = _missing(packages)
-    if not missing or shutil.which("apt-get") is None:
+    if not missing or os.environ.get("CTDO_NO_APT") or shutil.which("apt-get") is None:
         return
     apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
     if os.geteuid() != 0:
@@ -66,7 +66,7 @@ def install(packages: Iterable[str]) -> None:
             or subprocess.run([*apt, "-v"], capture_output=True).returncode
         ):
             return
-    print("installing", *missing, file=sys.stderr)
+    note(f"installing with apt-get (CTDO_NO_APT=1 turns this off): {' '.join(missing)}")
     subprocess.run([*apt, "update"], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
     install_command = [*apt, "install", "-y", "--no-install-recommends", *missing]
     subprocess.run(install_command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
@@ -125,6 +125,7 @@ def fetch_sources(folders: dict[str, Path]) -> None:
     """Unpack each project's source, by its name in Debian, as its folder: whole, or not at all."""
     if shutil.which("apt-get") is None:
         raise _no_source("this is not Debian")
+    announce(f"downloading the source of {', '.join(folders)} from Debian", cache_dir())
     with tempfile.TemporaryDirectory(dir=cache_dir()) as work:
         apt = _private_apt(Path(work))
         for name, folder in folders.items():

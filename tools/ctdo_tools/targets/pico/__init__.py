@@ -1,1 +1,1 @@
-"""MicroPython's own Pico firmware, unpatched, on an emulated RP2040."""
+"""MicroPython's own firmware, unpatched, on an emulated Pico or Pico 2."""

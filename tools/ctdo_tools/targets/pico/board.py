@@ -14,10 +14,10 @@ from ctdo_tools.on_board.simulated import Device
 from ctdo_tools.targets import build
 from ctdo_tools.targets.base import TargetError
 from ctdo_tools.targets.pico import parts
+from ctdo_tools.targets.pico.firmware import BUILDS
 
-_DISK_START = 640 << 10
 _STEP_MS = 20.0
-_RESTING_STEP_MS = 10_000.0  # asleep or without power. A wake ends the step
+_RESTING_STEP_MS = 10_000.0  # a wake ends the step
 _PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 
 
@@ -25,6 +25,7 @@ class Pico:
     """`sensors` are on GP0 and GP1, and on GP4 and GP5. `disk` is an earlier board's `disk()`.
 
     `clock` puts a DS3231 on GP8 and GP9, set to that Unix time. With 0 it has never been set.
+    With the `firmware` "pico2" it is a Pico 2.
     """
 
     def __init__(
@@ -39,7 +40,7 @@ class Pico:
         self.plugged = True
         self.console = bytearray()  # what the computer has read
         self.resets: list[str] = []  # "power", "watchdog", or "reset" for machine.reset()
-        self.now_ms = 0.0
+        self.now_ms = self.asleep_ms = 0.0
         self.cycles = self.erases = self.overruns = 0  # cycles awake, and UART bytes lost
         self.connected = self.writing = False  # USB has enumerated; the flash chip is busy
         self.pins: set[int] = set()  # the outputs that are high
@@ -52,14 +53,15 @@ class Pico:
         self._cut = self._alarm = False
         self._clears = 0  # of the alarm's flag
         self._held_at: int | None = None  # the power is held on while `_clears` is this
-        self._stride_ms = _STEP_MS
+        self._is_resting = False  # asleep or without power
         self._typed = b""
         self._sending = [b"", b""]
         self._replies: list[tuple[float, int, bytes]] = []  # a heap of (time, UART, bytes)
         self._next_line_ms = [130.0] * len(sensors)
         program = build.interpreter(firmware).read_bytes()
+        self._disk_start = BUILDS[firmware].disk_start
         with tempfile.NamedTemporaryFile(prefix="ctdo-") as image:
-            image.write(program.ljust(_DISK_START, b"\xff") + disk)
+            image.write(program.ljust(self._disk_start, b"\xff") + disk)
             image.flush()
             serve = Path(__file__).parent / "emulator/serve.cjs"
             fitted = [] if clock is None else [str(clock)]
@@ -67,7 +69,7 @@ class Pico:
                 ["node", serve, image.name, *fitted],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env=os.environ | parts.environment("rp2040"),
+                env=os.environ | parts.environment(BUILDS[firmware].chip),
                 start_new_session=True,  # Ctrl-C is ours to handle
             )
             self.step(0.0)
@@ -135,17 +137,22 @@ class Pico:
             clock_running=self.clock_running,
         )
         self.now_ms += reply["ms"]
+        self.asleep_ms += reply["ms"] if self._is_resting else 0.0
         self.console += reply["console"].encode("latin1")
         self.cycles, self.erases = reply["cycles"], reply["erases"]
         self.overruns, self.pins = reply["overruns"], set(reply["pins"])
         self.connected, self.writing = reply["connected"], reply["writing"]
         self._alarm, self._clears = reply["alarm"], reply["clears"]
-        self._stride_ms = _RESTING_STEP_MS if reply["resting"] else _STEP_MS
+        self._is_resting = reply["resting"]
         if reply["reset"]:
             self.resets.append(reply["reset"])
         for number, (ago_ms, text) in enumerate(reply["sent"]):
             if text:
                 self._hear(number, self.now_ms - ago_ms, text.encode("latin1"))
+
+    @property
+    def _stride_ms(self) -> float:
+        return _RESTING_STEP_MS if self._is_resting else _STEP_MS
 
     def run(self, ms: float) -> None:
         end_ms = self.now_ms + ms
@@ -239,7 +246,7 @@ class Pico:
             )
 
     def disk(self) -> bytes:
-        return base64.b64decode(self._ask(dump=True))[_DISK_START:]
+        return base64.b64decode(self._ask(dump=True))[self._disk_start :]
 
     def close(self) -> None:
         self._process.kill()

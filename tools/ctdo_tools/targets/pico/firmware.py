@@ -1,17 +1,16 @@
-"""Build MicroPython's rp2 port for the Pico, as it comes or with ctdo frozen in."""
+"""Build MicroPython's rp2 port for a Pico or Pico 2, as it comes or with ctdo frozen in."""
 
 import hashlib
 import os
 import shutil
-import sys
 from pathlib import Path
+from typing import NamedTuple
 
 from ctdo_tools.common import paths
-from ctdo_tools.targets import cache, debian, source
+from ctdo_tools.targets import cache, debian, npm, source
 
-PACKAGES = (*debian.HOST_COMPILER, *debian.ARM_COMPILER, "bzip2", "cmake", "nodejs", "npm")
+PACKAGES = (*debian.HOST_COMPILER, *debian.ARM_COMPILER, "bzip2", "cmake", *npm.PACKAGES)
 _OPTIONS = (
-    "-DMICROPY_BOARD=RPI_PICO",
     # Or the SDK would try to download picotool.
     "-DPICO_NO_PICOTOOL=1",
     "-DFETCHCONTENT_FULLY_DISCONNECTED=ON",
@@ -22,19 +21,32 @@ _OPTIONS = (
 )
 
 
-def _build(manifest: Path, folder: Path) -> None:
-    """Both builds share their objects, since only the frozen code differs."""
-    tree = source.with_rp2_libraries()
+class Firmware(NamedTuple):
+    board: str  # MicroPython's name for it
+    chip: str
+    disk_start: int  # in the flash
+    manifest: str = ""  # to freeze ctdo in
+
+
+BUILDS = {
+    "pico": Firmware("RPI_PICO", "rp2040", 640 << 10),
+    "pico-frozen": Firmware("RPI_PICO", "rp2040", 640 << 10, "boards/rpi_pico/manifest.py"),
+    "pico2": Firmware("RPI_PICO2", "rp2350", 1024 << 10),
+}
+
+
+def _build(firmware: Firmware, manifest: Path, folder: Path) -> None:
+    """A board's builds share their objects, since only the frozen code differs."""
+    tree, objects = source.with_rp2_libraries(), f"{firmware.chip}-objects"
 
     def prepare(work: Path) -> None:
-        print("building MicroPython (pico); this happens once", file=sys.stderr)
         cache.run(["arm-none-eabi-ar", "rcs", "libstdc++.a"], work)
 
-    work = cache.made("pico-objects", repr((_OPTIONS, tree)), prepare)
-    with cache.locked("pico-objects"):
+    work = cache.made(objects, repr((_OPTIONS, tree)), prepare)
+    with cache.locked(objects):
         jobs = f"-j{os.cpu_count() or 1}"
         options = [option.format(work=work) for option in _OPTIONS]
-        options += [f"-DMICROPY_FROZEN_MANIFEST={manifest}"]
+        options += [f"-DMICROPY_BOARD={firmware.board}", f"-DMICROPY_FROZEN_MANIFEST={manifest}"]
         # The build would judge these by their dates, which say nothing of another manifest.
         (work / "frozen_content.c").unlink(missing_ok=True)
         shutil.rmtree(work / "frozen_mpy", ignore_errors=True)
@@ -44,13 +56,15 @@ def _build(manifest: Path, folder: Path) -> None:
         shutil.copy(work / "firmware.bin", folder)
 
 
-def image(frozen: bool) -> Path:
+def image(name: str) -> Path:
+    firmware = BUILDS[name]
     manifest = source.tree() / "ports/rp2/boards/manifest.py"
     digest = hashlib.sha256(repr((_OPTIONS, manifest)).encode())
-    if frozen:
-        manifest = paths.project_file("boards/rpi_pico/manifest.py")
+    if firmware.manifest:
+        manifest = paths.project_file(firmware.manifest)
         manifests = paths.project_file("boards").rglob("manifest.py")
         for path in sorted((*manifests, *paths.project_file("firmware").rglob("*.py"))):
             digest.update(os.fsencode(path) + path.read_bytes())
-    name = "pico-frozen" if frozen else "pico"
-    return cache.made(name, digest.hexdigest(), lambda f: _build(manifest, f)) / "firmware.bin"
+    notice = f"building MicroPython for {name}, which takes a minute or two the first time"
+    folder = cache.made(name, digest.hexdigest(), lambda f: _build(firmware, manifest, f), notice)
+    return folder / "firmware.bin"

@@ -1,4 +1,4 @@
-// A Raspberry Pi Pico from power-up to its next reset.
+// A Raspberry Pi Pico or Pico 2 from power-up to its next reset.
 
 const { ConsoleLogger, GPIOPinState } = require("./library.cjs");
 const { Clocks } = require("./clocks.cjs");
