@@ -1,15 +1,35 @@
 """The simulated sensors err as real ones do. Expected values are the equations' own solutions."""
 
 import math
+import re
 
 import gsw
+import pytest
 from pytest import approx
 
 import waters
 from ctdo.corrections.aanderaa import SternVolmer
-from ctdo.corrections.compensation import Compensation
-from ctdo_tools.on_board import devices, physics
+from ctdo_tools.on_board import devices, physics, sea
 from rigs import Rig
+from support import ROOT
+
+
+@pytest.mark.parametrize("s, t, p", [(35, 10, 0), (5, 28, 30), (34.7, 1.5, 6000), (41, 22, 500)])
+def test_the_simulated_waters_equations_agree_with_gsw(s, t, p):
+    """gsw's solubility is Garcia and Gordon's fit for a kilogram, 0.02 % from that for a litre."""
+    c = gsw.C_from_SP(s, t, p)
+    assert sea.salinity(c, t, p) == approx(s, abs=1e-6)
+    assert sea.warmed(c, t, p, t + 1) == approx(gsw.C_from_SP(s, t + 1, p), abs=1e-5)
+    kg_l = gsw.rho_t_exact(gsw.SR_from_SP(s), t, 0) / 1000
+    assert sea.solubility_umol_l(s, t) == approx(gsw.O2sol_SP_pt(s, t) * kg_l, rel=3e-4)
+
+
+def test_no_simulated_part_imports_the_firmware():
+    names = ("devices", "i2c_devices", "physics", "sea", "simulated", "stand_ins")
+    paths = [ROOT / f"tools/ctdo_tools/on_board/{name}.py" for name in names]
+    paths += [*ROOT.glob("tools/ctdo_tools/targets/pico/*.py")]
+    for path in [*paths, ROOT / "host_tests/programs/ds3231_chip.py"]:
+        assert not re.search(r"(?m)^ *(from|import) ctdo\b", path.read_text()), path
 
 
 def test_a_lag_follows_a_step_and_a_ramp():
@@ -27,7 +47,9 @@ def test_a_cell_is_as_warm_as_lueck_and_picklo_say():
 
 def test_a_foil_lags_in_partial_pressure_and_its_thermistor_by_itself():
     water = waters.sensed(lambda ms: (0.01, 20 - 10 * (ms > 0), 0, 100))
-    prompt, slow = (physics.Foil(water, Compensation(), 25, tau).read(2000) for tau in (0, 2))
+    prompt, slow = (
+        physics.Foil(water, physics.AanderaaResponse(), 25, tau).read(2000) for tau in (0, 2)
+    )
     assert prompt[0] == approx(water(2000)[3], rel=0.011)  # the vapour's share of the change
     assert slow[1:] == approx((10 + 10 / math.e, prompt[2])) and slow[0] < 0.9 * prompt[0]
     assert SternVolmer(physics.SVU).umol_l(slow[2], slow[1]) == approx(slow[0])

@@ -143,6 +143,8 @@ def test_every_setting_at_once_fits_the_c_stack(need):
     source = path.read_bytes().replace(b'"full"', b'"freshwater"')  # which imports as it runs
     (chosen,) = payload.choices(board, configs.check(source, path, board), minimal=True)
     with Pico(cast.sensors()) as pico:
+        for sensor in pico.sensors:
+            sensor.baud = 115200  # that config leaves MicroPython's default
         pico.enter_repl()
         pico.write_files(chosen.files | {"config.py": source})
         pico.cut_power()

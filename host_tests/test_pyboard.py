@@ -107,7 +107,7 @@ def test_replay_runs_a_file_of_machine_code_on_a_port(ctdo, board):
 
 
 HOG = """
-hog = []
+hog = _ = []  # a new name would need heap
 try:
     while True:
         hog = [hog, bytes(40)]

@@ -1,10 +1,7 @@
 """Simulated sensors in simulated water. They speak the real protocols."""
 
-from ctdo.constants import UMOL_PER_ML
-from ctdo.corrections.compensation import Compensation
-from ctdo.salinity import practical_salinity
-from ctdo.solubility import Fit
-from ctdo_tools.on_board.physics import Duct, Foil
+from ctdo_tools.on_board import sea
+from ctdo_tools.on_board.physics import AanderaaResponse, Duct, Foil, SeaBirdResponse
 from ctdo_tools.on_board.simulated import Device
 
 if False:  # for type checkers; the compiler drops it
@@ -48,7 +45,7 @@ class SBE49(Device):
 
     def line(self, time_ms: int) -> bytes:
         c, t, p, _ = self.water(time_ms) if self.period_ms else self.duct.at(time_ms)
-        values = (t, c / 10.0, p, practical_salinity(c, t, p))
+        values = (t, c / 10.0, p, sea.salinity(c, t, p))
         return ("%8.4f, %8.5f, %8.3f, %8.4f, 1500.000\r\n" % values).encode()
 
     def answer(self, command: bytes, time_ms: int) -> bytes:
@@ -84,11 +81,11 @@ class SBE63(Device):
     reply_ms = 900
 
     def __init__(self, water: "Water", tau_s: float = 0.0, thermistor_s: float = 0.0) -> None:
-        self._foil = Foil(water, Compensation(depth="sbe63", vapour=False), tau_s, thermistor_s)
+        self._foil = Foil(water, SeaBirdResponse(), tau_s, thermistor_s)
 
     def line(self, time_ms: int) -> bytes:
         o2, t, phase = self._foil.read(time_ms)
-        return ("%.3f, 0.641321, %.3f, %.4f\r\n" % (phase, o2 / UMOL_PER_ML, t)).encode()
+        return ("%.3f, 0.641321, %.3f, %.4f\r\n" % (phase, o2 / sea.UMOL_PER_ML, t)).encode()
 
     def answer(self, command: bytes, time_ms: int) -> bytes:
         return command + b"\n" + self.line(time_ms) + b"S>"
@@ -103,13 +100,12 @@ class Aanderaa4831(Device):
     chatter = b"\xdb\xfe\x00 RS232 mode\r\n\x93!"
 
     def __init__(self, water: "Water", tau_s: float = 0.0, thermistor_s: float = 0.0) -> None:
-        self._foil = Foil(water, Compensation(), tau_s, thermistor_s)
-        self._fit = Fit("garcia-gordon-combined", "mL/L")
+        self._foil = Foil(water, AanderaaResponse(), tau_s, thermistor_s)
 
     def line(self, time_ms: int) -> bytes:
         o2, t, phase = self._foil.read(time_ms)
-        percent = self._fit.saturation_pct(o2 / UMOL_PER_ML, 0.0, t)
-        o2 = percent / 100.0 * UMOL_PER_ML * self._fit.solubility(self.salinity, t)
+        percent = 100.0 * o2 / sea.solubility_umol_l(0.0, t, sea.COMBINED)
+        o2 = percent / 100.0 * sea.solubility_umol_l(self.salinity, t, sea.COMBINED)
         text = "4831\t100\t%.3f\t%.3f\t%.3f\t%.3f\t%.3f\t%.3f\t8.000\t750.0\t800.0\t450.0\r\n"
         return (text % (o2, percent, t, phase, phase, phase + 8.0)).encode()
 

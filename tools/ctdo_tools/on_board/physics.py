@@ -2,9 +2,7 @@
 
 from math import exp
 
-from ctdo import scor
-from ctdo.corrections.compensation import Compensation
-from ctdo.salinity import conductivity, practical_salinity
+from ctdo_tools.on_board import sea
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -44,8 +42,7 @@ def with_thermal_mass(water: "Water", alpha: float, tau_s: float) -> "Water":
 
     def felt(time_ms: int) -> "State":
         c, t, p, o2 = water(time_ms)
-        s, inside = practical_salinity(c, t, p), t + alpha * (wall.at(time_ms) - t)
-        return conductivity(s, inside, p) if s else c, t, p, o2
+        return sea.warmed(c, t, p, t + alpha * (wall.at(time_ms) - t)), t, p, o2
 
     return felt
 
@@ -67,6 +64,21 @@ class Duct:
         return self._held[0], self._held[1], p, self._held[3]
 
 
+class AanderaaResponse:
+    """`factor` is the true concentration over the one that the optode finds for fresh water."""
+
+    def factor(self, s: float, t_c: float, p_dbar: float) -> float:
+        """Bittig and others (2015), as Argo's cookbook gives it."""
+        vapour = sea.dry_air_atm(0.0, t_c) / sea.dry_air_atm(s, t_c)
+        return _salting(s, t_c) * vapour * (1 + (0.00025 * t_c + 0.0328) * p_dbar / 1000)
+
+
+class SeaBirdResponse(AanderaaResponse):
+    def factor(self, s: float, t_c: float, p_dbar: float) -> float:
+        """The SBE 63's manual."""
+        return _salting(s, t_c) * exp(0.011 * p_dbar / (t_c + 273.15))
+
+
 class Foil:
     """An optode. Partial pressure diffuses into its foil, which is at the water's temperature.
 
@@ -74,24 +86,32 @@ class Foil:
     """
 
     def __init__(
-        self, water: "Water", compensation: Compensation, tau_s: float, thermistor_s: float
+        self, water: "Water", response: AanderaaResponse, tau_s: float, thermistor_s: float
     ) -> None:
-        self._water, self._compensation = water, compensation
-        self._hpa = Lag(self._hpa_outside, tau_s)
+        self._water, self._response = water, response
+        self._pressure = Lag(self._pressure_outside, tau_s)
         self._thermistor = Lag(lambda time_ms: water(time_ms)[1], thermistor_s)
 
-    def _hpa_outside(self, time_ms: int) -> float:
+    def _pressure_outside(self, time_ms: int) -> float:
         c, t, p, o2 = self._water(time_ms)
-        fresh = o2 / self._compensation.factor(practical_salinity(c, t, p), t, p)
-        return scor.hpa_from_umol_l(fresh, 0.0, t)
+        return o2 / self._response.factor(sea.salinity(c, t, p), t, p) / _umol_l_per_atm(t)
 
     def read(self, time_ms: int) -> "tuple[float, float, float]":
         """Fresh-water µmol/L, °C, and the phase in degrees."""
         t_foil, t_read = self._water(time_ms)[1], self._thermistor.at(time_ms)
-        o2 = scor.umol_l_from_hpa(self._hpa.at(time_ms), 0.0, t_foil)
+        o2 = self._pressure.at(time_ms) * _umol_l_per_atm(t_foil)
         lifetime = _unquenched(t_foil) / (1.0 + _quenching(t_foil) * o2)
         o2 = (_unquenched(t_read) / lifetime - 1.0) / _quenching(t_read)
         return o2, t_read, (lifetime - SVU[5]) / SVU[6]
+
+
+def _salting(s: float, t_c: float) -> float:
+    return sea.solubility_umol_l(s, t_c) / sea.solubility_umol_l(0.0, t_c)
+
+
+def _umol_l_per_atm(t_c: float) -> float:
+    """In fresh water, for each atmosphere of dry air."""
+    return sea.solubility_umol_l(0.0, t_c) / sea.dry_air_atm(0.0, t_c)
 
 
 def _quenching(t_c: float) -> float:

@@ -61,7 +61,7 @@ def _emulator(board: str, program: Path) -> Sequence[str | Path]:
     if board == "avr":
         return ["simavr", "--mcu", "atmega328p", "--freq", "16000000", program]
     if board == "pico":
-        return ["node", _HERE / "rp2040.cjs", parts.rom(), program.with_suffix(".bin")]
+        return ["node", _HERE / "rp2040.cjs", program.with_suffix(".bin")]
     return [*qemu_command(board, program, counting=True), "-serial", "none"]
 
 
@@ -78,7 +78,7 @@ def run(board: str, header: str, function: str, rows: Rows) -> Run:
         calls.compile_in(folder, [*command, *_linking(board, folder), "-lm", "-o", "a.elf"])
         copy = command[0].replace("gcc", "objcopy")
         calls.compile_in(folder, [copy, "-O", "binary", "-j", ".text", "a.elf", "a.bin"])
-        modules = {"NODE_PATH": str(parts.node_modules())} if board == "pico" else {}
+        modules = parts.environment("rp2040") if board == "pico" else {}
         ran = subprocess.run(
             _emulator(board, folder / "a.elf"),
             env=os.environ | modules,

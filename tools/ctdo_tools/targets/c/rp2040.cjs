@@ -1,10 +1,10 @@
-// node rp2040.cjs ROM FLASH: runs harness.c on a bare RP2040, and answers its semihosting calls.
+// ROM=... node rp2040.cjs FLASH: runs harness.c on a bare RP2040, and answers its semihosting calls.
 
 const fs = require("fs");
 const { RP2040 } = require("rp2040js");
 
 const [PRINT, CYCLES] = [4, 0x10];
-const [rom, flash] = process.argv.slice(2).map((path) => fs.readFileSync(path));
+const [rom, flash] = [process.env.ROM, process.argv[2]].map((path) => fs.readFileSync(path));
 const chip = new RP2040();
 const { core } = chip;
 chip.loadBootrom(new Uint32Array(Uint8Array.from(rom).buffer));
