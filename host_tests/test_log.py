@@ -68,7 +68,7 @@ def broken(*_):
 
 
 @pytest.mark.parametrize("failing", ["write", "flush"])
-def test_a_failing_disk_stops_only_the_log(tmp_path, failing):
+def test_after_a_failed_write_the_log_goes_on_in_a_new_file(tmp_path, failing):
     rig = logging(tmp_path).run(30000)
     before, real = (tmp_path / "00001.log").read_bytes(), rig.instrument.log._file
     methods = {"write": real.write, "flush": real.flush, "close": broken, failing: broken}
@@ -76,6 +76,7 @@ def test_a_failing_disk_stops_only_the_log(tmp_path, failing):
     assert len(records(rig.run(30000).lines)) == 30
     assert b"log,0,0,1,0,stopped: 5" in b"".join(rig.lines) and len(before) > 1500
     assert (tmp_path / "00001.log").read_bytes().startswith(before)
+    assert records(lines(tmp_path / "00002.log"))[-1]["time_ms"] >= 48000
 
 
 def test_no_card(tmp_path):

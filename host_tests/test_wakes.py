@@ -16,9 +16,9 @@ from ctdo_tools.reading import sentences
 from ctdo_tools.reading.lines import Lines
 from moorings import CLOCK_ADDRESS, Mooring, tidal_water
 from rigs import Rig
+from sleepers import HOUR_MS, Sleeper, Stop, run_until
 from support import dated, parsed, records
 
-HOUR_MS = 3_600_000
 pytestmark = pytest.mark.usefixtures("on_a_disk")
 
 
@@ -68,20 +68,6 @@ def test_a_stall_skips_samples_and_never_skips_the_warm_up():
     assert rig.instrument.skipped == 3 and not any(record["flags"] for record in found)
 
 
-class Stop(BaseException):
-    """The end of a run, or of the board's power."""
-
-
-def run_until(rig, end_ms, reset=None):
-    def stop(_):
-        if rig.time.now >= end_ms:
-            raise Stop
-
-    rig.time.on_sleep = stop
-    rig.instrument.deployment.after_boot(reset)
-    rig.instrument.run()
-
-
 def test_light_sleep_is_only_for_when_the_sensors_are_off():
     rig, naps = Mooring(), []
 
@@ -97,44 +83,6 @@ def test_light_sleep_is_only_for_when_the_sensors_are_off():
         run_until(rig, HOUR_MS)
     assert not any(on for _, on in naps) and sum(ms for ms, _ in naps) > 0.99 * HOUR_MS
     assert max(naps)[0] <= 2000 and [r["flags"] for r in records(rig.lines)] == [0] * 4
-
-
-class Sleeper(Mooring):
-    """It boots again after each deep sleep, and whenever the clock's alarm gives it power."""
-
-    def __init__(self, how, **settings):
-        super().__init__()
-        self.settings = settings | {"LOG_FOLDER": "log"}
-        self.settings["DEEP_SLEEP"] = self.deep_sleep if how == "board" else how
-        self.reset_cause, self.asleep_ms, self.boots = "power", 0, 0
-        write = self.chip.write
-        self.chip.write = lambda data: (write(data), data[0] == 15 and self.lose_power())
-
-    def start(self, sensors, reset, **config):
-        self.config = config | {"SENSORS": sensors, "OUTPUT": self}
-        self.instrument = Instrument(self.config, self.time, reset)
-
-    def reset(self, cause="software", after_ms=0):
-        self.reset_cause, self.asleep_ms = cause, self.asleep_ms + after_ms
-        self.time.now += after_ms + 1200
-        raise Stop
-
-    def deep_sleep(self, ms):
-        self.reset("deep sleep", ms)
-
-    def lose_power(self):
-        second, minute, hour = (int(f"{each:x}") for each in self.chip.registers[7:10])
-        alarm_ms = 1000 * (3600 * hour + 60 * minute + second)
-        self.reset("power", (alarm_ms - self.chip.unix_ms()) % (24 * HOUR_MS))
-
-    def live(self, ms):
-        end_ms = self.time.now + ms
-        while self.time.now < end_ms:
-            self.boots += 1
-            self.boot(self.reset_cause, **self.settings)
-            with pytest.raises(Stop):
-                run_until(self, end_ms, self.reset)
-        return self
 
 
 @pytest.mark.parametrize("log_format", ["text", "packed"])
@@ -184,6 +132,21 @@ def test_what_calls_for_a_new_log(tmp_path, change):
     _, second = sorted(tmp_path.glob("log/0*"))
     found = dated(logged(second))
     assert len(found) >= 7 and {bool(r["unix_ms"]) for r in found} == {change != "clock"}
+
+
+def test_wakes_without_their_card_are_counted_in_the_log_once_it_is_back(tmp_path):
+    def mount():
+        if HOUR_MS < rig.time.now < 3 * HOUR_MS:
+            raise OSError("no SD card")
+
+    rig = Sleeper("alarm", LOG_MOUNT=mount)
+    rig.live(5 * HOUR_MS)
+    lines = [line for path in sorted(tmp_path.glob("log/0*")) for line in logged(path)]
+    troubles = [each for each in parsed(lines, sentences.Status) if each.text != "ok"]
+    assert {each.text for each in troubles} == {"resumed after a disk error: no SD card"}
+    assert sum(each.counts["missed"] for each in troubles) == 8
+    assert [bool(record["unix_ms"]) for record in dated(lines)] == [True] * 12
+    assert rig.asleep_ms > 4.8 * HOUR_MS
 
 
 def test_with_a_stopped_clock_it_still_sleeps_and_with_none_it_stays_awake(tmp_path):

@@ -1,7 +1,11 @@
 """Carries one run of the instrument across the boots of DEEP_SLEEP."""
 
+import json
+import os
+
 from ctdo.instrument import _port, clocks, record
 from ctdo.instrument._deep import DeepSleep
+from ctdo.instrument.log import Log, Outage
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -11,7 +15,31 @@ if False:  # for type checkers; the compiler drops it
     from ctdo.instrument._deployment import Deployment
 
 _LATEST_MS = 30000
+_OUTAGE = "ctdo.outage"  # on the board's own flash, while its card is failing
 _SENDING_MS = 2000  # half the shortest watchdog
+
+
+def _earlier_outage() -> "Outage | None":
+    try:
+        with open(_OUTAGE) as file:
+            cause, errors, missed = json.load(file)
+        return Outage(cause, "", errors, missed)
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def _account_for_outage(log: Log, now_ms: int) -> None:
+    """Count what wakes without a disk have lost, and log that at the first wake with one."""
+    earlier = _earlier_outage()
+    if log.outage:
+        total = earlier or Outage(log.outage.cause)
+        missed = total.missed + log.outage.missed + log.held_records()
+        with open(_OUTAGE, "w") as file:
+            json.dump((total.cause, total.errors + log.outage.errors, missed), file)
+    elif earlier and not log.problem:
+        log.add(earlier.status(now_ms), now_ms)
+        log.write()
+        os.remove(_OUTAGE)
 
 
 class Boots:
@@ -57,7 +85,8 @@ class Boots:
         except OSError:
             pass
         it.timekeeper.start(now_ms, note["utc"])
-        if now_ms > note["wake_ms"] or it.instrument.settings["reset"] == "watchdog":
+        is_late = now_ms > note["wake_ms"] and not _earlier_outage()
+        if is_late or it.instrument.settings["reset"] == "watchdog":
             text = "woke %d s late, after a reset by %s"
             text %= max(0, now_ms - note["wake_ms"]) // 1000, it.instrument.settings["reset"]
             it.outputs.keep(record.status(now_ms, "loop", record.counts(errors=1), text), now_ms)
@@ -102,13 +131,15 @@ class Boots:
         log = it.instrument.log
         try:
             it.outputs.flush()
+            if log and log.outage:  # once more, since the sleep loses what it holds
+                it.outputs.flush()
+            if log:
+                _account_for_outage(log, now_ms)
             if log and not log.problem and self._origin_ms is not None:
                 self._deep.leave(self._note(now_ms, log.path))
             else:
                 self._deep.forget()
             _port.wait_until_sent(self._ports, self._time, _SENDING_MS)
             self._deep.sleep()
-        except (
-            OSError
-        ) as error:  # it stays awake, since with no note each wake would be a new file
+        except OSError as error:  # it stays awake: with no wake.json, each wake is a new file
             it.instrument.count_fault(error)

@@ -55,6 +55,7 @@ class Deployment:
 
             drift = _RC_DRIFT if hardware["sleep"] and sys.platform == "esp32" else _CRYSTAL_DRIFT
             self.timekeeper = Timekeeper(hardware["clock"], outputs, drift)
+            outputs.time_sentence = self.timekeeper.sentence
         if settings["extras"]:
             from ctdo.instrument._extras import Extras
 

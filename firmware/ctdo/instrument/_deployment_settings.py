@@ -6,7 +6,6 @@ from ctdo import _check
 from ctdo.instrument.record import FIELDS
 
 if False:  # for type checkers; the compiler drops it
-    from collections.abc import Callable
     from typing import Any
 
 _DAY_MS = 86400000
@@ -33,24 +32,11 @@ def settle(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
             accepts = "a Pin or a function" if name == "power" else "a function"
             raise _check.refuse(name.upper(), hardware[name], accepts)
     _check.choice("LOG_FORMAT", settings["log_format"], ("text", "packed"))
-    if callable(hardware["log_mount"]):
-        hardware["log_mount"] = _once(hardware["log_mount"])
     _settle_wakes(settings, hardware)
     _settle_clock(settings, hardware)
     _settle_extras(settings, hardware)
     _settle_commands(settings, hardware)
     _settle_deep_sleep(settings, hardware)
-
-
-def _once(mount: "Callable[[], object]") -> "Callable[[], None]":
-    """A log that is carried on or begun anew needs the card again, but it mounts only once."""
-    done: "list[object]" = []
-
-    def mount_once() -> None:
-        if not done:
-            done.append(mount())
-
-    return mount_once
 
 
 def _settle_wakes(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:

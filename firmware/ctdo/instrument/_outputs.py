@@ -1,6 +1,6 @@
 """Where the instrument's lines go: the live output, and the log if there is one."""
 
-from ctdo.instrument import _port
+from ctdo.instrument import _port, record
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -21,6 +21,8 @@ class Outputs:
         self._is_console = hardware["output"] is None
         self._live = _port.console() if hardware["output"] is None else hardware["output"]
         self.log: "Log | None" = None
+        self.time_sentence: "Callable[[int], bytes] | None" = None  # for the log
+        self._log_problem = ""  # as last shown
 
     def open(self, header: bytes, packer: "Packer | None" = None, path: str = "") -> None:
         folder = self._settings["log_folder"]
@@ -32,6 +34,7 @@ class Outputs:
                 self._settings["interval_ms"],
             )
             self.log = Log(folder, header, sync_ms, interval_ms, self._mount, packer, path)
+            self.log.time_sentence = self.time_sentence
 
     def show(self, line: bytes) -> None:
         """Send a line live, and do not keep it."""
@@ -56,6 +59,7 @@ class Outputs:
         if due_ms is None or now_ms < due_ms:
             return due_ms
         self._write(self.log, now_ms)
+        self.report_log(now_ms, False)
         return self.log.deadline_ms
 
     def _write(self, log: "Log", now_ms: int) -> None:
@@ -66,6 +70,14 @@ class Outputs:
             log.write(now_ms)
             for sensor in self._sensors:
                 sensor.after_pause()
+
+    def report_log(self, time_ms: int, repeat: bool) -> None:
+        """Show the log's problem when it changes, and again if this is a `repeat`."""
+        problem = self.log.problem if self.log else ""
+        if problem != self._log_problem or (repeat and problem):
+            self._log_problem = problem
+            counts = record.counts(errors=1 if problem else 0)
+            self.show(record.status(time_ms, "log", counts, problem or "ok"))
 
     def flush(self) -> None:
         if self.log:

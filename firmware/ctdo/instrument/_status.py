@@ -24,7 +24,6 @@ class Reporter:
     def __init__(self, sources: "list[Source]", outputs: "Outputs", header: bytes) -> None:
         self._sources, self._outputs, self._header = sources, outputs, header
         self._repeat_ms = _REPEAT_MS
-        self._told_log_problem = False
 
     def report(self, time_ms: int, loop: "Instrument") -> None:
         """Call this after each record."""
@@ -37,7 +36,7 @@ class Reporter:
             state = source.lost, len(source.sensor.status_warnings)
             if repeat or state != source.told:
                 self._report_sensor(time_ms, source, state, repeat)
-        self._report_log(time_ms, repeat)
+        self._outputs.report_log(time_ms, repeat)
 
     def _report_loop(self, time_ms: int, loop: "Instrument") -> None:
         if loop.errors or loop.skipped:
@@ -56,9 +55,3 @@ class Reporter:
             self._outputs.keep(line, time_ms)
         elif repeat:
             self._outputs.show(line)
-
-    def _report_log(self, time_ms: int, repeat: bool) -> None:
-        log = self._outputs.log
-        if log and log.problem and (repeat or not self._told_log_problem):
-            self._told_log_problem = True
-            self._outputs.show(record.status(time_ms, "log", record.counts(errors=1), log.problem))

@@ -1,15 +1,20 @@
 """The log. Each start has a new file, so what an earlier run left is never put at risk."""
 
+import gc
 import os
 
+from ctdo.instrument import record
+
 if False:  # for type checkers; the compiler drops it
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
     from typing import Any
 
     from ctdo.instrument._packed import Packer
 
 _BATCH_BYTES = 1024
 _HELD_BYTES = 3072  # past this, write whether or not the sensors are quiet
+_FIRST_RETRY_MS, _LONGEST_RETRY_MS = 1000, 300000
+_RECORD = b"$PCTDO"
 _FULL = 28  # ENOSPC
 _FILE_BYTES = 32 << 20
 _UNLIMITED_BYTES = 2 * _FILE_BYTES  # since a file never grows that far
@@ -26,8 +31,28 @@ def _next_number(folder: str) -> int:
     return highest + 1
 
 
+class Outage:
+    """A time without the disk, and its cost. `path` is the file that was open."""
+
+    def __init__(self, cause: str, path: str = "", errors: int = 0, missed: int = 0) -> None:
+        self.cause, self._path, self.errors, self.missed = cause, path, errors, missed
+
+    def saved_bytes(self) -> int:
+        try:
+            return os.stat(self._path)[6] if self._path else 0
+        except OSError:
+            return 0
+
+    def status(self, time_ms: int) -> bytes:
+        counts = record.counts(errors=self.errors, missed=self.missed)
+        return record.status(time_ms, "log", counts, "resumed after a disk error: " + self.cause)
+
+
 class Log:
-    """Lines wait in memory until `write`, so that the loop can choose the moment."""
+    """Lines wait in memory until `write`, so that the loop can choose the moment.
+
+    After a disk error the newest lines go on waiting, and `write` tries for a new file.
+    """
 
     NOT_YET, WHEN_QUIET, NOW = range(3)  # what `urgency` returns
 
@@ -41,70 +66,126 @@ class Log:
         packer: "Packer | None" = None,
         path: str = "",
     ) -> None:
-        """With a `path`, it carries on that file."""
+        """With a `path`, it continues that file."""
         self.problem = ""
+        self.outage: "Outage | None" = None  # while it is trying again
+        self.time_sentence: "Callable[[int], bytes] | None" = None  # to date a file after one
         self.path, self._packer = path, packer
+        self._mount: "Any" = mount
         self.deadline_ms: "int | None" = None  # for the oldest line that is not yet safe
         self._folder, self._header, self._sync_ms = folder.rstrip("/") or ".", header, sync_ms
         # A quiet moment for the sync is sought from this long before the deadline.
         self._early_ms = max(interval_ms, min(sync_ms // 2, 3000))
         self._lines: "list[bytes]" = []
-        self._held_bytes = self._size_bytes = self._room_bytes = 0
+        self._ends: "list[int]" = []  # the file's size after each of those that it has been given
+        self._held_bytes = self._size_bytes = self._room_bytes = self._time_ms = 0
+        self._retry_ms = _FIRST_RETRY_MS
         self._file: "Any" = None
-        self._on_card = bool(mount)
         try:
-            if mount:
-                mount()
             self._open()
         except Exception as error:
-            self._stop(error)
+            self._fail(error)
 
-    def _open(self) -> None:
+    def _open(self, first_lines: "Sequence[bytes]" = ()) -> None:
+        if self._mount:
+            self._mount()
         try:
             os.mkdir(self._folder)
         except OSError:
             pass  # it is there already, or the next line says what is wrong
+        self._size_bytes = os.stat(self.path)[6] if self.path else 0
         # A card needs no reserve, and counting its free space can outlast the watchdog.
         self._room_bytes = _UNLIMITED_BYTES
-        if not self._on_card:
+        if not self._mount:
             block_bytes, _, _, _, free_blocks = os.statvfs(self._folder)[:5]
             self._room_bytes = block_bytes * free_blocks - RESERVE_BYTES
         if self._room_bytes < len(self._header):
             raise OSError(_FULL)
+        self._room_bytes += self._size_bytes
         is_new, suffix = not self.path, "pak" if self._packer else "log"
         self.path = self.path or "%s/%05d.%s" % (self._folder, _next_number(self._folder), suffix)
         self._file = open(self.path, "ab")  # noqa: SIM115
-        self._size_bytes = 0
         if is_new:
             self._put(self._packer.begin() if self._packer else self._header)
+            for piece in self._pieces(list(first_lines)):
+                self._put(piece)
             self._file.flush()
+
+    def _pieces(self, lines: "list[bytes]") -> "list[bytes]":
+        """Joined, text lines would need a large piece of the heap."""
+        return [self._packer.pack(lines)] if self._packer else lines
 
     def _put(self, data: bytes) -> None:
         self._size_bytes += len(data)
         if self._size_bytes > self._room_bytes or self._file.write(data) != len(data):
             raise OSError(_FULL)
 
-    def _stop(self, error: Exception) -> None:
-        self.problem = "stopped: " + ("the disk is full" if error.args == (_FULL,) else str(error))
-        self._lines, self.deadline_ms = [], None
+    def _abandon_file(self) -> None:
         try:
             if self._file:
                 self._file.close()
         except Exception:
-            pass  # the problem is already told
+            pass  # the first error is the one to report
+        # FAT tries the close again when it is collected, which must not be under a later mount.
         self._file = None
+        gc.collect()
+
+    def _fail(self, error: Exception) -> None:
+        self._abandon_file()
+        is_full = error.args == (_FULL,)
+        cause = "the disk is full" if is_full else str(error)[:80] or type(error).__name__
+        self.problem = "stopped: " + cause
+        # A failing card can read as full, so it gets one more try.
+        if is_full and (self.outage or not self._mount):
+            self.outage, self._lines, self.deadline_ms = None, [], None
+            return
+        self.outage = self.outage or Outage(cause, self.path)
+        self.outage.errors += 1
+        self.problem += "; trying again"
+        self.deadline_ms = self._time_ms + self._retry_ms
+        self._retry_ms = min(2 * self._retry_ms, _LONGEST_RETRY_MS)
+
+    def _begin_again(self, outage: "Outage") -> None:
+        first_lines = [self.time_sentence(self._time_ms)] if self.time_sentence else []
+        first_lines.append(outage.status(self._time_ms))
+        # First as it is mounted, since only then has FAT kept a bad sector out of the new file.
+        try:
+            self.path = ""
+            self._open(first_lines)
+        except OSError:
+            if not hasattr(self._mount, "unmount") or not self._mount.is_mounted:
+                raise
+            self._abandon_file()
+            self._mount.unmount()
+            self.path = ""
+            self._open(first_lines)
+        saved_bytes = outage.saved_bytes()
+        while self._ends and self._ends[0] <= saved_bytes:  # or they would be in both files
+            self._drop_oldest()
+        self.outage, self.problem, self._ends = None, "", []
+
+    def _drop_oldest(self) -> bytes:
+        self._held_bytes -= len(self._lines[0])
+        self._ends = self._ends[1:]
+        return self._lines.pop(0)
 
     def add(self, line: bytes, time_ms: int) -> None:
-        if self._file:
+        if self._file or self.outage:
             self._lines.append(line)
             self._held_bytes += len(line)
+            self._time_ms = max(self._time_ms, time_ms)
             if self.deadline_ms is None:
                 self.deadline_ms = time_ms + self._sync_ms
+            while self.outage and self._held_bytes > _HELD_BYTES:
+                self.outage.missed += self._drop_oldest().startswith(_RECORD)
+
+    def held_records(self) -> int:
+        return len([line for line in self._lines if line.startswith(_RECORD)])
 
     def due_ms(self) -> "int | None":
         """From when a write is wanted: 0 for at once, and None if nothing waits."""
-        if self.deadline_ms is None:
-            return None
+        if self.deadline_ms is None or self.outage:
+            return self.deadline_ms
         return 0 if self._held_bytes >= _BATCH_BYTES else self.deadline_ms - self._early_ms
 
     def urgency(self, now_ms: int) -> int:
@@ -119,17 +200,24 @@ class Log:
         """Write what is held, and sync it if that is due at `now_ms`, or if no time is given."""
         if self.deadline_ms is None:
             return
+        self._time_ms = max(self._time_ms, now_ms or 0)
+        must_sync = now_ms is None or now_ms >= self.deadline_ms - self._early_ms
+        outage = self.outage
         try:
-            # Joined, text lines would need a large piece of the heap.
-            for line in [self._packer.pack(self._lines)] if self._packer else self._lines:
-                self._put(line)
-            self._lines, self._held_bytes = [], 0
-            if now_ms is None or now_ms >= self.deadline_ms - self._early_ms:
+            if outage:
+                self._begin_again(outage)
+            for piece in self._pieces(self._lines):
+                self._put(piece)
+                self._ends += [self._size_bytes] * (len(self._lines) if self._packer else 1)
+            if must_sync:
                 self._file.flush()
                 self.deadline_ms = None
-                if self._size_bytes >= _FILE_BYTES:
-                    self._file.close()
-                    self.path = ""
-                    self._open()
+            self._lines, self._ends, self._held_bytes = [], [], 0
+            if not outage:  # only by steps, or a disk that keeps failing would fill with files
+                self._retry_ms = max(self._retry_ms // 2, _FIRST_RETRY_MS)
+            if must_sync and self._size_bytes >= _FILE_BYTES:
+                self._file.close()
+                self.path = ""
+                self._open()
         except Exception as error:
-            self._stop(error)
+            self._fail(error)

@@ -107,6 +107,10 @@ def read(config: "dict[str, object]") -> "tuple[Settings, Hardware]":
     for field in ("log_mount", "sleep"):
         if hardware[field] is not None and not callable(hardware[field]):
             raise _check.refuse(field.upper(), hardware[field], "a function or None")
+    if hardware["log_mount"]:
+        from ctdo.instrument._card import Card
+
+        hardware["log_mount"] = Card(hardware["log_mount"])
     streams = not all([sensor.polled for sensor in hardware["sensors"]])
     if hardware["sleep"] and streams and not settings.get("power"):
         raise ValueError("SLEEP stops the UARTs: it needs POWER unless every sensor is polled")
