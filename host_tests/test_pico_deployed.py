@@ -87,6 +87,7 @@ def test_a_mooring_through_power_cuts(ctdo, mooring, tmp_path):
     pico.run_until(lambda: POWER_PIN in pico.pins, 16 * MINUTE_MS)
     on_ms = pico.now_ms
     pico.run_until(lambda: POWER_PIN not in pico.pins)
+    assert pico.sensors[0].sleeps_at_ms <= pico.now_ms  # it heard QS before the power went
     assert pico.resets == ["power"] * 2 and 4000 < pico.now_ms - on_ms < 7500
 
     rows, told = fetched_and_replayed(ctdo, pico, tmp_path)

@@ -23,6 +23,8 @@ def tidal_water(time_ms):
 class Mooring(rigs.Rig):
     """Its hardware outlasts each `boot`. `switches` has the times at which POWER changed."""
 
+    pumped = False
+
     def __init__(self, unix_s=START_S, fast=0.0):
         super().__init__()
         self.chip = Chip(self.time, unix_s, fast)
@@ -46,4 +48,6 @@ class Mooring(rigs.Rig):
         if config.get("DEEP_SLEEP") == "alarm":
             config["DEEP_SLEEP"] = config["CLOCK"]
         self.booted_ms = self.time.now
-        return self.start([SBE37(self.ports[0]), Aanderaa(self.ports[1])], reset, **config)
+        return self.start(
+            [SBE37(self.ports[0], pumped=self.pumped), Aanderaa(self.ports[1])], reset, **config
+        )

@@ -84,6 +84,15 @@ def serial_sensors(rig, water):
     return [sensor for sensor in made if sensor]
 
 
+def low_cost_sensors(rig):
+    """They are set up already, since the time that takes differs from release to release."""
+    sensors = rig.low_cost(INTERVAL_MS=20000).run(10000).config["SENSORS"]
+    for sensor in sensors:
+        sensor.reading(20000)  # which drops it, as too old
+    rig.lines = []
+    return sensors
+
+
 def run(seed, folder):
     """Print the records of one instrument, or why its config is refused."""
     random.seed(seed)
@@ -97,7 +106,7 @@ def run(seed, folder):
         if seed % 6:
             rig.start(serial_sensors(rig, some_water()), **settings)
         else:
-            rig.low_cost(**settings)
+            rig.start(low_cost_sensors(rig), **settings)
     except ValueError as error:
         print(seed, "refused:", error)
         return

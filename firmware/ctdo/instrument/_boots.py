@@ -47,7 +47,7 @@ class Boots:
         self.may_sleep = False  # not before a sample, which leaves time to connect on the bench
         self._it, self._mount = deployment, hardware["log_mount"]
         self._deep = DeepSleep(deployment.instrument.settings, hardware, time)
-        self._ports, self._time = _port.ports(hardware), time
+        self._uarts, self._time = _port.uarts(hardware["sensors"], hardware["output"]), time
         self._origin_ms: "int | None" = None  # the clock's reading at the instrument's time 0
 
     def after_boot(self, reset: "Callable[[], object] | None") -> None:
@@ -76,6 +76,9 @@ class Boots:
         for source, (counts, lost, warnings, told_ms) in zip(it.sources, note["sources"]):
             source.sensor.good, source.sensor.bad, source.sensor.errors, source.missed = counts
             source.told, source.told_ms = (lost, warnings), told_ms
+        for source, state in zip(it.sources, note.get("sensors", ())):
+            if state is not None:
+                source.sensor.resume(state)
         if it.packer:
             it.packer = type(it.packer)(it.header, note["packer"])
         it.outputs.open(it.header, it.packer, note["path"])
@@ -114,6 +117,7 @@ class Boots:
             "wake_ms": it.wakes.wake_ms,
             "loop": (it.instrument.sequence, it.instrument.skipped, it.instrument.errors),
             "sources": sources,
+            "sensors": [source.sensor.state() for source in it.sources],
             "utc": it.timekeeper and it.timekeeper.state(),
             "packer": it.packer and it.packer.state(),
         }
@@ -139,7 +143,7 @@ class Boots:
                 self._deep.leave(self._note(now_ms, log.path))
             else:
                 self._deep.forget()
-            _port.wait_until_sent(self._ports, self._time, _SENDING_MS)
+            _port.wait_until_sent(self._uarts, self._time, _SENDING_MS)
             self._deep.sleep()
         except OSError as error:  # it stays awake: with no wake.json, each wake is a new file
             it.instrument.count_fault(error)

@@ -47,8 +47,8 @@ class Deployment:
         if hardware["power"] is not None:
             from ctdo.instrument._supply import Supply
 
-            warm_up_ms = settings["warm_up_ms"]
-            self.supply = Supply(hardware["power"], warm_up_ms, hardware["sensors"], on_fault)
+            warm_up_ms, sensors = settings["warm_up_ms"], hardware["sensors"]
+            self.supply = Supply(hardware["power"], warm_up_ms, sensors, time, on_fault)
         self.wakes = Wakes(settings, self.supply)
         if hardware["clock"] is not None:
             from ctdo.instrument._utc import Timekeeper
@@ -76,7 +76,7 @@ class Deployment:
     def after_boot(self, reset: "Callable[[], object] | None") -> None:
         """Call this before starting the watchdog, with `machine.reset` if there is to be one."""
         if self.supply:
-            self.supply.turn_off(-1000)
+            self.supply.begin_off(must_wait=not self._boots)
         if self._boots:
             self._boots.after_boot(reset)
 

@@ -6,7 +6,8 @@ if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable, Sequence
     from typing import Any
 
-    from ctdo._types import Hardware, Stream, Time
+    from ctdo._types import Stream, Time
+    from ctdo.sensors.base import Sensor
 
 _STM32 = "pyboard"  # the name of the whole port
 _BYTE_MS = 10  # at 1200 baud
@@ -50,9 +51,9 @@ def uarts_run_while_writing(path: str) -> bool:
     return sys.platform == _STM32 and path.startswith("/sd/")
 
 
-def ports(hardware: "Hardware") -> "list[Any]":
-    """The UARTs of OUTPUT and the sensors, if they can say whether they are sending."""
-    found = [hardware["output"]] + [getattr(each, "port", None) for each in hardware["sensors"]]
+def uarts(sensors: "Sequence[Sensor]", output: object = None) -> "list[Any]":
+    """The sensors' UARTs and OUTPUT, if they can say whether they are sending."""
+    found = [output] + [getattr(each, "port", None) for each in sensors]
     return [each for each in found if hasattr(each, "txdone")]
 
 

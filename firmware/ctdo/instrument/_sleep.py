@@ -20,7 +20,7 @@ class LightSleep:
 
     def __init__(self, hardware: "Hardware", time: "Time") -> None:
         self._sleep: "Callable[[int], object]" = hardware["sleep"]
-        self._ports, self._time = _port.ports(hardware), time
+        self._uarts, self._time = _port.uarts(hardware["sensors"], hardware["output"]), time
         self._is_rp2 = sys.platform == "rp2"
         # An rp2 stops its USB in sleep, and has no reset button: leave time for a computer.
         self._awake_ms = _USB_WINDOW_MS if self._is_rp2 else 0
@@ -30,7 +30,7 @@ class LightSleep:
             self._time.sleep_ms(wait_ms)
             return
         self._awake_ms = 0  # since the ticks wrap
-        if _port.wait_until_sent(self._ports, self._time, wait_ms):
+        if _port.wait_until_sent(self._uarts, self._time, wait_ms):
             return
         if self._is_rp2:
             self._sleep_rp2(wait_ms)

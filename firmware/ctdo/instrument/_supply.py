@@ -1,12 +1,16 @@
 """POWER: the sensors' supply, which is on only for each wake and the warm-up before it."""
 
+from ctdo.instrument import _port
+
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable, Sequence
     from typing import Any
 
+    from ctdo._types import Time
     from ctdo.sensors.base import Sensor
 
-_SHORTEST_OFF_MS = 1000  # after less, a sensor may neither run on nor start cleanly
+_SHORTEST_OFF_MS = 2000  # after less, an Aanderaa optode may neither run on nor start cleanly
+_SENDING_MS = 100
 
 
 class Supply:
@@ -15,11 +19,13 @@ class Supply:
         switch: "Callable[[int], object]",
         warm_up_ms: int,
         sensors: "Sequence[Sensor]",
+        time: "Time",
         on_fault: "Callable[[Exception], None]",
     ) -> None:
         self.is_on = self.is_warm = False
         self._switch, self._warm_up_ms = switch, warm_up_ms
         self._sensors, self._on_fault = sensors, on_fault
+        self._uarts, self._time = _port.uarts(self._sensors), time
         self._changed_ms = -_SHORTEST_OFF_MS
         self._faults: "list[tuple[int, int]]" = []  # of each sensor, before the warm-up
 
@@ -39,9 +45,16 @@ class Supply:
             self._end_warm_up()
         return None
 
+    def begin_off(self, must_wait: bool) -> None:
+        """Turn off at a start. The sensors may have been on until a moment ago."""
+        self.turn_off(-_SHORTEST_OFF_MS)
+        if must_wait:
+            self._time.sleep_ms(_SHORTEST_OFF_MS)
+
     def turn_off(self, now_ms: int) -> None:
         for sensor in self._sensors:
             sensor.power_off()
+        _port.wait_until_sent(self._uarts, self._time, _SENDING_MS)  # their last commands
         self.is_on = self.is_warm = False
         self._changed_ms = now_ms
         self.switch(0)

@@ -22,13 +22,13 @@ class Pump:
     def __init__(self, poll: "Poll", command: bytes, dry_ms_cm: float) -> None:
         self._poll, self._command, self._dry_ms_cm = poll, command, dry_ms_cm
         self.stays_on = False  # between samples, if it is one that is switched
-        self._is_resting = False
-        self._retry_ms = 0
+        self.is_resting = False
+        self.retry_ms = 0
 
     def measure(self) -> "Steps":
-        if self._is_resting:
+        if self.is_resting:
             yield from self._poll(_UNPUMPED)
-        if not self._is_resting:
+        if not self.is_resting:
             yield from self._poll_pumped()
 
     def _poll_pumped(self) -> "Steps":
@@ -37,18 +37,21 @@ class Pump:
     def flags_for(self, c_ms_cm: float, now_ms: int, problem: str) -> "int | None":
         """Call this with each reading. None is for one that a pumped reading is to follow."""
         is_low = c_ms_cm < self._dry_ms_cm
-        if not self._is_resting:
-            self._is_resting, self._retry_ms = is_low, now_ms + _RETRY_MS
+        if not self.is_resting:
+            self.is_resting, self.retry_ms = is_low, now_ms + _RETRY_MS
             return flags.UNPUMPED if problem.startswith(OWN_ERROR) else 0  # it refused a command
         # Air drains away by itself, but fresh water may stay in the plumbing for ever.
-        if is_low and (c_ms_cm < _AIR_MS_CM or now_ms < self._retry_ms):
+        if is_low and (c_ms_cm < _AIR_MS_CM or now_ms < self.retry_ms):
             return flags.UNPUMPED
-        self._is_resting = False
+        self.is_resting = False
         return None
 
     def after_fault(self) -> None:
         """With no reading, nothing shows that it is in water."""
-        self._is_resting = True
+        self.is_resting = True
+
+    def power_off(self) -> None:
+        """The CTD may lose its power now."""
 
 
 class SwitchedPump(Pump):
@@ -66,12 +69,16 @@ class SwitchedPump(Pump):
         yield _PROMPT_MS if self._is_flushed else self._flush_ms
         self._is_flushed = True
         yield from self._poll(self._command)
-        if self._is_resting or not self.stays_on:
+        if self.is_resting or not self.stays_on:
             self._turn_off()
 
     def after_fault(self) -> None:
         super().after_fault()
         self._turn_off()
+
+    def power_off(self) -> None:
+        if self._is_flushed:
+            self._turn_off()
 
     def _turn_off(self) -> None:
         self._is_flushed = False

@@ -1,6 +1,7 @@
 """Atlas Scientific EZO circuits, on I2C or on a UART: conductivity, oxygen and temperature.
 
-Each is set up at the start and on coming back from a fault, so its stored settings do not matter.
+Each one's settings are checked at the start, after a fault and after it has been off. Only those
+that differ are sent, since each wears its EEPROM.
 """
 
 from ctdo import _check
@@ -22,10 +23,26 @@ if False:  # for type checkers; the compiler drops it
 
     from ctdo._types import Settings, Steps
 
+    # A setting's letter, what a query of it should give, and the commands that make it so.
+    Setting = tuple[str, str | float, str]
+
 _SETTING_MS = 300
 _RETRY_MS = 50
 _WEATHER = 0.03  # the share by which it moves the air's pressure
 _DONE, _WORKING = 1, 254
+
+
+def _is_set(reply: bytes, letter: str, wanted: "str | float") -> bool:
+    """Whether a query's reply, such as `?S,0.00,ppt` or `?,O,EC`, shows what is wanted."""
+    words = [word for word in reply.lower().lstrip(b"?").split(b",") if word]
+    if len(words) < 2 or words[0] != letter.lower().encode():
+        return False
+    if isinstance(wanted, str):
+        return words[1:] == [wanted.encode()]
+    try:
+        return abs(number(words[1]) - wanted) < 0.005
+    except ValueError:
+        return False
 
 
 class _Ezo(Sensor):
@@ -33,7 +50,7 @@ class _Ezo(Sensor):
         self,
         bus: "Any",
         channels: "tuple[str, ...]",
-        setup: "tuple[str, ...]",
+        setup: "tuple[Setting, ...]",
         address: int,
         read_ms: int = 600,
         max_age_s: float = 3.0,
@@ -48,11 +65,12 @@ class _Ezo(Sensor):
         if not self._on_i2c and not hasattr(bus, "any"):
             raise _check.refuse("bus", bus, "an I2C bus or a UART")
         self._setup = setup
+        self._always: "list[str]" = []  # commands for settings that the circuit does not store
         if not self._on_i2c:
             from ctdo.sensors import serial
 
             self._serial = serial
-            self._setup = ("C,0",) + setup  # no continuous readings
+            self._setup = (("C", 0, "C,0"),) + setup  # no continuous readings
         self._ready = False  # it is set up
         self._is_asked = False  # and has yet to answer
         self._has_read = False  # a number, since it was set up
@@ -104,12 +122,16 @@ class _Ezo(Sensor):
             yield _RETRY_MS
 
     def _prepare(self) -> "Steps":
-        """Settings wear the circuit's EEPROM, so none is sent to one that is not answering."""
+        """No setting is sent to a circuit that is not answering."""
         self.problem = ""
         if not self._ready:
             if self.errors:
                 yield from self._ask("R", self._read_ms)
-            for command in self._setup:
+            commands = []
+            for letter, wanted, needed in self._setup:
+                if not _is_set((yield from self._ask(letter + ",?")), letter, wanted):
+                    commands += needed.split()
+            for command in commands + self._always:
                 yield from self._ask(command)
             self._ready, self._has_read = True, False
 
@@ -128,8 +150,9 @@ class EzoEC(_Ezo):
     """Its compensation temperature is held at 25 °C, where it reads in-situ conductivity."""
 
     def __init__(self, bus: "Any", address: int = 100, **options: "Any") -> None:
-        setup = ("O,EC,1", "O,TDS,0", "O,S,0", "O,SG,0", "T,25.0")
+        setup = (("O", "ec", "O,EC,1 O,TDS,0 O,S,0 O,SG,0"),)
         super().__init__(bus, ("conductivity",), setup, address, **options)
+        self._always = ["T,25.0"]
 
     def measure(self) -> "Steps":
         yield from self._prepare()
@@ -140,7 +163,7 @@ class EzoEC(_Ezo):
 
 class EzoRTD(_Ezo):
     def __init__(self, bus: "Any", address: int = 102, **options: "Any") -> None:
-        super().__init__(bus, ("temperature",), ("S,c",), address, **options)
+        super().__init__(bus, ("temperature",), (("S", "c", "S,c"),), address, **options)
 
     def measure(self) -> "Steps":
         yield from self._prepare()
@@ -166,7 +189,11 @@ class EzoDO(_Ezo):
         **options: "Any",
     ) -> None:
         kpa = _check.number("calibration_kpa", calibration_kpa, 30, 120)
-        setup = ("O,mg,1", "O,%,0", "S,0,ppt", "P,%.1f" % kpa)
+        setup = (
+            ("O", "mg", "O,mg,1 O,%,0"),
+            ("S", 0, "S,0,ppt"),
+            ("P", round(kpa, 1), "P,%.1f" % kpa),
+        )
         super().__init__(bus, ("oxygen", "optode_temperature"), setup, address, **options)
         self.thermometer, self._kpa = _thermometer.checked(thermometer), kpa
         self.applied["oxygen"] = {"salinity_setting": 0.0, "depth": None}

@@ -5,6 +5,7 @@ from ctdo._folded import NAN
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
+    from typing import Any
 
     from ctdo._types import Applied, Settings, Steps, Values
 
@@ -148,6 +149,13 @@ class Sensor:
         """Called as POWER is turned off."""
         self._measurement = self.due_ms = self._values = None
         self.restart()
+
+    def state(self) -> object:
+        """What must outlast a DEEP_SLEEP, as anything that JSON can hold."""
+        return None
+
+    def resume(self, state: "Any") -> None:
+        """Called after a DEEP_SLEEP, with what `state` gave if that was not None."""
 
     def quiet(self, now_ms: int) -> bool:
         """Whether a flash write, which stops interrupts, would lose nothing now."""

@@ -28,6 +28,7 @@ class RBR(SerialSensor):
     absolute: False if the "pressure" in `fields` is RBR's sea pressure channel.
     oxygen_applied: what the oxygen channel has applied, as `Compensation` takes it.
     generation: 3 is polled with fetch, and 4 with poll.
+    schedule: on generation 4, the label of the schedule to read, if several stream.
     """
 
     def __init__(
@@ -38,6 +39,7 @@ class RBR(SerialSensor):
         oxygen_applied: "OxygenApplied | None" = None,
         command: str = "fetch\r",
         generation: int = 3,
+        schedule: "str | None" = None,
         **options: "Any",
     ) -> None:
         self._fields = Fields(_listed(fields) if isinstance(fields, str) else fields)
@@ -47,6 +49,11 @@ class RBR(SerialSensor):
         options.setdefault("wake", "\r")
         options.setdefault("wake_ms", 50)
         super().__init__(uart, self._fields.channels, command, **options)
+        if schedule is not None and not isinstance(schedule, str):
+            raise _check.refuse("schedule", schedule, "text")
+        self._schedule = (schedule or ("polling" if self.polled else "")).lower().encode()
+        self._label = b""  # with no `schedule`, the first that has come twice
+        self._earlier_labels = (b"", b"")
         if _check.choice("absolute", absolute, (True, False)) and "pressure" in self.channels:
             self.applied["absolute_pressure"] = True
         if "oxygen" in self.channels:
@@ -57,9 +64,14 @@ class RBR(SerialSensor):
         line = (line if prompt < 0 else line[prompt + len(b"ready:") :]).strip()
         if not line or (b"=" in line and not own_error(line)):
             return None
-        texts, count = _values_in(self._without_crc(line).lower()), self._fields.count
-        if len(texts) != count:
-            raise ValueError("%d values, and `fields` names %d" % (len(texts), count))
+        label, texts = _split(self._without_crc(line).lower())
+        if texts and label and self._schedule and label != self._schedule:
+            self.problem = self.problem or "a line of schedule " + printable(label)[:40]
+            return None
+        if len(texts) != self._fields.count:
+            raise ValueError("%d values, and `fields` names %d" % (len(texts), self._fields.count))
+        if label and not self._schedule:
+            self._check_label(label)
         values = blank()
         self.status_warnings.pop("channel", None)
         for at, channel in self._fields.places:
@@ -72,6 +84,20 @@ class RBR(SerialSensor):
             else:
                 values[channel] = number(text)
         return values
+
+    def _check_label(self, label: bytes) -> None:
+        """Keep to one schedule. A label that has come only once may be a damaged one."""
+        if label == self._label:
+            return
+        is_repeated = label in self._earlier_labels
+        self._earlier_labels = (self._earlier_labels[1], label)
+        if self._label:
+            if is_repeated:
+                names = printable(self._label)[:24], printable(label)[:24]
+                self.status_warnings["schedule"] = "reading %s, not %s: give `schedule`" % names
+            raise ValueError("a line of another schedule")
+        if is_repeated:
+            self._label = label
 
     def _without_crc(self, line: bytes) -> bytes:
         """A CRC is held to once one has matched, in case some firmware computes it otherwise."""
@@ -92,16 +118,21 @@ def _is_no_value(text: bytes) -> bool:
     return text in _NO_VALUE or text.startswith(b"error-")
 
 
-def _values_in(line: bytes) -> "list[bytes]":
-    """Generation 3 has commas and a time. Generation 4 has spaces, and any of a serial number, a
-    schedule's name and a time, none of which has a point but no colon, as a value does."""
+def _split(line: bytes) -> "tuple[bytes, list[bytes]]":
+    """A line's schedule, if it names one, and its values.
+
+    Generation 3 has commas and a time. Generation 4 has spaces, and any of a serial number, a
+    schedule's label and a time, none of which has a point but no colon, as a value does.
+    """
     if b"," in line:
-        return line.split(b",")[2 if line.startswith(b"rbr") else 1 :]
-    words = line.split()
+        return b"", line.split(b",")[2 if line.startswith(b"rbr") else 1 :]
+    words, label = line.split(), b""
     for at, word in enumerate(words):
         if _is_no_value(word) or (b"." in word and b":" not in word):
-            return words[at:]
-    return []
+            return label, words[at:]
+        if word[:1].isalpha() and word != b"rbr":
+            label = word
+    return label, []
 
 
 def _listed(reply: str) -> "list[str]":

@@ -16,6 +16,8 @@ _CTP = ("temperature", "conductivity", "pressure")
 # Each unit's size in mS/cm, and the decimals that it is printed with.
 _CONDUCTIVITY_UNITS = {"S/m": (10.0, 5), "mS/cm": (1.0, 4), "uS/cm": (0.001, 1)}
 _MOST_DIGITS = 9
+_IDLE_MS = 120000  # after which a CTD goes to sleep by itself, and says `time out`
+_ECHO_MS = 100
 # Defaults for a CTD that sleeps between samples.
 _SLEEPER: "dict[str, Any]" = {"polled": True, "wake": "\r", "wake_ms": 500, "timeout_s": 15.0}
 
@@ -72,6 +74,10 @@ class _SeaBird(SerialSensor):
         self._dry_ms_cm = _check.number("dry_ms_cm", dry_ms_cm, 0, 50)
         self._pump: "Pump | None" = None
 
+    def fit_to(self, settings: "Settings") -> None:
+        if self._pump and settings.get("deep_sleep"):  # any wake may be on deck, so look first
+            self._pump.is_resting = True
+
     def measure(self) -> "Steps":
         return self._pump.measure() if self._pump else super().measure()
 
@@ -79,6 +85,21 @@ class _SeaBird(SerialSensor):
         super().restart()
         if self._pump:
             self._pump.after_fault()
+
+    def power_off(self) -> None:
+        """Between polls this is no fault, so the last reading still says whether to pump."""
+        if self._pump and not self.busy():
+            self._values = None
+            self._pump.power_off()
+        else:
+            super().power_off()
+
+    def state(self) -> object:
+        return self._pump and (self._pump.is_resting, self._pump.retry_ms)
+
+    def resume(self, state: "Any") -> None:
+        if self._pump:
+            self._pump.is_resting, self._pump.retry_ms = state
 
     def _take(self, values: "Values") -> None:
         if self._pump:
@@ -97,8 +118,8 @@ class _SeaBird(SerialSensor):
         if len(texts) == 1:
             if b"?" in prompt or b"<ERROR" in prompt:
                 raise ValueError("not a sample")
-            is_echo = texts[0] in (b"", b"TS", self._command.strip())
-            if is_echo or texts[0].startswith(b"Pump") or texts[0].startswith(b"SBE"):
+            is_chatter = texts[0] in (b"", b"TS", b"QS", b"time out", self._command.strip())
+            if is_chatter or texts[0].startswith(b"Pump") or texts[0].startswith(b"SBE"):
                 return None
             return self._without_commas(texts[0])
         if len(texts) != self._fields.count:
@@ -114,7 +135,37 @@ class _SeaBird(SerialSensor):
         raise ValueError("not a sample")
 
 
-class SBE37(_SeaBird):
+class _Logger(_SeaBird):
+    """A CTD with its own cells, which a poll wakes and QS sends back to sleep."""
+
+    _is_awake = _sleeps_after_poll = False
+
+    def fit_to(self, settings: "Settings") -> None:
+        super().fit_to(settings)
+        self._sleeps_after_poll = settings["interval_ms"] > _IDLE_MS and not settings.get("power")
+
+    def measure(self) -> "Steps":
+        self._is_awake = self.polled
+        yield from super().measure()
+        if self._sleeps_after_poll:
+            self._sleep()
+            self._deadline_ms += _ECHO_MS
+            yield _ECHO_MS  # or a sleep of the board might cut its answer in two
+
+    def power_off(self) -> None:
+        super().power_off()
+        self._sleep()
+
+    def _sleep(self) -> None:
+        try:
+            if self._is_awake:
+                self._uart.write(b"QS\r")
+        except OSError:
+            pass  # the next poll meets the fault too, and counts it
+        self._is_awake = False
+
+
+class SBE37(_Logger):
     """MicroCAT, OutputFormat=1. Its own SBE 63 is taken to be fully compensated.
 
     pumped: True for an SMP or ODO, which is polled with TPS. None is taken for False.
@@ -140,7 +191,7 @@ class SBE37(_SeaBird):
             self._pump = Pump(self._poll, self._command, self._dry_ms_cm)
 
 
-class SBE16plus(_SeaBird):
+class SBE16plus(_Logger):
     """SeaCAT, OutputFormat=3; date and time are one field. An optode is taken for an Aanderaa."""
 
     def __init__(
@@ -177,6 +228,7 @@ class SBE49(_SeaBird):
             self._pump = SwitchedPump(self._poll, self._command, self._dry_ms_cm, uart, flush_ms)
 
     def fit_to(self, settings: "Settings") -> None:
+        super().fit_to(settings)
         if self._pump:  # there may be no time to flush for each sample
             self._pump.stays_on = settings["interval_ms"] < self._timeout_ms
 

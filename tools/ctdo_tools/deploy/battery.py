@@ -24,7 +24,7 @@ _POLL_S, _RECORD_S = 2.0, 0.1
 _BOOT_S = 3.0  # the firmware wakes this long before it needs to
 _LONGEST_DEEP_S = 3600
 # For less than these the firmware does not sleep, or switch the sensors off.
-_SHORTEST_S = {"light": 0.5, "deep": 4.0, "off": 1.0}
+_SHORTEST_S = {"light": 0.5, "deep": 4.0, "off": 2.0}
 _OPTIONS = {
     "awake_ma": "the board's current while awake",
     "asleep_ma": "the board's current in the config's kind of sleep",

@@ -7,9 +7,14 @@ from ctdo_tools.on_board.simulated import Device
 if False:  # for type checkers; the compiler drops it
     from ctdo_tools.on_board.physics import State, Water
 
+_IDLE_MS = 120000
+
 
 class SBE37(Device):
-    """With a pump, it samples new water only for TPS. Without, it has no such command."""
+    """With a pump, it samples new water only for TPS. Without, it has no such command.
+
+    It runs on its own cells. It sleeps after QS or two idle minutes, and what wakes it is lost.
+    """
 
     reply_ms = 600
     chatter = b"\xff\x00SBE 37-SM\r\n<Executed/>\r\nS>"  # as its power comes on
@@ -17,6 +22,7 @@ class SBE37(Device):
     def __init__(self, water: "Water", pumped: bool = False) -> None:
         self.water = water
         self._duct = Duct(water) if pumped else None
+        self.sleeps_at_ms = _IDLE_MS
 
     def line(self, time_ms: int) -> bytes:
         c, t, p, _ = self._duct.at(time_ms) if self._duct else self.water(time_ms)
@@ -25,6 +31,12 @@ class SBE37(Device):
         return (text % ((t, c / 10.0, p) + clock)).encode()
 
     def answer(self, command: bytes, time_ms: int) -> bytes:
+        was_asleep, self.sleeps_at_ms = time_ms >= self.sleeps_at_ms, time_ms + _IDLE_MS
+        if was_asleep:
+            return b"\r\nS>"
+        if command == b"QS\r":
+            self.sleeps_at_ms = time_ms
+            return b"QS\r\n"
         pumps = command == b"TPS\r"
         if self._duct:
             self._duct.pumping_since_ms = time_ms - 60000 if pumps else None

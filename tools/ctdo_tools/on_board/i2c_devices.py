@@ -11,6 +11,7 @@ MS5837_ADC = {0x4A: 4958179, 0x5A: 6815414}
 TSYS01_PROM = [0, 28446, 24926, 36016, 32791, 40781, 0, 0]
 TSYS01_PROM[7] = -sum((word >> 8) + word for word in TSYS01_PROM) & 0xFF
 TSYS01_ADC = {0x48: 9378708}
+_OUTPUTS = {"O,TDS,0": ("EC,TDS,S,SG", "EC"), "O,%,0": ("%,mg", "mg")}  # with it, and without
 
 
 class Chip:
@@ -34,7 +35,11 @@ class Chip:
 
 
 class Ezo(Device):
-    """An EZO circuit that was left with other outputs on, and answers on I2C or a UART."""
+    """An EZO circuit that was left with other settings, and answers on I2C or a UART.
+
+    `extra` turns its second output off, and so says which circuit it is. Replies to queries have
+    the forms in Atlas's datasheets.
+    """
 
     reply_ms = 5
 
@@ -43,13 +48,26 @@ class Ezo(Device):
         self.commands: "list[str]" = []
         self.text: "str | None" = None
         self.tidy, self.ready = not extra, 0
+        self.settings = {"C": "1", "S": "37.5,ppt" if extra else "c", "P": "90.25"}
+        self.stored = 0  # writes to its EEPROM
+
+    def _query(self, name: str) -> str:
+        if name == "O":
+            return "?,O," + _OUTPUTS.get(self.extra, ("", ""))[self.tidy]
+        return ("?,%s,%s" if name == "P" else "?%s,%s") % (name, self.settings[name])
 
     def write(self, data: bytes) -> None:
         command = bytes(data).decode()
+        name, _, value = command.partition(",")
         self.commands = self.commands[-20:] + [command]
-        self.tidy = self.tidy or command == self.extra
-        self.ready = self.time.now + (self.ms if command == "R" else 300)
-        self.text = (self.reading + ("" if self.tidy else ",1.0")) if command == "R" else ""
+        self.ready, self.text = self.time.now + (self.ms if command == "R" else 300), ""
+        if command == "R":
+            self.text = self.reading + ("" if self.tidy else ",1.0")
+        elif value == "?":
+            self.text = self._query(name)
+        elif name != "T":
+            self.settings[name], self.stored = value, self.stored + 1
+            self.tidy = self.tidy or command == self.extra
 
     def read(self, count: int) -> bytes:
         if self.time.now < self.ready:

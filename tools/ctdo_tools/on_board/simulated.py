@@ -133,6 +133,6 @@ class Uart:
 
     def write(self, data: bytes) -> int:
         now = self._time.now
-        reply = self.device.answer(data, now)
+        reply = b"" if self._is_off else self.device.answer(data, now)
         self._send(reply, now + self.device.delay_ms(reply))
         return len(data)
