@@ -16,6 +16,8 @@ from support import ROOT, edit
 
 FITTED = {"oxygen": {"inputs": [("oxygen", 0)], "terms": [(1.05, 1)]}}
 LONE = {"salinity_setting": 35, "depth": None}
+RTC = "import machine\nCLOCK = machine.RTC()\n"
+ON_THE_BUS = "from ctdo.sensors.ds3231 import DS3231\nCLOCK = DS3231(bus)\n"
 
 
 @pytest.fixture
@@ -65,6 +67,10 @@ def test_what_a_port_would_refuse(check, name, more, cause):
         ("profiler", "", ""),
         ("rpi_pico", "import machine\nCLOCK = machine.RTC()", "use a DS3231"),
         ("esp32", "COMMANDS = UART(1, tx=4)", "give UART(1) txbuf=2048"),
+        ("esp32", f"{RTC}SLEEP = machine.lightsleep", "RTC drifts by minutes in sleep"),
+        ("esp32", RTC, ""),
+        ("esp32", f"{ON_THE_BUS}POWER = Pin(4)", "may clamp the bus"),
+        ("esp32", ON_THE_BUS, ""),
         ("rpi_pico", "SENSORS[0].pumped = None", "give pumped=True for an SMP"),
         ("rpi_pico", f"OXYGEN_GAIN = 1.05\nCALIBRATION = {FITTED}", "corrected twice"),
         ("rpi_pico2", f"SENSORS[1] = RBR(UART(1, rxbuf=512), ('oxygen',), True, {LONE})", "depth"),
@@ -74,6 +80,34 @@ def test_what_a_port_would_refuse(check, name, more, cause):
 def test_what_a_port_would_take(check, name, more, warning):
     status, _, err = check(name, more)
     assert status == 0 and warning in err and err.count("warning") == bool(warning)
+
+
+@pytest.mark.parametrize(
+    "chip, source, cause",
+    [
+        ("esp32s3", "I2C(0, scl=Pin(22), sda=Pin(21))", "the esp32s3 has no pin 22"),
+        ("esp32s3", "UART(2, tx=Pin(47), rx=Pin(40))", ""),
+        ("esp32s2", "UART(1, tx=Pin(46))", "pin 46 cannot be tx"),
+        ("esp32c3", "Pin(22)", "the esp32c3 has no pin 22"),
+        ("esp32c3", "SPI(2)", "has no SPI(2)"),
+        ("esp32c6", "SDCard(slot=2)", "needs slot=2, sck, mosi, miso and cs"),
+        ("esp32c6", "SDCard(slot=2, sck=6, mosi=7, miso=2, cs=22)", ""),
+    ],
+)
+def test_the_other_esp32_chips(ctdo, tmp_path, chip, source, cause):
+    """From machine_pin.h, machine_hw_spi.c and machine.SDCard.rst at 1.25."""
+    folder = shutil.copytree(ROOT / "boards/esp32", tmp_path / "mine")
+    edit(folder / "board.toml", 'chip = "esp32"', f'chip = "{chip}"')
+    edit(folder / "config.py", "scl=Pin(22), sda=Pin(21)", "scl=Pin(9), sda=Pin(8)")
+    edit(folder / "config.py", "import I2C, Pin", f"import I2C, SPI, UART, Pin, SDCard\n{source}")
+    status, _, err = ctdo("flash", folder, "--check")
+    assert status == (2 if cause else 0)
+    assert cause in err
+
+
+def test_a_picos_estimate_says_that_a_pico_w_has_less(ctdo):
+    assert "a Pico W has 848" in ctdo("flash", "mooring", "--check")[2]
+    assert "a Pico W has 848" in ctdo("plan", "mooring")[1]
 
 
 def test_the_check_and_the_picos_firmware_refuse_the_same(on, tmp_path):

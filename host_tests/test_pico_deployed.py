@@ -123,6 +123,26 @@ def test_output_has_left_before_the_power_is_cut(deployed):
     assert len(records(b"".join(data for _, data in pico.sent[1]).splitlines())) == 1
 
 
+def test_a_clock_in_12_hour_mode_still_gives_the_power_back(deployed):
+    """Another tool left it so. The datasheet has the alarm compare the hour's whole register."""
+    twelve = "_bus = I2C(0, sda=Pin(8), scl=Pin(9))\n_bus.writeto_mem(0x68, 2, b'\\x63')\n"
+    more = f"{twelve}DEEP_SLEEP = CLOCK\nINTERVAL_MS = 60_000"
+    pico = deployed("mooring", [devices.SBE37(rising), devices.Aanderaa4831(rising)], more)
+    pico.power_by_alarm = True
+    pico.run_until(lambda: not pico.powered, 2 * MINUTE_MS)
+    pico.run_until(lambda: pico.powered, MINUTE_MS)
+    assert pico.clock_s % 86400 // 3600 == 15
+
+
+def test_a_clock_that_a_reset_left_holding_the_bus_is_freed(mooring):
+    pico = mooring("INTERVAL_MS = 10_000")
+    pico.jam_clock()
+    pico.cut_power()
+    pico.console.clear()
+    pico.run_until(lambda: b"$PCTDO" in pico.console and pico.console.endswith(b"\n"))
+    assert dated(bytes(pico.console).splitlines())[0]["unix_ms"]
+
+
 def test_each_start_says_why_the_board_reset(instrument):
     pico, causes = instrument("WATCHDOG_MS = 4000"), []
     for program in ("machine.reset()", "time.sleep(20)", ""):

@@ -35,7 +35,7 @@ def plan(ctdo, tmp_path):
         ("", "--sensors-ma 5 --other-ma 1", 20 + 5 + 1),
         # A wake is 6 s of warm-up, 4 s of burst and 2 s of poll, in each 1,000 s.
         (SWITCHED, "--awake-ma 1", 1 + 40 * 0.012),
-        (CLOCKED + "SLEEP = machine.lightsleep", "", 60 * 0.012 + 0.99 * 0.988),
+        (CLOCKED + "SLEEP = machine.lightsleep", "", 60 * 0.012 + 3.7 * 0.988),
         (CLOCKED + "DEEP_SLEEP = CLOCK", "", 20 * 0.015 + 40 * 0.012 + 0.01),
         (CLOCKED + "DEEP_SLEEP = machine.deepsleep", "--asleep-ma 0", 20 * 0.018 + 40 * 0.012),
         (CLOCKED + "DEEP_SLEEP = CLOCK", "--awake-s 100 --sensors-s 50", 2 + 2 + 0.009),

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ctdo.instrument import _console, log
+from ctdo.instrument import _console, clocks, log
 from ctdo.instrument.loop import Instrument
 from ctdo.sensors.seabird import SBE37, SBE49
 from ctdo_tools.on_board import devices, simulated
@@ -120,3 +120,11 @@ def test_a_cards_free_space_is_not_counted(tmp_path, monkeypatch):
     card.add(b"line\r\n", 0)
     card.write()
     assert (tmp_path / "00001.log").read_bytes() == b"header\r\nline\r\n" and not card.problem
+
+
+def test_the_rtc_is_given_a_weekday_from_1_to_7(monkeypatch):
+    """pyb.RTC.rst. 21 December 2026 is a Monday."""
+    monkeypatch.setattr(clocks, "sys", SimpleNamespace(platform="pyboard"), raising=False)
+    given = []
+    clocks.clock_of(SimpleNamespace(datetime=given.append)).set(1797822245)
+    assert given == [(2026, 12, 21, 1, 3, 4, 5, 0)]

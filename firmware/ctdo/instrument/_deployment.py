@@ -55,6 +55,9 @@ class Deployment:
 
             drift = _RC_DRIFT if hardware["sleep"] and sys.platform == "esp32" else _CRYSTAL_DRIFT
             self.timekeeper = Timekeeper(hardware["clock"], outputs, drift)
+            sleeps = hardware["sleep"] or settings["deep_sleep"]
+            if sleeps and sys.platform == "esp32" and settings["clock"] == "RTC":
+                self.timekeeper.accuracy = "approximate: an ESP32's RTC drifts in sleep"
             outputs.time_sentence = self.timekeeper.sentence
         if settings["extras"]:
             from ctdo.instrument._extras import Extras

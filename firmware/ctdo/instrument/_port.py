@@ -19,6 +19,10 @@ def console() -> "Stream":
         from ctdo.instrument._console import UsbConsole
 
         return UsbConsole()
+    if sys.platform == "esp32":
+        from ctdo.instrument._console import Esp32Console
+
+        return Esp32Console()
     stream: "Stream" = getattr(sys.stdout, "buffer", sys.stdout)
     return stream
 

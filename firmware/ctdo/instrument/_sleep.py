@@ -18,8 +18,10 @@ _SOURCE, _USB_PLL = 0xE0, 0x40
 class LightSleep:
     """Call it in place of the config's SLEEP. It may return early, as that may."""
 
-    def __init__(self, hardware: "Hardware", time: "Time") -> None:
-        self._sleep: "Callable[[int], object]" = hardware["sleep"]
+    def __init__(
+        self, sleep: "Callable[[int], object]", hardware: "Hardware", time: "Time"
+    ) -> None:
+        self._sleep = sleep
         self._uarts, self._time = _port.uarts(hardware["sensors"], hardware["output"]), time
         self._is_rp2 = sys.platform == "rp2"
         # An rp2 stops its USB in sleep, and has no reset button: leave time for a computer.

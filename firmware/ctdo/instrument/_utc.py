@@ -21,6 +21,7 @@ class Timekeeper:
     """`drift` is the most by which the board's own time may run fast or slow, as a share."""
 
     def __init__(self, given: "Any", outputs: "Outputs", drift: float) -> None:
+        self.accuracy = "ok"  # the text of a sentence that has a date
         self._given, self._clock = given, clocks.clock_of(given)
         self._outputs, self._drift = outputs, drift
         self._origin_ms: "int | None" = None  # Unix time, in ms, at the instrument's time 0
@@ -47,13 +48,13 @@ class Timekeeper:
     def origin_ms(self) -> "int | None":
         return None if self._problem else self._origin_ms
 
-    def sentence(self, now_ms: int, text: str = "ok") -> bytes:
+    def sentence(self, now_ms: int, text: str = "") -> bytes:
         origin_ms = self.origin_ms()
         if origin_ms is None:
             return record.sentence(b"T", [b"%d" % now_ms, b"", record.escaped(self._problem)])
         time_s = (origin_ms + now_ms) // 1000
-        fields = [b"%d" % (1000 * time_s - origin_ms), b"%d" % time_s, record.escaped(text)]
-        return record.sentence(b"T", fields)
+        fields = [b"%d" % (1000 * time_s - origin_ms), b"%d" % time_s]
+        return record.sentence(b"T", fields + [record.escaped(text or self.accuracy)])
 
     def check(self, now_ms: int) -> None:
         """Call this before each record."""
@@ -123,7 +124,7 @@ class Timekeeper:
         self._reached_s, self._distrust = time_s, ""
         clocks.remember(str(time_s))
 
-    def _tell(self, now_ms: int, text: str = "ok") -> None:
+    def _tell(self, now_ms: int, text: str = "") -> None:
         logged_ms, origin_ms, problem = self._logged
         is_news = (origin_ms, problem) != (self.origin_ms(), self._problem)
         # A few seconds early, or with records on the hour every other one would just miss.

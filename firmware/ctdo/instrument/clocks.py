@@ -1,6 +1,7 @@
 """The kinds of CLOCK, and what the board remembers of its clock from one start to the next."""
 
 import os
+import sys
 
 from ctdo import _check
 from ctdo._calendar import FIRST_TRUE_S, parts, unix_s
@@ -28,7 +29,10 @@ class _Rtc:
         return time_s, doubt(time_s)
 
     def set(self, time_s: int) -> None:
-        self._rtc.datetime(parts(time_s) + (0,))
+        fields = list(parts(time_s)) + [0]
+        if sys.platform == "pyboard":  # whose Monday is 1
+            fields[3] += 1
+        self._rtc.datetime(tuple(fields))
 
 
 def clock_of(given: "Any") -> "WallClock | None":

@@ -34,7 +34,7 @@ class Instrument:
         if hardware["sleep"]:
             from ctdo.instrument._sleep import LightSleep
 
-            hardware["sleep"] = LightSleep(hardware, time)
+            hardware["sleep"] = LightSleep(hardware["sleep"], hardware, time)
         self._time, self._light_sleep = time, hardware["sleep"]
         self._clock = Clock(time, bool(self._light_sleep))
         self._schedule: "Schedule | Wakes" = Schedule(self.settings["interval_ms"])

@@ -1,5 +1,8 @@
 """Maxim's DS3231 clock on I2C, kept in UTC. Its alarm can switch the board's own supply."""
 
+import sys
+import time
+
 from ctdo import _check
 from ctdo._calendar import parts, unix_s
 
@@ -13,6 +16,7 @@ _ANY = 0x80  # in an alarm's register
 _ALARM_ON = 0x45  # BBSQW, INTCN and A1IE, with the oscillator running on the battery too
 _STOPS_ON_BATTERY = 0x80  # EOSC
 _HAS_STOPPED, _ALARM_FLAGS = 0x80, 0x03
+_RP2_I2C_FUNCTION = 3
 
 
 def _decimal(bcd: int) -> int:
@@ -23,6 +27,18 @@ def _bcd(*values: int) -> "list[int]":
     return [value // 10 << 4 | value % 10 for value in values]
 
 
+def _free_bus(i2c: "I2c") -> None:
+    """Pulse SCL, so that a chip which a reset cut off in mid-read lets go of SDA."""
+    from machine import Pin
+
+    number = int(repr(i2c).partition("scl=")[2].partition(",")[0])  # it has no other way to say
+    scl = Pin(number, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+    for level in (0, 1) * 9:
+        scl(level)
+        time.sleep_us(10)
+    scl.init(Pin.ALT, Pin.PULL_UP, alt=_RP2_I2C_FUNCTION)
+
+
 class DS3231:
     def __init__(self, i2c: "I2c") -> None:
         if not hasattr(i2c, "writeto"):
@@ -31,11 +47,18 @@ class DS3231:
 
     def _registers(self) -> bytes:
         """All in one transfer, at whose start the chip latches the time."""
-        self._i2c.writeto(_ADDRESS, bytes((_TIME,)))
+        self._write(_TIME, [])
         return self._i2c.readfrom(_ADDRESS, _STATUS + 1)
 
     def _write(self, first: int, values: "list[int]") -> None:
-        self._i2c.writeto(_ADDRESS, bytes([first] + values))
+        data = bytes([first] + values)
+        try:
+            self._i2c.writeto(_ADDRESS, data)
+        except OSError:
+            if sys.platform != "rp2" or not repr(self._i2c).startswith("I2C("):
+                raise
+            _free_bus(self._i2c)
+            self._i2c.writeto(_ADDRESS, data)
 
     def read(self) -> "tuple[int, str]":
         """Unix time, and why it is not to be trusted, if it is not."""
@@ -71,6 +94,8 @@ class DS3231:
         """Release its INT pin until this time, which is less than four weeks away."""
         _, _, day, _, hour, minute, second = parts(until_s)
         alarm = _bcd(second, minute, hour, day)
+        if self._registers()[2] & _TWELVE_HOURS:  # the alarm must be in the clock's own mode
+            alarm[2] = _TWELVE_HOURS | (_PM if hour >= 12 else 0) | _bcd(hour % 12 or 12)[0]
         self._write(_ALARM, alarm)
         self._write(_CONTROL, [_ALARM_ON])
         held = self._registers()

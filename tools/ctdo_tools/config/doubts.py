@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ctdo.sensors.base import Sensor
+from ctdo.sensors.ds3231 import DS3231
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37
 from ctdo_tools.config.part import Part
@@ -74,9 +75,24 @@ def _settings(settings: "Settings") -> Iterator[str]:
         yield "oxygen is corrected twice, unless OXYGEN_GAIN was found under this CALIBRATION"
 
 
+def _shares_a_bus(one: object, other: object) -> bool:
+    parts = [
+        [getattr(value, "part", None) for value in vars(each).values()] for each in (one, other)
+    ]
+    return any(isinstance(a, Part) and a is b for a in parts[0] for b in parts[1])
+
+
 def deployment(settings: "Settings", hardware: "Hardware", port: str) -> Iterator[str]:
     if port == "rp2" and settings.get("clock") == "RTC" and not hardware["commands"]:
         yield "a Pico's RTC is lost at each restart and stops in sleep: use a DS3231 as CLOCK"
+    sleeps = hardware["sleep"] or settings.get("deep_sleep")
+    if port == "esp32" and settings.get("clock") == "RTC" and sleeps:
+        yield "an ESP32's RTC drifts by minutes in sleep: use a DS3231 as CLOCK"
+    clock = hardware.get("clock")
+    for sensor in hardware["sensors"] if settings.get("power") else ():
+        if isinstance(clock, DS3231) and _shares_a_bus(clock, sensor):
+            yield f"{sensor.name} may clamp the bus while POWER is off: give CLOCK its own I2C bus"
+            break
     part = getattr(hardware.get("commands"), "part", None)
     if isinstance(part, Part) and port != "stm32" and part.options.get("txbuf", _TXBUF) < 1024:
         yield f"a long reply will hold up sampling: give {part} txbuf=2048"

@@ -10,6 +10,7 @@ _UART = "id baudrate bits parity stop flow timeout timeout_char rxbuf"
 _UART_WITH_PINS = f"{_UART} tx rx cts rts invert txbuf"
 _I2C = "id freq timeout"
 _SPI = "id baudrate polarity phase bits firstbit"
+_CARD = {"sck", "mosi", "miso", "cs"}
 _DRIVEN = ("tx", "rts", "scl", "sda", "sck", "mosi")
 
 
@@ -61,6 +62,7 @@ class Chip:
     buses: dict[str, tuple[int | str, ...]]
     pins: Container[int] = field(default=())  # none if they go by name
     suits: Callable[[Part, str, int], bool] = lambda part, role, pin: True
+    has_card_pins: bool = True  # by default, for an SDCard
 
 
 _TWO_OF_EACH: dict[str, tuple[int | str, ...]] = {"UART": (0, 1), "I2C": (0, 1), "SPI": (0, 1)}
@@ -78,6 +80,22 @@ CHIPS = {
         {"UART": (0, 1, 2), "I2C": (0, 1), "SPI": (1, 2)},
         set(range(40)) - {24, 28, 29, 30, 31},
         lambda part, role, pin: pin < 34 or role not in _DRIVEN,
+    ),
+    "esp32s2": Chip(
+        {"UART": (0, 1), "I2C": (0, 1), "SPI": (1, 2)},
+        {*range(22), 26, *range(33, 47)},
+        lambda part, role, pin: pin != 46 or role not in _DRIVEN,
+    ),
+    "esp32s3": Chip(
+        {"UART": (0, 1, 2), "I2C": (0, 1), "SPI": (1, 2)}, {*range(22), 26, *range(33, 49)}
+    ),
+    "esp32c3": Chip(
+        {"UART": (0, 1), "I2C": (0,), "SPI": (1,)},
+        {*range(14), *range(18, 22)},
+        has_card_pins=False,
+    ),
+    "esp32c6": Chip(
+        {"UART": (0, 1, 2), "I2C": (0, 1), "SPI": (1,)}, range(24), has_card_pins=False
     ),
 }
 
@@ -117,6 +135,8 @@ def check(part: Part, port: str, chip: str) -> None:
         _check_keywords(part, port)
     if chip not in CHIPS:
         return
+    if part.kind == "SDCard" and not CHIPS[chip].has_card_pins and not {*part.options} >= _CARD:
+        raise ValueError(f"on the {chip}, SDCard needs slot=2, sck, mosi, miso and cs")
     buses = CHIPS[chip].buses.get(part.kind) if not in_software else None
     if buses and part.number not in (None, *buses):
         raise ValueError(f"the {chip} has no {part}. It has {', '.join(map(repr, buses))}")

@@ -47,7 +47,7 @@ class StandIns:
         module = MagicMock()
         if name == "machine":
             module.__name__ = name
-            for kind in ("UART", "I2C", "SoftI2C", "SPI", "Pin"):
+            for kind in ("UART", "I2C", "SoftI2C", "SPI", "Pin", "SDCard"):
                 getattr(module, kind).side_effect = partial(self._make, kind)
             for absent in port.lacks if port else ():
                 delattr(module, absent)

@@ -13,11 +13,13 @@ from ctdo_tools.deploy.configs import Config
 _REPORTED, _GUESS = "as others report", "a guess: replace it"
 # In mA: idle, in lightsleep, and in deepsleep. None was measured with ctdo.
 _CURRENTS: dict[str, tuple[float | None, float, float]] = {
-    "rp2040": (20, 0.99, 0.99),
+    "rp2040": (20, 3.7, 1.35),
     "rp2350": (None, 4, 4),
     "stm32f405": (20, 0.5, 0.006),
     "esp32": (33, 8.7, 7.6),
 }
+# A Pico that was unplugged while running keeps its USB clock on in sleep, until it restarts.
+_PICO_LIGHT = "as others report after USB; 1.35 if restarted on its battery"
 _MODES = {"light": "SLEEP", "board": "DEEP_SLEEP", "alarm": "DEEP_SLEEP, with its power cut"}
 _BOARD_MA, _SENSOR_MA, _CUT_MA, _CARD_MA = 25.0, 20.0, 0.01, 0.2
 _POLL_S, _RECORD_S = 2.0, 0.1
@@ -115,7 +117,8 @@ class Budget:
             return self._figure("asleep_ma", _BOARD_MA, _GUESS)
         card_ma = _CARD_MA * room.on_card(self._config.settings, self._config.hardware)
         board_ma = known[1] if mode == "light" else known[2]
-        return self._figure("asleep_ma", board_ma + card_ma, _REPORTED)
+        basis = _PICO_LIGHT if (self._board.chip, mode) == ("rp2040", "light") else _REPORTED
+        return self._figure("asleep_ma", board_ma + card_ma, basis)
 
     def _loads(self) -> Iterator[Load]:
         idle_ma = _CURRENTS.get(self._board.chip, (None,))[0]

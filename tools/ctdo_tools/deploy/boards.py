@@ -11,6 +11,7 @@ from ctdo_tools.deploy.room import DISKS, Disk
 from ctdo_tools.reading.lines import source_of
 
 _NOT_COPIED = {"board.toml", "manifest.py", "README.md", "config.py"}
+_WIRELESS = {("rp2040", 1408): ("Pico W", 848), ("rp2350", 3072): ("Pico 2 W", 2560)}
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,13 @@ class Board:
     def blank_free(self) -> int | None:
         """The bytes free on a board that has only MicroPython."""
         return None if self.disk_kb is None else 1024 * self.disk_kb - self.disk.blank_bytes
+
+    @property
+    def disk_warning(self) -> str:
+        """A Pico W takes a Pico's config, and its larger firmware leaves a smaller disk."""
+        if wireless := _WIRELESS.get((self.chip, self.disk_kb or 0)):
+            return "a {} has {:,} KB of disk: for one, set disk_kb in board.toml".format(*wireless)
+        return ""
 
     @property
     def config(self) -> Path:

@@ -72,6 +72,8 @@ def _check(board: Board, config: Config, choices: Iterable[Payload]) -> None:
     else:
         note(f"{size} of the disk's {board.disk_kb}")
     _tell_room(config, board.disk, None if free is None else free - taken(chosen), ())
+    if board.disk_warning:
+        note(board.disk_warning)
 
 
 def _flash(session: Session, board: Board, config: Config, arguments: argparse.Namespace) -> None:

@@ -64,6 +64,8 @@ def _disk(board: Board, config: Config, arguments: argparse.Namespace) -> float 
         days, records = room.rounded(count / a_day), room.rounded(count)
         print(f"Disk: an estimated {days} days, or {records} records")
         print(f"  It assumes a blank board, which has {free / 1024:.0f} KB free after ctdo flash.")
+        if board.disk_warning:
+            print(f"  But {board.disk_warning}.")
     print(f"  There are {a_day:,.6g} records a day of {size:.1f} bytes, with the other sentences.")
     if asked:
         print("  The samples are taken to be spread evenly over the day.")

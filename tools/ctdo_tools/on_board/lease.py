@@ -10,6 +10,8 @@ if False:  # for type checkers; the compiler drops it
 
 
 def _lease(seconds: int, watchdog_ms: int) -> "Any":
+    import time
+
     import machine
 
     left, watchdog = seconds, None
@@ -27,14 +29,22 @@ def _lease(seconds: int, watchdog_ms: int) -> "Any":
         if watchdog:
             watchdog.feed()
 
+    def ticks(timer: "Any") -> bool:
+        """Some ESP32s accept a timer that never runs, and then nothing would feed the watchdog."""
+        calls: "list[object]" = []
+        timer.init(period=5, mode=timer.PERIODIC, callback=calls.append)
+        time.sleep_ms(20)
+        timer.deinit()
+        return bool(calls)
+
     timer: "Any" = None
     for number in (-1, 0):  # an ESP32 has no virtual timer
         try:
             timer = machine.Timer(number)
-            timer.init(period=1000, mode=timer.PERIODIC, callback=tick)
-            watchdog = machine.WDT(timeout=watchdog_ms)
+            if ticks(timer):
+                timer.init(period=1000, mode=timer.PERIODIC, callback=tick)
+                watchdog = machine.WDT(timeout=watchdog_ms)
+                break
         except (AttributeError, TypeError, ValueError):
             pass  # a port with no timer or no watchdog can still be used
-        if timer:
-            break
     return renew

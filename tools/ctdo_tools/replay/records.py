@@ -135,6 +135,8 @@ class Records:
                 dater.header()
             elif isinstance(found, sentences.Time):
                 dater.time(found)
+                if found.unix_s is not None and found.text not in ("ok", "set"):
+                    self.news["dates"] = f"warning: the board said of its dates: {found.text}"
             elif isinstance(found, sentences.Extras):
                 extras = found
             elif isinstance(found, sentences.Status):

@@ -203,6 +203,10 @@ class Pico:
     def clock_s(self, unix_s: float) -> None:
         self._clock(unix_s)
 
+    def jam_clock(self) -> None:
+        """Leave the DS3231 holding SDA, as a reset in the middle of a read may."""
+        self._ask(jam=True)
+
     def send(self, uart: int, data: bytes) -> None:
         """These bytes set out for the board now, as from a controller."""
         self._sending[uart] += data

@@ -1,5 +1,7 @@
 // A DS3231 clock with its backup battery, so it outlasts the board. It has no alarm 2.
 
+const { GPIOPinState } = require("./library.cjs");
+
 const ADDRESS = 0x68;
 const [SDA, SCL, I2C_FUNCTION] = [8, 9, 3];
 const REGISTERS = 0x13;
@@ -29,6 +31,7 @@ class Ds3231 {
   running = true;
   twelveHour = false;
   weekdayShift = 5; // a new one calls 1 January 2000 day 1
+  bitsToSend = 0; // of a read that was cut short. It holds SDA until SCL has clocked them out
   clears = 0; // how often the firmware has written 0 to A1F
 
   // With a time of 0 it is new from the factory.
@@ -101,10 +104,13 @@ class Ds3231 {
   attach(chip, onClear) {
     Object.assign(this, { chipClock: chip.clock, nanos: 0, onClear, timeWritten: false });
     const [bus] = chip.i2c;
+    chip.gpio[SCL].addListener((state) => {
+      if (state === GPIOPinState.Low && this.bitsToSend) this.bitsToSend--;
+    });
     bus.onConnect = (address) => {
       this.latch();
       const wired = [SDA, SCL].every((pin) => chip.gpio[pin].functionSelect === I2C_FUNCTION);
-      bus.completeConnect(wired && address === ADDRESS);
+      bus.completeConnect(wired && !this.bitsToSend && address === ADDRESS);
     };
     bus.onWriteByte = (byte) => {
       if (this.pointed) this.write(this.advance(), byte);

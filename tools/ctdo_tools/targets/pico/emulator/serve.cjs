@@ -56,6 +56,7 @@ function step(request) {
 
 function answer(request) {
   if (request.dump) return Buffer.from(board.image).toString("base64");
+  if (request.jam) return (clock.bitsToSend = 8);
   if (!("clock_s" in request)) return step(request);
   if (clock && request.clock_s !== null) clock.ms = 1000 * request.clock_s;
   return clock && clock.ms / 1000;
