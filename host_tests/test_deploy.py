@@ -16,7 +16,7 @@ from ctdo_tools.deploy import boards, ports
 from ctdo_tools.deploy.readout import Readout
 from ctdo_tools.reading import sentences
 from ctdo_tools.reading.lines import source_of
-from ctdo_tools.targets import bundle, link, real, source
+from ctdo_tools.targets import bundle, link, posix, real, source
 from ctdo_tools.targets.base import TargetError
 from rigs import Rig
 from support import ROOT, csv_rows, edit
@@ -147,9 +147,20 @@ def test_a_port_that_never_comes(ctdo, monkeypatch):
     for words in (["monitor"], ["fetch"], ["verify", "--on"]):
         status, _, err = ctdo(*words, "/no/such/port")
         assert status == 2 and "cannot open /no/such/port" in err
+        assert "disconnect its battery" in err
+    monkeypatch.setattr(list_ports, "comports", list)
+    assert "disconnect its battery" in ctdo("fetch")[2]
 
 
-def test_the_monitor_does_not_reset_an_esp32_on_windows(ctdo, monkeypatch):
+@pytest.mark.parametrize("target", ["float32", "pico", "m0"])
+def test_on_windows_an_emulator_says_what_it_needs(ctdo, monkeypatch, target):
+    monkeypatch.setattr(posix, "sys", SimpleNamespace(platform="win32"))
+    status, _, err = ctdo("verify", "--on", target)
+    assert status == 2
+    assert "needs Linux, macOS or WSL" in err
+
+
+def test_the_monitor_opens_an_esp32_on_windows_and_does_not_reset_it(ctdo, monkeypatch):
     """Espressif's circuit resets the chip when RTS is set and DTR is not. On Windows a CP210x
     sets RTS first as it opens, and clears DTR first as it closes."""
 
@@ -177,8 +188,13 @@ def test_the_monitor_does_not_reset_an_esp32_on_windows(ctdo, monkeypatch):
         def read_until(self, *_):
             return Rig().oceanographic().run(4000).lines[-1]
 
+    def serial_for_url(*_, exclusive, **__):
+        if exclusive is not None and not exclusive:  # as in pyserial's serialwin32.py
+            raise ValueError("win32 only supports exclusive access")
+        return Cp210x()
+
     monkeypatch.setattr(transport_serial, "os", SimpleNamespace(name="nt"))
-    monkeypatch.setattr(transport_serial.serial, "serial_for_url", lambda *_, **__: Cp210x())
+    monkeypatch.setattr(transport_serial.serial, "serial_for_url", serial_for_url)
     monkeypatch.setattr(list_ports, "grep", lambda _: [SimpleNamespace(vid=0x10C4)])
     assert "records: 1" in ctdo("monitor", "COM7", "--count", 1, "--seconds", 60)[2]
     assert len(Cp210x.resets) >= 6 and not any(Cp210x.resets)

@@ -81,7 +81,8 @@ def test_flash_monitor_flash_again_fetch_and_replay(
         with serial_port(pico, tty) as port:
             status, _, err = ctdo("flash", folder, "--port", port)
             assert status == 0 and "copied 2 of" in err and "the clock is set" in err, err
-            assert ctdo("fetch", port, "--to", logs)[0] == 0
+            status, _, err = ctdo("fetch", port, "--to", logs)
+            assert status == 0, err
         pico.run_until(lambda: len(pico.resets) == 3, 1000)
         pico.usb = "open"
         pico.run_until(lambda: b'"name":"second"' in pico.console)

@@ -3,7 +3,6 @@
 import argparse
 import csv
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -53,7 +52,7 @@ def _can_watch() -> bool:
     return True
 
 
-def _watch(board: "subprocess.Popen[str]", state: State, speed: float) -> bool:
+def _watch(board: "subprocess.Popen[str]", state: State, speed: float, work: Path) -> bool:
     """Whether the cast ran to its end."""
     ended = threading.Event()
 
@@ -74,7 +73,7 @@ def _watch(board: "subprocess.Popen[str]", state: State, speed: float) -> bool:
         return ended.is_set()
     finally:
         if not ended.is_set():
-            board.send_signal(signal.SIGINT)  # as Ctrl-C does, so that it syncs its log
+            (work / "stop").touch()  # Windows has no signal after which it could sync its log
         feeder.join()
 
 
@@ -101,7 +100,7 @@ def run(arguments: argparse.Namespace) -> int:
             text=True,
         ) as board:
             if isinstance(readout, State):
-                is_whole = _watch(board, readout, speed)
+                is_whole = _watch(board, readout, speed, Path(work))
             else:
                 is_whole = True
                 for line in board.stdout or ():

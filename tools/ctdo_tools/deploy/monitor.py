@@ -42,7 +42,8 @@ class _Port:
 
     def __init__(self, name: str, baud: int) -> None:
         self.name = name
-        self._settings = {"baudrate": baud, "timeout": 0.2, "exclusive": False}
+        # None leaves the port unlocked, where Windows refuses False.
+        self._settings = {"baudrate": baud, "timeout": 0.2, "exclusive": None}
         self._transport = link.open_port(name, **self._settings)
 
     def close(self) -> None:

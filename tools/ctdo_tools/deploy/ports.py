@@ -21,7 +21,9 @@ def port(given: str | None) -> str:
         return given
     found = link.waiting_for("a board", _usb_ports, link.WAIT_S)
     if not found:
-        raise UserError("no USB serial port: plug in the board, or name its port")
+        raise UserError(
+            f"no USB serial port: plug in the board, or name its port. {link.IF_ASLEEP}"
+        )
     if len(found) > 1:
         raise UserError(f"name the board's port: one of {', '.join(found)}")
     return found[0]

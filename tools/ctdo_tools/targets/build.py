@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ctdo_tools.common.errors import Unavailable
-from ctdo_tools.targets import cache, debian, source
+from ctdo_tools.targets import cache, debian, posix, source
 from ctdo_tools.targets.pico import firmware, parts
 
 _BOARD_DIR = Path(__file__).parent / "board"
@@ -86,8 +86,7 @@ def _make(recipe: Recipe, folder: Path) -> None:
 
 def interpreter(name: str) -> Path:
     """The path of an interpreter, built first if need be, or the program of a toolchain."""
-    if os.name != "posix":
-        raise Unavailable(f"{name} is built from source, which needs Linux, macOS or WSL")
+    posix.require(f"{name} is built from source, which")
     debian.check(_packages(name), name)
     if name in _TOOLCHAINS:
         return Path(_TOOLCHAINS[name][0])

@@ -10,6 +10,7 @@ from pathlib import Path
 from ctdo_tools.common import paths
 from ctdo_tools.common.errors import Unavailable
 from ctdo_tools.common.output import note
+from ctdo_tools.targets import posix
 
 
 def cache_dir() -> Path:
@@ -24,11 +25,9 @@ def cache_dir() -> Path:
 @contextmanager
 def locked(name: str) -> Iterator[None]:
     """Parallel test workers must not build into one folder at once."""
-    import fcntl
-
     cache_dir().mkdir(parents=True, exist_ok=True)
     with open(cache_dir() / f"{name}.lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        posix.lock(lock)
         yield
 
 

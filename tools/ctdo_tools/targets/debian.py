@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ctdo_tools.common.errors import Unavailable
 from ctdo_tools.common.output import note
+from ctdo_tools.targets import posix
 from ctdo_tools.targets.cache import announce, cache_dir
 
 HOST_COMPILER = ("make", "gcc", "libc6-dev", "xz-utils")
@@ -59,7 +60,7 @@ def install(packages: Iterable[str]) -> None:
     if not missing or os.environ.get("CTDO_NO_APT") or shutil.which("apt-get") is None:
         return
     apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
-    if os.geteuid() != 0:
+    if not posix.is_root():
         apt = ["sudo", "-n", *apt]
         if (
             not shutil.which("sudo")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ctdo_tools import on_board
 from ctdo_tools.common.errors import require
-from ctdo_tools.targets import build, bundle
+from ctdo_tools.targets import build, bundle, posix
 from ctdo_tools.targets.base import Target, TargetError
 from ctdo_tools.targets.repl import Repl
 
@@ -42,12 +42,8 @@ class Qemu:
         bundle.copy_library(self.folder / "lib")
         boot = (Path(on_board.__file__).parent / "boot.py").read_text(encoding="utf-8")
         (self.folder / "boot.py").write_text(boot + then_boot, encoding="utf-8")
-        import tty
-
         # Our own terminal, because QEMU looks for a client on its own only once a second.
-        board_end, self._host_end = os.openpty()
-        tty.setraw(self._host_end)
-        self.port = os.ttyname(self._host_end)
+        board_end, self._host_end, self.port = posix.open_terminal()
         ours, theirs = socket.socketpair()
         command += ["-chardev", "stdio,id=uart,signal=off", "-serial", "chardev:uart"]
         command += ["-chardev", f"socket,id=qmp,fd={theirs.fileno()}", "-mon", "qmp,mode=control"]

@@ -12,7 +12,12 @@ from ctdo_tools.common.errors import require
 from ctdo_tools.common.output import note
 from ctdo_tools.targets.base import TargetError
 
-WAIT_S = 10.0  # a USB port is away for a second or two whenever its board restarts
+# A USB port goes away whenever its board restarts, and a busy computer is slow to bring it back.
+WAIT_S = 30.0
+IF_ASLEEP = (
+    "If the board uses SLEEP or DEEP_SLEEP, unplug USB and disconnect its battery. "
+    "Then run the command again, and plug USB in while it waits"
+)
 _Found = TypeVar("_Found")
 
 
@@ -43,7 +48,7 @@ def open_port(port: str, **options: Any) -> Any:
         return transport
     raise TargetError(
         f"cannot open {port}: is the board plugged in, the port yours to use, "
-        "and no other program on it?"
+        f"and no other program on it? {IF_ASLEEP}"
     )
 
 

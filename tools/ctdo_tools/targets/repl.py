@@ -10,6 +10,8 @@ from ctdo_tools.common.errors import require
 from ctdo_tools.targets import link
 from ctdo_tools.targets.base import TargetError
 
+_REPLY_S = 10  # as long as mpremote itself waits for a prompt
+
 
 class PortGone(TargetError):
     """The board has restarted, or been unplugged."""
@@ -19,7 +21,7 @@ class Repl:
     def __init__(self, port: str) -> None:
         self.port = port
         self._failure = require("mpremote.transport", "a board").TransportError
-        self.transport: Any = link.open_port(port, timeout=2)
+        self.transport: Any = link.open_port(port, timeout=_REPLY_S)
 
     @contextlib.contextmanager
     def talking(self) -> Iterator[None]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ctdo_tools import on_board
 from ctdo_tools.targets.base import TargetError
+from ctdo_tools.targets.link import IF_ASLEEP
 from ctdo_tools.targets.repl import PortGone, Repl
 
 _LEASE_S = 60
@@ -106,13 +107,17 @@ class Session(Repl):
             except TargetError as error:
                 tries += 1
                 if time.monotonic() > deadline:
-                    raise TargetError(
-                        f"no MicroPython prompt on {self.port}. If the board uses SLEEP, "
-                        "try again and press its reset button while this waits"
-                    ) from error
-        if tries:  # the board may yet answer the earlier ones
-            time.sleep(0.3)
-            self.enter(soft_reset=False)
+                    cause = f"no MicroPython prompt on {self.port}"
+                    raise TargetError(f"{cause}. {IF_ASLEEP}") from error
+        if tries:
+            self._skip_late_prompts()
+
+    def _skip_late_prompts(self) -> None:
+        """The board may yet answer the earlier tries. Its `OK` to a program comes after those."""
+        with self.talking():
+            self.transport.serial.write(b"0\x04")
+            self.transport.read_until(1, b"OK", _PROMPT_S)
+            self.transport.follow(_PROMPT_S)
 
     def take_over(self) -> None:
         self.interrupt()
@@ -151,8 +156,7 @@ def stopped_board(port: str) -> Iterator[Session]:
                 session.take_over()
             except PortGone as error:  # it was just restarting
                 if last_try:
-                    advice = "If the board uses DEEP_SLEEP, try again just after a power-up"
-                    raise PortGone(f"{error}. {advice}") from error
+                    raise PortGone(f"{error}. {IF_ASLEEP}") from error
                 continue
             yield session
             return

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import signal
 import sys
+import threading
 from pathlib import Path
 
 from ctdo_tools.common.errors import UserError
@@ -27,7 +28,7 @@ def main() -> None:
         pico.run_until(lambda: pico.connected)
         with serial_port(pico, path), contextlib.suppress(KeyboardInterrupt):
             note(f"an emulated Pico with simulated sensors is on {path}; Ctrl-C stops it")
-            signal.pause()
+            threading.Event().wait()
 
 
 try:

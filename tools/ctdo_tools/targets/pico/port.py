@@ -2,17 +2,18 @@
 
 import contextlib
 import os
-import select
 import threading
 import time
-import tty
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from ctdo_tools.targets import posix
 from ctdo_tools.targets.pico.board import Pico
 
-_APPEAR_MS = 1000  # about what a computer takes to offer a new USB device's port
+# About what a computer takes to offer a new USB device's port. It is the computer's time, since
+# on a busy one a second of the board's can take half a minute.
+_APPEAR_S = 1.0
 _STEP_MS = 2.0
 
 
@@ -20,23 +21,21 @@ class _Port:
     def __init__(self, pico: Pico, path: Path) -> None:
         self._pico, self._path = pico, path
         self._terminal: int | None = None
-        self._absent_ms = pico.now_ms
+        self._absent_s = time.monotonic()
         self._resets = len(pico.resets)
         if pico.connected:
             self._appear()
 
     def _appear(self) -> None:
-        self._terminal, theirs = os.openpty()
-        tty.setraw(theirs)
-        os.set_blocking(self._terminal, False)
-        self._path.symlink_to(os.ttyname(theirs))
+        self._terminal, theirs, name = posix.open_terminal(blocking=False)
+        self._path.symlink_to(name)
         os.close(theirs)
 
     def vanish(self) -> None:
         if self._terminal is not None:
             self._path.unlink()
             os.close(self._terminal)
-        self._terminal, self._absent_ms = None, self._pico.now_ms
+        self._terminal, self._absent_s = None, time.monotonic()
         self._pico.usb = "closed"
 
     def exchange(self) -> None:
@@ -45,14 +44,12 @@ class _Port:
             self._resets = len(pico.resets)
             self.vanish()
         if self._terminal is None:
-            if pico.now_ms >= self._absent_ms + _APPEAR_MS:
+            if time.monotonic() >= self._absent_s + _APPEAR_S:
                 self._appear()
             return
         with contextlib.suppress(OSError):  # there is nothing to read
             pico.type(os.read(self._terminal, 65536))
-        hang_up = select.poll()
-        hang_up.register(self._terminal, select.POLLHUP)
-        if hang_up.poll(0):
+        if posix.has_hung_up(self._terminal):
             pico.console.clear()
             pico.usb = "closed"
             return

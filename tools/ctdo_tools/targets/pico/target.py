@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from ctdo_tools.targets import bundle, cache
+from ctdo_tools.targets import build, bundle, cache
 from ctdo_tools.targets.base import Target
 from ctdo_tools.targets.pico.board import Pico
 
 
 def _disk() -> bytes:
     """With the library in /lib. The board takes seconds to write that, so it is kept."""
+    build.interpreter("pico")  # which says what is missing, if anything is
     library = bundle.library()
 
     def write(folder: Path) -> None:
