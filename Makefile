@@ -5,7 +5,7 @@ DEV := .venv/dev-ready
 STUBS := build/stubs/ready
 PORTS := rp2 stm32 esp32
 
-.PHONY: demo test lint flash bench soak accuracy generate tables figures setup
+.PHONY: demo test test-fast lint flash bench soak accuracy generate tables figures setup
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv || { echo "On Debian: sudo apt-get install python3-venv"; exit 1; }
@@ -32,6 +32,9 @@ demo: $(READY)
 
 test: setup $(STUBS)
 	$(BIN)/pytest -n auto --dist worksteal $(PYTEST_ARGS)
+
+test-fast: $(DEV)
+	$(BIN)/pytest -n auto --dist worksteal --fast -rfE $(PYTEST_ARGS)
 
 lint: $(STUBS)
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """Interpreters as fixtures. One that cannot be had is a skip that names the remedy."""
 
 import contextlib
+import gc
 import os
 
 import pytest
@@ -18,11 +19,21 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--fast", action="store_true", help="skip what needs more than pip")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each gc.collect() of the firmware's would go through every library
+
+
 @pytest.fixture(scope="session")
-def need():
+def need(request):
     def check(name):
+        if name != "cpython" and request.config.getoption("fast"):
+            pytest.skip("only in make test")
         try:
-            return name == "cpython" or build.interpreter(name)
+            return name in ("cpython", "stubs") or build.interpreter(name)
         except Unavailable as error:
             (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(str(error))
 

@@ -16,7 +16,7 @@ from ctdo import flags
 from ctdo_tools import cli
 from ctdo_tools.codegen import fold
 from ctdo_tools.deploy import mip
-from ctdo_tools.targets import bundle
+from ctdo_tools.targets import build, bundle, cache, debian, npm
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("boards/*/README.md")]
@@ -107,7 +107,8 @@ def test_imports_run_one_way():
         assert text and not re.search(rf"(?m)^ *from ctdo\w*(\.| import .*\b)({names})\b", text)
 
 
-def test_a_cpython_only_call_fails_the_type_check(tmp_path):
+def test_a_cpython_only_call_fails_the_type_check(need, tmp_path):
+    need("stubs")
     if not (ROOT / "build/stubs/ready").exists():
         pytest.skip("needs MicroPython's stubs: `make test` installs them")
     (tmp_path / "a.py").write_text(
@@ -201,3 +202,39 @@ def test_an_idle_emulated_board_is_not_a_stopped_process(on):
     board = on("m0")
     board.run("pass")
     assert os.waitpid(board._qemu._process.pid, os.WUNTRACED | os.WNOHANG) == (0, 0)
+
+
+def test_the_readme_names_every_system_package_that_the_set_up_installs(monkeypatch):
+    asked = []
+    monkeypatch.setattr(debian, "install", asked.extend)
+    monkeypatch.setattr(build, "interpreter", str)
+    build.main([])
+    rows = re.findall(
+        r"(?m)^\| `make \w+` \| (?:those, and )?(.*) \|$", (ROOT / "README.md").read_text()
+    )
+    assert sorted(", ".join(rows).split(", ")) == asked
+
+
+@pytest.mark.parametrize("turned_off", ["", "1"])
+def test_installing_system_packages_is_announced_and_can_be_turned_off(
+    monkeypatch, capsys, turned_off
+):
+    ran = []
+    monkeypatch.setenv("CTDO_NO_APT", turned_off)
+    monkeypatch.setattr(os, "geteuid", lambda: 0)
+    monkeypatch.setattr(shutil, "which", lambda name: name if name == "apt-get" else None)
+    monkeypatch.setattr(subprocess, "run", lambda command, **_: ran.append(command[-1]))
+    debian.install(["cmake"])
+    assert ran == ([] if turned_off else ["update", "cmake"])
+    assert ("cmake" in capsys.readouterr().err) != bool(turned_off)
+
+
+def test_a_download_is_announced_before_it_begins_and_only_once(monkeypatch, capsys, tmp_path):
+    said = []
+    monkeypatch.setenv("CTDO_CACHE", str(tmp_path))
+    monkeypatch.setattr(cache, "run", lambda *_: said.append(capsys.readouterr().err))
+    for _ in range(2):
+        npm.node_modules.cache_clear()
+        npm.node_modules("left", "left@1.0.0")
+    assert said == [f"downloading left@1.0.0 from npm, into {tmp_path / 'left'}\n"]
+    assert not capsys.readouterr().err

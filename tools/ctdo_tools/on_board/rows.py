@@ -23,7 +23,7 @@ def _applied(function: "Function", kind: str, width: int, data: "bytes | bytearr
     return b"".join(packed)
 
 
-def through_console(function: "Function", kind: str, width: int, text: str) -> None:
+def through_console(function: "Function", kind: str, width: int, text: bytes) -> None:
     data, size = a2b_base64(text), 8 * width * struct.calcsize(kind)
     for at in range(0, len(data), size):
         print(b2a_base64(_applied(function, kind, width, data[at : at + size])).decode(), end="")

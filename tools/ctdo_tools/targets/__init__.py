@@ -5,11 +5,12 @@ import os
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.targets.base import CPython, Target
 
-NAMES = ("cpython", "float32", "pico", "m0", "m4f", "float30", "c")
+NAMES = ("cpython", "float32", "pico", "m0", "m4f", "float30", "1.23", "1.29", "c")
 HELP = (
     "where to compute: cpython (default), float32 (desktop MicroPython), pico (the Pico's own "
     "firmware, emulated), m0 or m4f (emulated Cortex-M0 or M4F), float30 (emulated, 30-bit "
-    "floats), c (a generated header, compiled here), or a board's serial port"
+    "floats), 1.23 or 1.29 (that MicroPython, in double precision), c (a generated header, "
+    "compiled here), or a board's serial port"
 )
 
 
@@ -24,6 +25,10 @@ def open_target(name: str) -> Target:
         from ctdo_tools.targets.pico.target import EmulatedPico
 
         return EmulatedPico()
+    if name in ("1.23", "1.29"):
+        from ctdo_tools.targets.webassembly import WebAssembly
+
+        return WebAssembly(name)
     if name == "c":
         from ctdo_tools.targets.c.host import Compiled
 

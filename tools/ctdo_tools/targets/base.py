@@ -61,7 +61,7 @@ class Target(ABC):
         return "d" if self.fraction_bits() > 23 else "f"
 
     def _exchange(self, data: bytes, arguments: str) -> bytes:
-        text = self.run(f"_rows.through_console({arguments}, {base64.b64encode(data).decode()!r})")
+        text = self.run(f"_rows.through_console({arguments}, {base64.b64encode(data)!r})")
         return b"".join(base64.b64decode(line) for line in text.split())
 
     def fraction_bits(self) -> int:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ctdo_tools.common.errors import Unavailable
-from ctdo_tools.targets import cache, debian, posix, source
+from ctdo_tools.targets import cache, debian, npm, posix, source
 from ctdo_tools.targets.pico import firmware, parts
 
 _BOARD_DIR = Path(__file__).parent / "board"
@@ -54,6 +54,8 @@ RECIPES = {
     "m4f": _board("m4f"),
     "float30": _board("m4f", "-DMICROPY_OBJ_REPR=MICROPY_OBJ_REPR_C"),
 }
+_WEBASSEMBLY = "@micropython/micropython-webassembly-pyscript"
+VERSIONS = {"1.23": "1.23.0", "1.29": "1.29.0-6"}  # of that npm package
 _AVR = ("gcc-avr", "avr-libc")
 # For the tests of the C headers: a program, and its packages. There is nothing to build.
 _TOOLCHAINS = {
@@ -66,6 +68,8 @@ _TOOLCHAINS = {
 def _packages(name: str) -> tuple[str, ...]:
     if name in _TOOLCHAINS:
         return _TOOLCHAINS[name][1]
+    if name in VERSIONS:
+        return npm.PACKAGES
     return firmware.PACKAGES if name in firmware.BUILDS else RECIPES[name].packages
 
 
@@ -90,6 +94,9 @@ def interpreter(name: str) -> Path:
     debian.check(_packages(name), name)
     if name in _TOOLCHAINS:
         return Path(_TOOLCHAINS[name][0])
+    if name in VERSIONS:
+        modules = npm.node_modules(f"micropython-{name}", f"{_WEBASSEMBLY}@{VERSIONS[name]}")
+        return modules / _WEBASSEMBLY / "micropython.mjs"
     if name in firmware.BUILDS:
         parts.environment(firmware.BUILDS[name].chip)
         return firmware.image(name)
@@ -101,7 +108,7 @@ def interpreter(name: str) -> Path:
 
 def main(names: list[str]) -> None:
     """Install and build what can be had, and say what cannot."""
-    names = names or [*RECIPES, *firmware.BUILDS, *_TOOLCHAINS]
+    names = names or [*RECIPES, *firmware.BUILDS, *VERSIONS, *_TOOLCHAINS]
     debian.install(sorted({package for name in names for package in _packages(name)}))
     for name in names:
         try:
