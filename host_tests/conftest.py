@@ -33,7 +33,7 @@ def need(request):
         if name != "cpython" and request.config.getoption("fast"):
             pytest.skip("only in make test")
         try:
-            return name in ("cpython", "stubs") or build.interpreter(name)
+            return name == "cpython" or build.interpreter(name)
         except Unavailable as error:
             (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(str(error))
 

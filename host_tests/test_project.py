@@ -107,8 +107,7 @@ def test_imports_run_one_way():
         assert text and not re.search(rf"(?m)^ *from ctdo\w*(\.| import .*\b)({names})\b", text)
 
 
-def test_a_cpython_only_call_fails_the_type_check(need, tmp_path):
-    need("stubs")
+def test_a_cpython_only_call_fails_the_type_check(tmp_path):
     if not (ROOT / "build/stubs/ready").exists():
         pytest.skip("needs MicroPython's stubs: `make test` installs them")
     (tmp_path / "a.py").write_text(
