@@ -1,7 +1,6 @@
 """Maxim's DS3231 clock on I2C, kept in UTC. Its alarm can switch the board's own supply."""
 
 import sys
-import time
 
 from ctdo import _check
 from ctdo._calendar import parts, unix_s
@@ -29,6 +28,8 @@ def _bcd(*values: int) -> "list[int]":
 
 def _free_bus(i2c: "I2c") -> None:
     """Pulse SCL, so that a chip which a reset cut off in mid-read lets go of SDA."""
+    import time
+
     from machine import Pin
 
     number = int(repr(i2c).partition("scl=")[2].partition(",")[0])  # it has no other way to say

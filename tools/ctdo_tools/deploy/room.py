@@ -19,6 +19,7 @@ _DAY_MS = 86_400_000
 _FAT_ENTRY = 32
 _FAT_LETTERS = 13  # of a long name, in each further entry
 _LITTLEFS_POINTERS = 8  # in a file's block, on average
+_LITTLEFS_TAGS = 8  # bytes, for each entry of a folder
 _SIMULATED_RECORDS = 1000  # ten days at 15 minutes, and a dozen blocks of a packed log
 _HEADER_COPIES = 3  # near the start of a packed log
 
@@ -40,18 +41,21 @@ class Disk:
             return math.ceil(size / self.block) * (size > self.inline)
         return math.ceil(size / (self.block - _LITTLEFS_POINTERS))
 
-    def _folder_blocks(self, names: set[str]) -> int:
-        if not self.fat:
-            return 4  # it has two, which statvfs counts twice, and the log goes by statvfs
-        entries = 2 + sum(map(_fat_entries, names))
-        return math.ceil(entries * _FAT_ENTRY / self.block)
+    def _folder_blocks(self, sizes: Mapping[str, int]) -> int:
+        if self.fat:
+            entries = 2 + sum(map(_fat_entries, sizes))
+            return math.ceil(entries * _FAT_ENTRY / self.block)
+        held = (size if size <= self.inline else _LITTLEFS_POINTERS for size in sizes.values())
+        listing = sum(held) + sum(_LITTLEFS_TAGS + len(name) for name in sizes)
+        # Each pair of blocks lists half a block, and the log's statvfs counts the first twice.
+        return 2 + 2 * math.ceil(2 * listing / self.block)
 
     def taken(self, sizes: Mapping[str, int]) -> int:
         """The bytes that files of these sizes take, with their folders."""
-        folders = collections.defaultdict(set)
+        folders: dict[PurePosixPath, dict[str, int]] = collections.defaultdict(dict)
         for path in map(PurePosixPath, sizes):
             for inner in (path, *path.parents[:-1])[:-1]:
-                folders[inner.parent].add(inner.name)
+                folders[inner.parent][inner.name] = sizes.get(str(inner), self.block)
         blocks = sum(map(self._blocks, sizes.values()))
         return self.block * (blocks + sum(map(self._folder_blocks, folders.values())))
 

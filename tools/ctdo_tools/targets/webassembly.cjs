@@ -18,11 +18,13 @@ function copy(files, source, target) {
 }
 
 async function serve() {
+  // First, because Node 20 can deadlock if it has nothing to wait on while it compiles WebAssembly.
+  const lines = readline.createInterface({ input: process.stdin })[Symbol.asyncIterator]();
   const { loadMicroPython } = await import(runtime);
   const printed = [];
   const python = await loadMicroPython({ heapsize: HEAP_BYTES, stdout: (line) => printed.push(`${line}\n`) });
   for (const folder of folders) copy(python.FS, folder, `/lib/${path.basename(folder)}`);
-  for await (const line of readline.createInterface({ input: process.stdin })) {
+  for await (const line of lines) {
     let error = "";
     try {
       python.runPython(JSON.parse(line));
