@@ -69,6 +69,7 @@ def test_what_a_port_would_refuse(check, name, more, cause):
         ("esp32", "COMMANDS = UART(1, tx=4)", "give UART(1) txbuf=2048"),
         ("esp32", f"{RTC}SLEEP = machine.lightsleep", "RTC drifts by minutes in sleep"),
         ("esp32", RTC, ""),
+        ("rpi_pico2", "SENSORS[0] = RBR(SENSORS[0].port, generation=4)", "give `schedule`"),
         ("esp32", f"{ON_THE_BUS}POWER = Pin(4)", "may clamp the bus"),
         ("esp32", ON_THE_BUS, ""),
         ("rpi_pico", "SENSORS[0].pumped = None", "give pumped=True for an SMP"),

@@ -7,7 +7,7 @@ import waters
 from ctdo import flags
 from ctdo.sensors import atlas
 from ctdo.sensors.rbr import RBR
-from ctdo.sensors.seabird import SBE37, SBE16plus
+from ctdo.sensors.seabird import SBE37, SBE49, SBE16plus
 from ctdo_tools.on_board import devices, i2c_devices, simulated
 from moorings import Mooring, tidal_water
 from rigs import Rig
@@ -17,11 +17,13 @@ from support import records
 pytestmark = pytest.mark.usefixtures("on_a_disk")
 
 
-@pytest.mark.parametrize("on_i2c", [True, False])
-def test_an_ezo_is_sent_only_the_settings_that_it_lacks(on_i2c):
+@pytest.mark.parametrize("on_i2c, reply_ms", [(True, 5), (False, 5), (False, 350)])
+def test_an_ezo_is_sent_only_the_settings_that_it_lacks(on_i2c, reply_ms):
     rig = Rig()
     kinds = {102: ("10.582", ""), 100: ("38000", "O,TDS,0"), 97: ("9.60", "O,%,0")}
     parts = {address: i2c_devices.Ezo(rig.time, *each) for address, each in kinds.items()}
+    for part in parts.values():
+        part.delay_ms = lambda _: reply_ms
     rtd, ec, do = (i2c_devices.I2c(parts) if on_i2c else rig.uart(p) for p in parts.values())
 
     def start():
@@ -139,6 +141,7 @@ OTHER = b"sch_optics 2026-06-10 11:24:14.125 41.0000 3.0000 20.0000\r\n"
     "lines, options",
     [
         (OTHER + b"polling" + CTD, {"polled": True}),
+        (OTHER + b"polling" + CTD, {"polled": True, "schedule": "sch_optics"}),
         (b"sch_CTD" + CTD + OTHER, {"schedule": "sch_CTD"}),
         (b"RBR 999999 sch_CTD" + CTD, {}),
     ],
@@ -149,9 +152,24 @@ def test_another_schedule_of_an_rbr_is_not_read_into_its_channels(lines, options
     assert sensor.bad == 0
 
 
-def test_two_schedules_are_not_mixed_and_draw_a_warning():
-    sensor, found = rbr(b"sch_CTD" + CTD + OTHER)
+def test_two_schedules_that_take_turns_are_both_refused():
+    sensor, found = rbr(OTHER + b"sch_CTD" + CTD)
+    assert {record["flags"] for record in found} == {flags.CTD_MISSING}
+    assert "give `schedule`" in sensor.problem
+
+
+def test_a_second_slower_schedule_is_not_mixed_in_and_draws_a_warning():
+    sensor, found = rbr(3 * (b"sch_CTD" + CTD) + OTHER)
     assert [record["conductivity"] for record in found] == [38] * 4
     assert sensor.status_warnings == {
         "schedule": "reading sch_ctd, not sch_optics: give `schedule`"
     }
+
+
+def test_an_sbe_49_has_its_whole_timeout_for_each_of_two_polls():
+    rig = Rig()
+    device = devices.SBE49(waters.sensed(waters.from_the_deck(waters.tides(), 90_000)))
+    device.period_ms, device.reply_ms = 0, 1500
+    rig.start([SBE49(rig.uart(device), polled=True)], INTERVAL_MS=60_000).run(300_000)
+    expected = [waters.tides()(ms - 90_000).salinity for ms in (126_000, 186_000, 246_000)]
+    assert [record["salinity"] for record in records(rig.lines)[2:]] == approx(expected, abs=0.02)

@@ -28,6 +28,7 @@ if False:  # for type checkers; the compiler drops it
 
 _SETTING_MS = 300
 _RETRY_MS = 50
+_QUERY_MS = 900  # after which a setting is taken to be wrong
 _WEATHER = 0.03  # the share by which it moves the air's pressure
 _DONE, _WORKING = 1, 254
 
@@ -117,9 +118,10 @@ class _Ezo(Sensor):
                     return line
                 if line != b"*OK":
                     raise OSError("%r after %s" % (line[:8], command))
-            if command != "R":
+            if command != "R" and (command[-1] != "?" or wait_ms >= _QUERY_MS):
                 return b""
             yield _RETRY_MS
+            wait_ms += _RETRY_MS
 
     def _prepare(self) -> "Steps":
         """No setting is sent to a circuit that is not answering."""

@@ -51,9 +51,9 @@ class RBR(SerialSensor):
         super().__init__(uart, self._fields.channels, command, **options)
         if schedule is not None and not isinstance(schedule, str):
             raise _check.refuse("schedule", schedule, "text")
-        self._schedule = (schedule or ("polling" if self.polled else "")).lower().encode()
-        self._label = b""  # with no `schedule`, the first that has come twice
-        self._earlier_labels = (b"", b"")
+        self.generation = generation
+        self.schedule = ("polling" if self.polled else schedule or "").lower().encode()
+        self._label = self._last_label = self._other_label = b""  # with no `schedule`
         if _check.choice("absolute", absolute, (True, False)) and "pressure" in self.channels:
             self.applied["absolute_pressure"] = True
         if "oxygen" in self.channels:
@@ -65,12 +65,12 @@ class RBR(SerialSensor):
         if not line or (b"=" in line and not own_error(line)):
             return None
         label, texts = _split(self._without_crc(line).lower())
-        if texts and label and self._schedule and label != self._schedule:
+        if texts and label and self.schedule and label != self.schedule:
             self.problem = self.problem or "a line of schedule " + printable(label)[:40]
             return None
         if len(texts) != self._fields.count:
             raise ValueError("%d values, and `fields` names %d" % (len(texts), self._fields.count))
-        if label and not self._schedule:
+        if label and not self.schedule:
             self._check_label(label)
         values = blank()
         self.status_warnings.pop("channel", None)
@@ -86,18 +86,19 @@ class RBR(SerialSensor):
         return values
 
     def _check_label(self, label: bytes) -> None:
-        """Keep to one schedule. A label that has come only once may be a damaged one."""
-        if label == self._label:
-            return
-        is_repeated = label in self._earlier_labels
-        self._earlier_labels = (self._earlier_labels[1], label)
-        if self._label:
-            if is_repeated:
-                names = printable(self._label)[:24], printable(label)[:24]
-                self.status_warnings["schedule"] = "reading %s, not %s: give `schedule`" % names
-            raise ValueError("a line of another schedule")
-        if is_repeated:
+        """Keep to the first schedule that sends two lines in a row. Any one may be damaged."""
+        last, self._last_label = self._last_label, label
+        if not self._label and label == last:
             self._label = label
+        if label == self._label or not last:
+            return
+        if not self._label:
+            self._values = None  # which may be of either
+        elif label == self._other_label:
+            names = printable(self._label)[:24], printable(label)[:24]
+            self.status_warnings["schedule"] = "reading %s, not %s: give `schedule`" % names
+        self._other_label = label
+        raise ValueError("lines of two schedules: give `schedule`")
 
     def _without_crc(self, line: bytes) -> bytes:
         """A CRC is held to once one has matched, in case some firmware computes it otherwise."""

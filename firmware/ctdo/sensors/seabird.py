@@ -106,6 +106,7 @@ class _SeaBird(SerialSensor):
             bits = self._pump.flags_for(values[CONDUCTIVITY], self._stepped_ms, self.problem)
             if bits is None:
                 self._asked, self._values = False, None
+                self._deadline_ms = self._stepped_ms + self._timeout_ms  # for the second poll
                 return
             self.reading_flags = bits
         super()._take(values)

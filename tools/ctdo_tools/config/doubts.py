@@ -63,6 +63,8 @@ def _sensors(sensors: Sequence[Sensor]) -> Iterator[str]:
         yield from (f"{sensor.name}: {text}" for text in sensor.status_warnings.values())
         if isinstance(sensor, SBE37) and sensor.polled and sensor.pumped is None:
             yield "SBE37 may not pump: give pumped=True for an SMP or ODO, or False for an SM"
+        if isinstance(sensor, RBR) and sensor.generation == 4 and not sensor.schedule:
+            yield "RBR may read another schedule's lines: give `schedule` the label of yours"
         oxygen = sensor.applied.get("oxygen") or {}
         is_lone = isinstance(sensor, RBR) and not {"conductivity", "pressure"} & {*sensor.channels}
         if is_lone and oxygen.get("depth", "") is None:
