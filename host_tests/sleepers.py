@@ -25,6 +25,8 @@ def run_until(rig, end_ms, reset=None):
 class Sleeper(Mooring):
     """It boots again after each deep sleep, and whenever the clock's alarm gives it power."""
 
+    boot_ms = 1200
+
     def __init__(self, how, **settings):
         super().__init__()
         self.settings = settings | {"LOG_FOLDER": "log"}
@@ -39,7 +41,7 @@ class Sleeper(Mooring):
 
     def reset(self, cause="software", after_ms=0):
         self.reset_cause, self.asleep_ms = cause, self.asleep_ms + after_ms
-        self.time.now += after_ms + 1200
+        self.time.now += after_ms + self.boot_ms
         self.instrument.log = None  # no `finally` outlives a reset
         raise Stop
 

@@ -1,6 +1,7 @@
 """A disk that fails and recovers: MicroPython's own FAT, on a simulated card."""
 
 import contextlib
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,6 +9,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.reading import sentences
 from ctdo_tools.reading.lines import Lines
 from ctdo_tools.targets.desktop import Desktop
+from rigs import Rig
 from support import csv_rows, dated, parsed, program, records
 
 pytestmark = pytest.mark.parametrize("log_format", ["text", "packed"])
@@ -56,6 +58,7 @@ def a_day(micropython, ctdo, folder, log_format, faults):
     rows = [row for row in csv_rows(out) if row["sequence"]]
     assert all(row["utc"] for row in rows)
     assert len(records(live)) == 96
+    assert "restarts" not in err
     return live, whole_lines(folder), rows, starts
 
 
@@ -67,7 +70,8 @@ def test_a_card_that_is_out_for_three_hours_costs_nothing(
     assert [int(row["sequence"]) for row in rows] == list(range(96))
     assert dated(logged) == dated(live)
     (report,) = reports(logged)
-    assert "no SD card" in report.text if not hours[0] else "EIO" in report.text
+    assert report.text.startswith("resumed" if hours[0] else "began")
+    assert report.text.endswith("EIO" if hours[0] else "no SD card")
     assert [each.text[:7] for each in (reports(live)[0], reports(live)[-1])] == ["stopped", "ok"]
 
 
@@ -87,3 +91,28 @@ def test_a_bad_sector_is_passed_over(micropython, ctdo, tmp_path, log_format):
     _, logged, rows, _ = a_day(micropython, ctdo, tmp_path / "logs", log_format, faults)
     assert len(rows) == 96
     assert reports(logged)
+
+
+def test_the_last_report_counts_every_outage(micropython, ctdo, tmp_path, log_format):
+    faults = "(0, 0), lambda card, _: card.time.now // 3600000 % 12 in range(1, 10)"
+    _, logged, rows, _ = a_day(micropython, ctdo, tmp_path / "logs", log_format, faults)
+    first, last = (report.counts["missed"] for report in reports(logged))
+    assert 0 < first < last == 96 - len(rows)
+
+
+def test_a_line_that_lacks_only_its_end_is_not_written_again(tmp_path, log_format):
+    """A reader takes it for whole."""
+    rig = Rig().oceanographic(LOG_FOLDER=str(tmp_path), LOG_SYNC_S=10, LOG_FORMAT=log_format)
+    real = rig.instrument.log._file
+
+    def write(data):
+        real.write(data[:-2])
+        raise OSError(5)
+
+    rig.instrument.log._file = SimpleNamespace(write=write, close=real.close)
+    rig.run(30_000).instrument.log.write()
+    found = []
+    for path in sorted(tmp_path.iterdir()):
+        with Lines(str(path), None) as lines:
+            found += records(text.encode() for _, text in lines if text.startswith("$"))
+    assert [record["sequence"] for record in found] == list(range(15))

@@ -1,5 +1,6 @@
 """Switched sensors, bursts, sleep and the battery, on simulated time."""
 
+import itertools
 import json
 import math
 
@@ -11,7 +12,9 @@ from ctdo.instrument import clocks
 from ctdo.instrument.log import Log
 from ctdo.instrument.loop import Instrument
 from ctdo.sensors.ds3231 import DS3231
+from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37
+from ctdo_tools.on_board import devices
 from ctdo_tools.reading import sentences
 from ctdo_tools.reading.lines import Lines
 from moorings import CLOCK_ADDRESS, Mooring, tidal_water
@@ -147,6 +150,50 @@ def test_wakes_without_their_card_are_counted_in_the_log_once_it_is_back(tmp_pat
     assert sum(each.counts["missed"] for each in troubles) == 8
     assert [bool(record["unix_ms"]) for record in dated(lines)] == [True] * 12
     assert rig.asleep_ms > 4.8 * HOUR_MS
+
+
+@pytest.mark.parametrize("how", ["alarm", "board"])
+@pytest.mark.parametrize("boot_ms", range(0, 1000, 200))
+def test_a_sample_that_ends_before_its_round_second_still_leads_to_sleep(how, boot_ms):
+    """A clock that reads whole seconds lets a wake come up to half a second early."""
+    rig = Sleeper(how)
+    rig.boot_ms, rig.ports[0] = boot_ms, rig.uart(devices.RBR(tidal_water))
+    start = rig.start
+    rig.start = lambda sensors, *given, **config: start(
+        [RBR(rig.ports[0], polled=True), sensors[1]], *given, **config
+    )
+    assert rig.live(3 * HOUR_MS).asleep_ms > 2.7 * HOUR_MS
+    assert len(records(rig.lines)) == 12
+
+
+def test_a_card_that_is_slow_to_fail_does_not_trip_the_watchdog():
+    """micropython-lib's sdcard.py gives up after 5 s."""
+
+    def mount():
+        rig.time.now += 5000
+        raise OSError("timeout waiting for v2 card")
+
+    rig, fed = Sleeper("alarm", LOG_MOUNT=mount), [0]
+    rig.boot("power", **rig.settings)
+    with pytest.raises(Stop):
+        rig.instrument.run(lambda: fed.append(rig.time.now))
+    assert max(b - a for a, b in itertools.pairwise(fed)) < 8000
+    assert len(records(rig.lines)) == 1
+
+
+def test_a_board_that_usb_keeps_on_counts_no_record_that_it_kept(tmp_path):
+    def mount():
+        if rig.time.now < 2 * HOUR_MS:
+            raise OSError("no SD card")
+
+    rig = Sleeper("alarm", LOG_MOUNT=mount)
+    rig.lose_power = lambda: None
+    rig.live(3 * HOUR_MS)
+    lines = logged(tmp_path / "log/00001.log")
+    assert len(records(lines)) == 12
+    assert [s.counts["missed"] for s in parsed(lines, sentences.Status) if s.source == "log"] == [
+        0
+    ]
 
 
 def test_with_a_stopped_clock_it_still_sleeps_and_with_none_it_stays_awake(tmp_path):

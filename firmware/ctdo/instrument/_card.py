@@ -13,15 +13,18 @@ class Card:
     def __init__(self, mount: "Callable[[], object]") -> None:
         self._mount, self.is_mounted = mount, False
         self._points: "list[str]" = []
+        self.feed: "Callable[[], object]" = int  # the watchdog: a card can take 5 s to fail
 
     def __call__(self) -> None:
         if self.is_mounted:
             return
         before = os.listdir("/")
+        self.feed()
         try:
             self._mount()
             self.is_mounted = True
         finally:
+            self.feed()
             # Only what the function mounted is ours to unmount, and never the board's own flash.
             after = os.listdir("/")
             self._points = [name for name in set(after) if after.count(name) > before.count(name)]

@@ -19,6 +19,7 @@ if False:  # for type checkers; the compiler drops it
 
 _BOOT_MS = 3000  # allowed for
 _SHORTEST_MS = 3000  # a shorter sleep saves nothing, and its alarm might be missed
+_EARLY_MS = 2000  # by a clock that reads whole seconds, a wake can be over before its round time
 _LONGEST_RP2_MS = 3600000  # it can sleep for 71 minutes
 
 
@@ -47,9 +48,10 @@ class DeepSleep:
                 raise OSError("the clock stands still")
         return self.unix_ms()
 
-    def _until_boot_ms(self, unix_ms: int) -> int:
-        interval_ms = self._settings["interval_ms"]
-        return interval_ms - unix_ms % interval_ms - self._settings["warm_up_ms"] - _BOOT_MS
+    def _until_boot_ms(self, unix_ms: int, has_sampled: bool) -> int:
+        interval_ms, early_ms = self._settings["interval_ms"], _EARLY_MS if has_sampled else 0
+        until_wake_ms = interval_ms - (unix_ms + early_ms) % interval_ms + early_ms
+        return until_wake_ms - self._settings["warm_up_ms"] - _BOOT_MS
 
     def after_boot(self) -> None:
         """Call this before the watchdog starts. After a power-up it stays awake, for the bench."""
@@ -62,8 +64,9 @@ class DeepSleep:
                 is_due = note and not self.is_worth_it(
                     note["origin_ms"] + note["wake_ms"] - unix_ms
                 )
-                if not is_due and self._until_boot_ms(unix_ms) >= _SHORTEST_MS:
-                    self._sleep_board(self._until_boot_ms(unix_ms))
+                sleep_ms = self._until_boot_ms(unix_ms, bool(note))
+                if not is_due and sleep_ms >= _SHORTEST_MS:
+                    self._sleep_board(sleep_ms)
         except OSError:
             pass  # with no clock it stays awake, and the status says why
 
@@ -94,7 +97,7 @@ class DeepSleep:
     def sleep(self) -> None:
         """It returns if the board has power from elsewhere, such as USB."""
         unix_ms = self._running_unix_ms()
-        sleep_ms = self._until_boot_ms(unix_ms)
+        sleep_ms = self._until_boot_ms(unix_ms, True)
         if sleep_ms < _SHORTEST_MS:
             return
         if self._by_alarm:

@@ -31,21 +31,18 @@ def _next_number(folder: str) -> int:
     return highest + 1
 
 
-class Outage:
-    """A time without the disk, and its cost. `path` is the file that was open."""
+def _size(path: str) -> int:
+    try:
+        return os.stat(path)[6]
+    except OSError:
+        return 0
 
-    def __init__(self, cause: str, path: str = "", errors: int = 0, missed: int = 0) -> None:
-        self.cause, self._path, self.errors, self.missed = cause, path, errors, missed
 
-    def saved_bytes(self) -> int:
-        try:
-            return os.stat(self._path)[6] if self._path else 0
-        except OSError:
-            return 0
-
-    def status(self, time_ms: int) -> bytes:
-        counts = record.counts(errors=self.errors, missed=self.missed)
-        return record.status(time_ms, "log", counts, "resumed after a disk error: " + self.cause)
+def disk_status(
+    time_ms: int, cause: str, errors: int, missed: int, verb: str = "resumed"
+) -> bytes:
+    counts = record.counts(errors=errors, missed=missed)
+    return record.status(time_ms, "log", counts, "%s after a disk error: %s" % (verb, cause))
 
 
 class Log:
@@ -68,7 +65,9 @@ class Log:
     ) -> None:
         """With a `path`, it continues that file."""
         self.problem = ""
-        self.outage: "Outage | None" = None  # while it is trying again
+        self.outage = ""  # its cause, while the log is trying again
+        self.errors = self.missed = 0  # failed tries, and records that could not be held
+        self._last_path = ""  # of the last file that opened
         self.time_sentence: "Callable[[int], bytes] | None" = None  # to date a file after one
         self.path, self._packer = path, packer
         self._mount: "Any" = mount
@@ -77,7 +76,7 @@ class Log:
         # A quiet moment for the sync is sought from this long before the deadline.
         self._early_ms = max(interval_ms, min(sync_ms // 2, 3000))
         self._lines: "list[bytes]" = []
-        self._ends: "list[int]" = []  # the file's size after each of those that it has been given
+        self._ends: "list[int]" = []  # for those given to the file, its size once each can be read
         self._held_bytes = self._size_bytes = self._room_bytes = self._time_ms = 0
         self._retry_ms = _FIRST_RETRY_MS
         self._file: "Any" = None
@@ -110,6 +109,7 @@ class Log:
             for piece in self._pieces(list(first_lines)):
                 self._put(piece)
             self._file.flush()
+        self._last_path = self.path
 
     def _pieces(self, lines: "list[bytes]") -> "list[bytes]":
         """Joined, text lines would need a large piece of the heap."""
@@ -137,17 +137,24 @@ class Log:
         self.problem = "stopped: " + cause
         # A failing card can read as full, so it gets one more try.
         if is_full and (self.outage or not self._mount):
-            self.outage, self._lines, self.deadline_ms = None, [], None
+            self.outage, self._lines, self.deadline_ms = "", [], None
             return
-        self.outage = self.outage or Outage(cause, self.path)
-        self.outage.errors += 1
+        self.outage, self.errors = self.outage or cause, self.errors + 1
         self.problem += "; trying again"
         self.deadline_ms = self._time_ms + self._retry_ms
         self._retry_ms = min(2 * self._retry_ms, _LONGEST_RETRY_MS)
 
-    def _begin_again(self, outage: "Outage") -> None:
-        first_lines = [self.time_sentence(self._time_ms)] if self.time_sentence else []
-        first_lines.append(outage.status(self._time_ms))
+    def _first_lines(self) -> "list[bytes]":
+        """For a file after an outage: the date of the oldest record held, and what happened."""
+        verb = "resumed" if self._last_path else "began"
+        lines = [disk_status(self._time_ms, self.outage, self.errors, self.missed, verb)]
+        if self.time_sentence:
+            times = [int(line.split(b",")[3].decode()) for line in self.held_records()[:1]]
+            lines.insert(0, self.time_sentence(times[0] if times else self._time_ms))
+        return lines
+
+    def _begin_again(self) -> None:
+        first_lines, old_path = self._first_lines(), self._last_path
         # First as it is mounted, since only then has FAT kept a bad sector out of the new file.
         try:
             self.path = ""
@@ -159,10 +166,10 @@ class Log:
             self._mount.unmount()
             self.path = ""
             self._open(first_lines)
-        saved_bytes = outage.saved_bytes()
+        saved_bytes = _size(old_path) if self._ends else 0
         while self._ends and self._ends[0] <= saved_bytes:  # or they would be in both files
             self._drop_oldest()
-        self.outage, self.problem, self._ends = None, "", []
+        self.outage, self.problem, self._ends = "", "", []
 
     def _drop_oldest(self) -> bytes:
         self._held_bytes -= len(self._lines[0])
@@ -177,10 +184,10 @@ class Log:
             if self.deadline_ms is None:
                 self.deadline_ms = time_ms + self._sync_ms
             while self.outage and self._held_bytes > _HELD_BYTES:
-                self.outage.missed += self._drop_oldest().startswith(_RECORD)
+                self.missed += self._drop_oldest().startswith(_RECORD)
 
-    def held_records(self) -> int:
-        return len([line for line in self._lines if line.startswith(_RECORD)])
+    def held_records(self) -> "list[bytes]":
+        return [line for line in self._lines if line.startswith(_RECORD)]
 
     def due_ms(self) -> "int | None":
         """From when a write is wanted: 0 for at once, and None if nothing waits."""
@@ -205,10 +212,13 @@ class Log:
         outage = self.outage
         try:
             if outage:
-                self._begin_again(outage)
+                self._begin_again()
             for piece in self._pieces(self._lines):
+                if self._packer:
+                    self._ends = [self._size_bytes + len(piece)] * len(self._lines)
+                else:
+                    self._ends.append(self._size_bytes + len(piece) - len(b"\r\n"))
                 self._put(piece)
-                self._ends += [self._size_bytes] * (len(self._lines) if self._packer else 1)
             if must_sync:
                 self._file.flush()
                 self.deadline_ms = None

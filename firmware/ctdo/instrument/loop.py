@@ -11,6 +11,7 @@ from ctdo.instrument.pipeline import INPUT_COUNT, Pipeline
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
+    from typing import Any
 
     from ctdo._types import Result, Time
     from ctdo.instrument._deployment import Deployment
@@ -30,6 +31,7 @@ class Instrument:
         self.sequence = self.skipped = self.errors = 0  # records, slots overrun, and faults
         self.problem = ""  # the last of those faults
         self._sensors = hardware["sensors"]
+        self._card: "Any" = hardware["log_mount"]
         self._sources = [Source(sensor) for sensor in self._sensors]
         if hardware["sleep"]:
             from ctdo.instrument._sleep import LightSleep
@@ -88,6 +90,8 @@ class Instrument:
 
     def run(self, feed: "Callable[[], None] | None" = None) -> None:
         """Sample for ever, calling `feed` for the watchdog. The log is synced on the way out."""
+        if feed and self._card:
+            self._card.feed = feed
         self.start()
         try:
             while True:

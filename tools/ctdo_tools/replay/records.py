@@ -59,7 +59,8 @@ class Records:
         self._dater: Dater[Entry] = Dater()
         self._last: Entry | None = None  # that was a record
         self._lines: Lines | None = None
-        self._done = 0
+        self._done = self._disk_errors = 0
+        self._is_resumed = False  # this file takes up a run whose last file failed
         entries = self._all(given)
         # The first record shows the header, and that there is something to read.
         early = [next(entries)]
@@ -115,6 +116,7 @@ class Records:
         run = before.run if before and before.run.has(header) else Run(header, self.changes)
         extras, spoilt = None, 0  # since the last record
         dater.new_file()
+        self._is_resumed = False
         for number, line, found in stream:
             if isinstance(found, sentences.Damaged):
                 if _RECORD_SHAPE.fullmatch(line):
@@ -163,7 +165,8 @@ class Records:
             missing = sequence - int(last.sample.cells[0]) - 1
             introduced = is_first or entry.run is not last.run
             starts = missing < 0 or time_ms < int(last.sample.cells[1])
-            starts |= entry.run is not last.run or (is_first and missing != spoilt)
+            is_new_file = is_first and missing != spoilt and not self._is_resumed
+            starts |= entry.run is not last.run or is_new_file
         # Two runs of one config can fill their files at the same record.
         after_gap = missing > spoilt or (is_first and not follows)
         missing = 0 if starts else missing
@@ -172,6 +175,10 @@ class Records:
         self._dater.record(self._last, step)
 
     def _status(self, status: sentences.Status, run: Run, file: str) -> None:
+        if status.source == "log" and " after a disk error" in status.text:
+            self._is_resumed = status.text.startswith("resumed")
+            self._disk_errors += 1
+            self.news["disk"] = f"disk errors after which the log went on: {self._disk_errors}"
         if status.text != "ok" and (status.source in self.news or len(self.news) < _MOST_NEWS):
             where = f" of {file}" * (self.count > 1)
             self.news[status.source] = f"at {status.time_ms / 1000:.0f} s{where} it said {status}"
