@@ -92,6 +92,19 @@ def test_a_pump_runs_once_at_each_wet_wake_and_at_no_dry_one(deep):
     assert [record["temperature"] for record in found[8:]] == approx(expected, abs=1e-3)
 
 
+def test_a_drivers_own_attribute_named_state_does_not_stop_deep_sleep():
+    """A driver written for an earlier release may well have one."""
+    rig = Sleeper("alarm")
+    start = rig.start
+
+    def start_with_state(sensors, *given, **config):
+        sensors[0].state = sensors[0].resume = "idle"
+        start(sensors, *given, **config)
+
+    rig.start = start_with_state
+    assert [record["sequence"] for record in records(rig.live(HOUR_MS).lines)] == [0, 1, 2, 3]
+
+
 def test_with_no_wake_file_a_deep_sleeper_looks_before_it_pumps():
     rig = Sleeper("alarm")
     rig.settings["LOG_FOLDER"] = None

@@ -82,7 +82,7 @@ class Boots:
             source.told, source.told_ms = (lost, warnings), told_ms
         for source, state in zip(it.sources, note.get("sensors", ())):
             if state is not None:
-                source.sensor.resume(state)
+                source.sensor.after_deep_sleep(state)
         if it.packer:
             it.packer = type(it.packer)(it.header, note["packer"])
         it.outputs.open(it.header, it.packer, note["path"])
@@ -121,7 +121,7 @@ class Boots:
             "wake_ms": it.wakes.wake_ms,
             "loop": (it.instrument.sequence, it.instrument.skipped, it.instrument.errors),
             "sources": sources,
-            "sensors": [source.sensor.state() for source in it.sources],
+            "sensors": [source.sensor.before_deep_sleep() for source in it.sources],
             "utc": it.timekeeper and it.timekeeper.state(),
             "packer": it.packer and it.packer.state(),
         }

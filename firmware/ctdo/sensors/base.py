@@ -150,12 +150,12 @@ class Sensor:
         self._measurement = self.due_ms = self._values = None
         self.restart()
 
-    def state(self) -> object:
-        """What must outlast a DEEP_SLEEP, as anything that JSON can hold."""
+    def before_deep_sleep(self) -> object:
+        """Return what the driver must remember at its next wake, as anything that JSON holds."""
         return None
 
-    def resume(self, state: "Any") -> None:
-        """Called after a DEEP_SLEEP, with what `state` gave if that was not None."""
+    def after_deep_sleep(self, state: "Any") -> None:
+        """Take back what `before_deep_sleep` returned. It is not called if that was None."""
 
     def quiet(self, now_ms: int) -> bool:
         """Whether a flash write, which stops interrupts, would lose nothing now."""

@@ -94,10 +94,10 @@ class _SeaBird(SerialSensor):
         else:
             super().power_off()
 
-    def state(self) -> object:
+    def before_deep_sleep(self) -> object:
         return self._pump and (self._pump.is_resting, self._pump.retry_ms)
 
-    def resume(self, state: "Any") -> None:
+    def after_deep_sleep(self, state: "Any") -> None:
         if self._pump:
             self._pump.is_resting, self._pump.retry_ms = state
 
