@@ -380,7 +380,7 @@ def test_atlas_circuits(on_i2c):
     rig = rigs.Rig()
     parts = [
         i2c_devices.Ezo(rig.time, *each)
-        for each in (("10.582", "", 850), ("38000",), ("9.60", "O,%,0"))
+        for each in (("10.582", "RTD", 850), ("38000", "EC"), ("9.60", "DO"))
     ]
     i2c = i2c_devices.I2c(dict(zip((102, 100, 97), parts, strict=True)))
     buses = [i2c if on_i2c else rig.uart(part) for part in parts]

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.usefixtures("on_a_disk")
 @pytest.mark.parametrize("on_i2c, reply_ms", [(True, 5), (False, 5), (False, 350)])
 def test_an_ezo_is_sent_only_the_settings_that_it_lacks(on_i2c, reply_ms):
     rig = Rig()
-    kinds = {102: ("10.582", ""), 100: ("38000", "O,TDS,0"), 97: ("9.60", "O,%,0")}
+    kinds = {102: ("10.582", "RTD"), 100: ("38000", "EC"), 97: ("9.60", "DO")}
     parts = {address: i2c_devices.Ezo(rig.time, *each) for address, each in kinds.items()}
     for part in parts.values():
         part.delay_ms = lambda _: reply_ms

@@ -192,7 +192,7 @@ def ezo(request, time):
     """Makes the bus of an EZO circuit that gives this text as its reading."""
 
     def bus(address, text):
-        circuit = i2c_devices.Ezo(time, text, "")
+        circuit = i2c_devices.Ezo(time, text, {97: "DO", 100: "EC", 102: "RTD"}[address])
         if request.param == "I2C":
             return i2c_devices.I2c({address: circuit})
         return simulated.Uart(time, circuit)

@@ -49,7 +49,7 @@ def test_circuits_that_were_off_are_set_up_again():
     rig = Rig()
 
     def power(on):
-        rig.bus.parts[100].tidy = False  # as if it had forgotten
+        rig.bus.parts[100].outputs_off.clear()  # as if it had forgotten
 
     found = records(
         rig.low_cost(POWER=power, WARM_UP_MS=1000, INTERVAL_MS=60_000).run(200_000).lines

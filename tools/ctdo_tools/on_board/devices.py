@@ -73,7 +73,7 @@ class SBE49(Device):
 class RBR(Device):
     """Generation 3, with absolute pressure."""
 
-    baud = 115200
+    baud = 115200  # as docs/sensors.md has the user set it; the factory's rate is not known
     reply_ms = 200
 
     def __init__(self, water: "Water") -> None:

@@ -11,7 +11,8 @@ MS5837_ADC = {0x4A: 4958179, 0x5A: 6815414}
 TSYS01_PROM = [0, 28446, 24926, 36016, 32791, 40781, 0, 0]
 TSYS01_PROM[7] = -sum((word >> 8) + word for word in TSYS01_PROM) & 0xFF
 TSYS01_ADC = {0x48: 9378708}
-_OUTPUTS = {"O,TDS,0": ("EC,TDS,S,SG", "EC"), "O,%,0": ("%,mg", "mg")}  # with it, and without
+# What each EZO circuit can report, in its order. An RTD has no choice of outputs.
+_EZO_OUTPUTS = {"EC": ("EC", "TDS", "S", "SG"), "DO": ("%", "mg"), "RTD": ()}
 
 
 class Chip:
@@ -35,26 +36,44 @@ class Chip:
 
 
 class Ezo(Device):
-    """An EZO circuit that was left with other settings, and answers on I2C or a UART.
+    """An EZO circuit that was left with every output on, and answers on I2C or a UART.
 
-    `extra` turns its second output off, and so says which circuit it is. Replies to queries have
-    the forms in Atlas's datasheets.
+    `reading` is its µS/cm, mg/L or °C. Its other outputs read 1.0.
     """
 
     reply_ms = 5
 
-    def __init__(self, time: Time, reading: str, extra: str = "O,TDS,0", ms: int = 600) -> None:
-        self.time, self.reading, self.extra, self.ms = time, reading, extra, ms
+    def __init__(self, time: Time, reading: str, kind: str = "EC", ms: int = 600) -> None:
+        self.time, self.reading, self.ms = time, reading, ms
         self.commands: "list[str]" = []
         self.text: "str | None" = None
-        self.tidy, self.ready = not extra, 0
-        self.settings = {"C": "1", "S": "37.5,ppt" if extra else "c", "P": "90.25"}
+        self.ready = 0
+        self._outputs = _EZO_OUTPUTS[kind]
+        self.outputs_off: "set[str]" = set()
+        self.settings = {"C": "1", "S": "c" if kind == "RTD" else "37.5,ppt", "P": "90.25"}
         self.stored = 0  # writes to its EEPROM
 
+    def _outputs_on(self) -> "list[str]":
+        return [name for name in self._outputs if name not in self.outputs_off]
+
+    def _measure(self) -> str:
+        if not self._outputs:
+            return self.reading
+        return ",".join([self.reading if n in ("EC", "mg") else "1.0" for n in self._outputs_on()])
+
     def _query(self, name: str) -> str:
-        if name == "O":
-            return "?,O," + _OUTPUTS.get(self.extra, ("", ""))[self.tidy]
-        return ("?,%s,%s" if name == "P" else "?%s,%s") % (name, self.settings[name])
+        """Return its reply. Those for O and P have a comma after the question mark."""
+        value = ",".join(self._outputs_on()) if name == "O" else self.settings[name]
+        return ("?,%s,%s" if name in ("O", "P") else "?%s,%s") % (name, value)
+
+    def _store(self, name: str, value: str) -> None:
+        self.stored += 1
+        if name != "O":
+            self.settings[name] = value
+        elif value.endswith(",0"):
+            self.outputs_off.add(value[:-2])
+        else:
+            self.outputs_off.discard(value[:-2])
 
     def write(self, data: bytes) -> None:
         command = bytes(data).decode()
@@ -62,12 +81,11 @@ class Ezo(Device):
         self.commands = self.commands[-20:] + [command]
         self.ready, self.text = self.time.now + (self.ms if command == "R" else 300), ""
         if command == "R":
-            self.text = self.reading + ("" if self.tidy else ",1.0")
+            self.text = self._measure()
         elif value == "?":
             self.text = self._query(name)
         elif name != "T":
-            self.settings[name], self.stored = value, self.stored + 1
-            self.tidy = self.tidy or command == self.extra
+            self._store(name, value)
 
     def read(self, count: int) -> bytes:
         if self.time.now < self.ready:
@@ -105,6 +123,6 @@ def low_cost_bus(time: Time) -> I2c:
             0x77: Chip(time, TSYS01_PROM, TSYS01_ADC, 10),
             0x76: Chip(time, MS5837_PROM, MS5837_ADC, 19),
             100: Ezo(time, "38000"),
-            97: Ezo(time, "9.60", "O,%,0"),
+            97: Ezo(time, "9.60", "DO"),
         }
     )
