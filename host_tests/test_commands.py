@@ -9,26 +9,13 @@ from pytest import approx
 from ctdo_tools.reading import sentences
 from mangling import mangled
 from moorings import START_S, Mooring
-from rigs import Rig
+from rigs import CommandPort, Rig
 from support import dated, parsed, records
 
 pytestmark = pytest.mark.usefixtures("on_a_disk")
 
 
-class Controller:
-    def __init__(self):
-        self.typed, self.lines = b"", []
-
-    def any(self):
-        return len(self.typed)
-
-    def read(self, count):
-        data, self.typed = self.typed[:count], self.typed[count:]
-        return data
-
-    def write(self, line):
-        self.lines.append(line)
-
+class Controller(CommandPort):
     def ask(self, rig, command, limit_ms=10_000):
         """The reply's lines, and its verdict."""
         self.typed, self.lines, end_ms = command + b"\r\n", [], rig.time.now + limit_ms

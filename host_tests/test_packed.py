@@ -18,7 +18,7 @@ from ctdo import compute
 from ctdo.instrument import record
 from ctdo.instrument._packed import MARKER, Packer
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.on_board.physics import AanderaaResponse, Foil
+from ctdo_tools.on_board.physics import Foil, aanderaa_factor
 from ctdo_tools.reading.lines import Lines
 from ctdo_tools.reading.packed import Reader
 from support import ROOT
@@ -44,7 +44,7 @@ def mooring(sea, count, first=0):
         seasons = (0, 5 * math.sin(number * 2 * math.pi / YEAR), 0, 0)
         truth = [sum(parts) for parts in zip(tide(now), eddies, seasons, strict=True)]
         c, t, p, o2 = water = waters.sensed(lambda _, truth=truth: truth)(now)
-        raw, foil_t, phase = Foil(lambda _, now=water: now, AanderaaResponse(), 0, 0).read(now)
+        raw, foil_t, phase = Foil(lambda _, now=water: now, aanderaa_factor, 0, 0).read(now)
         noisy = ((c, 3e-4), (t, 2e-4), (p, 0.005), (raw, 0.1), (foil_t, 0.003), (phase, 0.005))
         inputs = [chance.gauss(*each) for each in noisy]
         inputs[0] = round(inputs[0], 4)  # an SBE 37 gives S/m with five decimals

@@ -48,7 +48,7 @@ def test_a_cell_is_as_warm_as_lueck_and_picklo_say():
 def test_a_foil_lags_in_partial_pressure_and_its_thermistor_by_itself():
     water = waters.sensed(lambda ms: (0.01, 20 - 10 * (ms > 0), 0, 100))
     prompt, slow = (
-        physics.Foil(water, physics.AanderaaResponse(), 25, tau).read(2000) for tau in (0, 2)
+        physics.Foil(water, physics.aanderaa_factor, 25, tau).read(2000) for tau in (0, 2)
     )
     assert prompt[0] == approx(water(2000)[3], rel=0.011)  # the vapour's share of the change
     assert slow[1:] == approx((10 + 10 / math.e, prompt[2])) and slow[0] < 0.9 * prompt[0]

@@ -23,6 +23,7 @@ from ctdo.instrument import record, settings
 from ctdo.instrument.loop import Instrument
 from ctdo_tools import cli
 from moorings import START_S, Mooring
+from rigs import CommandPort
 
 WAKES = 5  # over an hour, so that the log has a second date and status
 INTERVAL_S = 900
@@ -107,24 +108,9 @@ class Sleeper(Mooring):
             self.instrument.run()
 
 
-class Controller:
-    def __init__(self):
-        self.typed, self.lines = b"", []
-
-    def any(self):
-        return len(self.typed)
-
-    def read(self, count):
-        data, self.typed = self.typed[:count], self.typed[count:]
-        return data
-
-    def write(self, line):
-        self.lines.append(line)
-
-
 def replies():
     """The lines that answer REQUESTS, sent 10 s apart. At first the clock is not set."""
-    port, extras = Controller(), {"battery_v": (lambda: 12.6, 2), "absent": lambda: float("nan")}
+    port, extras = CommandPort(), {"battery_v": (lambda: 12.6, 2), "absent": lambda: float("nan")}
     rig = Mooring(unix_s=946684800).boot(
         COMMANDS=port, AUTOSTART=False, ALIGN=False, EXTRAS=extras
     )

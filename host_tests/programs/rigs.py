@@ -13,6 +13,23 @@ def still_water(time_ms):
     return 38.0 + ripple, 10.0 + ripple, 100.0, 250.0
 
 
+class CommandPort:
+    """A UART for COMMANDS, on which a controller has `typed` and gets `lines`."""
+
+    def __init__(self):
+        self.typed, self.lines = b"", []
+
+    def any(self):
+        return len(self.typed)
+
+    def read(self, count):
+        data, self.typed = self.typed[:count], self.typed[count:]
+        return data
+
+    def write(self, line):
+        self.lines.append(line)
+
+
 class Rig:
     """An instrument on simulated time. `lines` gathers its live output."""
 

@@ -1,11 +1,7 @@
 """Carries one run of the instrument across the boots of DEEP_SLEEP."""
 
-import json
-import os
-
 from ctdo.instrument import _port, clocks, record
 from ctdo.instrument._deep import DeepSleep
-from ctdo.instrument.log import Log, disk_status
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -15,34 +11,7 @@ if False:  # for type checkers; the compiler drops it
     from ctdo.instrument._deployment import Deployment
 
 _LATEST_MS = 30000
-_OUTAGE = "ctdo.outage"  # on the board's own flash, while its card is failing
 _SENDING_MS = 2000  # half the shortest watchdog
-
-
-class _Outages:
-    """Counts what wakes without a disk have lost, and logs that at the first wake with one."""
-
-    def __init__(self) -> None:
-        try:
-            with open(_OUTAGE) as file:
-                self.cause, self._errors, self._missed = json.load(file)
-        except (OSError, ValueError, TypeError):
-            self.cause, self._errors, self._missed = "", 0, 0
-        self._is_saved = bool(self.cause)
-
-    def before_sleep(self, log: Log, now_ms: int) -> None:
-        if log.outage:
-            self._is_saved = True
-            missed = self._missed + log.missed + len(log.held_records())
-            with open(_OUTAGE, "w") as file:
-                json.dump((self.cause or log.outage, self._errors + log.errors, missed), file)
-        elif self._is_saved and not log.problem:
-            if self.cause:
-                log.add(disk_status(now_ms, self.cause, self._errors, self._missed), now_ms)
-                log.write()
-            if not log.problem:
-                self.cause, self._errors, self._missed, self._is_saved = "", 0, 0, False
-                os.remove(_OUTAGE)
 
 
 class Boots:
@@ -51,7 +20,11 @@ class Boots:
         self._it, self._mount = deployment, hardware["log_mount"]
         self._deep = DeepSleep(deployment.instrument.settings, hardware, time)
         self._uarts, self._time = _port.uarts(hardware["sensors"], hardware["output"]), time
-        self._outages = _Outages()
+        self._lost = None
+        if deployment.instrument.settings["log_folder"] is not None:
+            from ctdo.instrument._lost_wakes import LostWakes
+
+            self._lost = LostWakes()
         self._origin_ms: "int | None" = None  # the clock's reading at the instrument's time 0
 
     def after_boot(self, reset: "Callable[[], object] | None") -> None:
@@ -92,7 +65,7 @@ class Boots:
         except OSError:
             pass
         it.timekeeper.start(now_ms, note["utc"])
-        is_late = now_ms > note["wake_ms"] and not self._outages.cause
+        is_late = now_ms > note["wake_ms"] and not (self._lost and self._lost.cause)
         if is_late or it.instrument.settings["reset"] == "watchdog":
             text = "woke %d s late, after a reset by %s"
             text %= max(0, now_ms - note["wake_ms"]) // 1000, it.instrument.settings["reset"]
@@ -140,10 +113,10 @@ class Boots:
         try:
             was_out = log and log.outage
             it.outputs.flush()
-            if log:
+            if log and self._lost:
                 if log.outage and not was_out:  # try once, since the sleep loses what it holds
                     log.write()
-                self._outages.before_sleep(log, now_ms)
+                self._lost.before_sleep(log, now_ms)
             if log and not log.problem and self._origin_ms is not None:
                 self._deep.leave(self._note(now_ms, log.path))
             else:

@@ -13,13 +13,13 @@ class Card:
     def __init__(self, mount: "Callable[[], object]") -> None:
         self._mount, self.is_mounted = mount, False
         self._points: "list[str]" = []
-        self.feed: "Callable[[], object]" = int  # the watchdog: a card can take 5 s to fail
+        self.feed: "Callable[[], object]" = lambda: None  # the watchdog
 
     def __call__(self) -> None:
         if self.is_mounted:
             return
         before = os.listdir("/")
-        self.feed()
+        self.feed()  # a card can take 5 s to fail
         try:
             self._mount()
             self.is_mounted = True
@@ -32,13 +32,14 @@ class Card:
                 self.unmount()
 
     def unmount(self) -> None:
-        """A card that has lost its power answers again only after a new mount has started it."""
+        """Undo the mount. A card that has lost its power answers only after a new one."""
         self.is_mounted = False
-        while self._points:
-            import vfs
+        for name in self._points:
+            import vfs  # here, since CPython lacks it and mounts nothing
 
             try:
-                vfs.umount("/" + self._points.pop())
+                vfs.umount("/" + name)
             except OSError:
                 pass  # it is a plain folder
+        self._points = []
         gc.collect()  # an ESP32 frees the card's slot only then

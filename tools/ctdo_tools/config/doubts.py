@@ -44,12 +44,16 @@ def _shared_pins(parts: list[Part]) -> Iterator[str]:
             yield f"pin {pin!r} is both {' and '.join(sorted(roles))}"
 
 
+def _uses(sensor: Sensor, port: object) -> bool:
+    return any(value is port for value in vars(sensor).values())
+
+
 def _uarts(parts: list[Part], sensors: Sequence[Sensor]) -> Iterator[str]:
     readers = collections.defaultdict(list)
     for part in (part for part in parts if part.kind == "UART"):
         rxbuf = part.options.get("rxbuf", 0)
         for sensor in sensors:
-            if any(value is part.stand_in for value in vars(sensor).values()):
+            if _uses(sensor, part.stand_in):
                 readers[str(part)].append(sensor.name)
                 if isinstance(rxbuf, int) and rxbuf < _RXBUF:
                     yield f"{sensor.name} may lose bytes: give {part} rxbuf={_RXBUF} or more"
@@ -77,11 +81,12 @@ def _settings(settings: "Settings") -> Iterator[str]:
         yield "oxygen is corrected twice, unless OXYGEN_GAIN was found under this CALIBRATION"
 
 
-def _shares_a_bus(one: object, other: object) -> bool:
-    parts = [
-        [getattr(value, "part", None) for value in vars(each).values()] for each in (one, other)
-    ]
-    return any(isinstance(a, Part) and a is b for a in parts[0] for b in parts[1])
+def _switched_on_clock_bus(hardware: "Hardware") -> Iterator[Sensor]:
+    clock = hardware.get("clock")
+    if isinstance(clock, DS3231) and hardware["power"] is not None:
+        for sensor in hardware["sensors"]:
+            if any(_uses(sensor, bus) for bus in vars(clock).values()):
+                yield sensor
 
 
 def deployment(settings: "Settings", hardware: "Hardware", port: str) -> Iterator[str]:
@@ -90,11 +95,8 @@ def deployment(settings: "Settings", hardware: "Hardware", port: str) -> Iterato
     sleeps = hardware["sleep"] or settings.get("deep_sleep")
     if port == "esp32" and settings.get("clock") == "RTC" and sleeps:
         yield "an ESP32's RTC drifts by minutes in sleep: use a DS3231 as CLOCK"
-    clock = hardware.get("clock")
-    for sensor in hardware["sensors"] if settings.get("power") else ():
-        if isinstance(clock, DS3231) and _shares_a_bus(clock, sensor):
-            yield f"{sensor.name} may clamp the bus while POWER is off: give CLOCK its own I2C bus"
-            break
+    if sensor := next(_switched_on_clock_bus(hardware), None):
+        yield f"{sensor.name} may clamp the bus while POWER is off: give CLOCK its own I2C bus"
     part = getattr(hardware.get("commands"), "part", None)
     if isinstance(part, Part) and port != "stm32" and part.options.get("txbuf", _TXBUF) < 1024:
         yield f"a long reply will hold up sampling: give {part} txbuf=2048"

@@ -36,7 +36,7 @@ class Board:
 
     @property
     def disk_warning(self) -> str:
-        """A Pico W takes a Pico's config, and its larger firmware leaves a smaller disk."""
+        """A warning that this board's wireless model has a smaller disk, if it has one."""
         if wireless := _WIRELESS.get((self.chip, self.disk_kb or 0)):
             return "a {} has {:,} KB of disk: for one, set disk_kb in board.toml".format(*wireless)
         return ""

@@ -1,7 +1,7 @@
 """Simulated sensors in simulated water. They speak the real protocols."""
 
 from ctdo_tools.on_board import sea
-from ctdo_tools.on_board.physics import AanderaaResponse, Duct, Foil, SeaBirdResponse
+from ctdo_tools.on_board.physics import Duct, Foil, aanderaa_factor, sbe63_factor
 from ctdo_tools.on_board.simulated import Device
 
 if False:  # for type checkers; the compiler drops it
@@ -93,7 +93,7 @@ class SBE63(Device):
     reply_ms = 900
 
     def __init__(self, water: "Water", tau_s: float = 0.0, thermistor_s: float = 0.0) -> None:
-        self._foil = Foil(water, SeaBirdResponse(), tau_s, thermistor_s)
+        self._foil = Foil(water, sbe63_factor, tau_s, thermistor_s)
 
     def line(self, time_ms: int) -> bytes:
         o2, t, phase = self._foil.read(time_ms)
@@ -112,7 +112,7 @@ class Aanderaa4831(Device):
     chatter = b"\xdb\xfe\x00 RS232 mode\r\n\x93!"
 
     def __init__(self, water: "Water", tau_s: float = 0.0, thermistor_s: float = 0.0) -> None:
-        self._foil = Foil(water, AanderaaResponse(), tau_s, thermistor_s)
+        self._foil = Foil(water, aanderaa_factor, tau_s, thermistor_s)
 
     def line(self, time_ms: int) -> bytes:
         o2, t, phase = self._foil.read(time_ms)

@@ -9,6 +9,7 @@ if False:  # for type checkers; the compiler drops it
 
     State = tuple[float, float, float, float]  # the true mS/cm, °C, dbar and µmol/L
     Water = Callable[[int], State]  # at a time in milliseconds
+    Factor = Callable[[float, float, float], float]  # of salinity, °C and dbar
 
 # A real foil's Stern-Volmer-Uchida coefficients.
 SVU = (2.74913e-3, 1.21343e-4, 2.22187e-6, 217.390, -0.314270, -47.5586, 4.37026)
@@ -64,19 +65,15 @@ class Duct:
         return self._held[0], self._held[1], p, self._held[3]
 
 
-class AanderaaResponse:
-    """`factor` is the true concentration over the one that the optode finds for fresh water."""
-
-    def factor(self, s: float, t_c: float, p_dbar: float) -> float:
-        """Bittig and others (2015), as Argo's cookbook gives it."""
-        vapour = sea.dry_air_atm(0.0, t_c) / sea.dry_air_atm(s, t_c)
-        return _salting(s, t_c) * vapour * (1 + (0.00025 * t_c + 0.0328) * p_dbar / 1000)
+def aanderaa_factor(s: float, t_c: float, p_dbar: float) -> float:
+    """The true oxygen over what the optode reads, with Bittig and others' (2015) coefficients."""
+    vapour = sea.dry_air_atm(0.0, t_c) / sea.dry_air_atm(s, t_c)
+    return _salting(s, t_c) * vapour * (1 + (0.00025 * t_c + 0.0328) * p_dbar / 1000)
 
 
-class SeaBirdResponse(AanderaaResponse):
-    def factor(self, s: float, t_c: float, p_dbar: float) -> float:
-        """The SBE 63's manual."""
-        return _salting(s, t_c) * exp(0.011 * p_dbar / (t_c + 273.15))
+def sbe63_factor(s: float, t_c: float, p_dbar: float) -> float:
+    """The true oxygen over what the optode reads, by Sea-Bird's equation."""
+    return _salting(s, t_c) * exp(0.011 * p_dbar / (t_c + 273.15))
 
 
 class Foil:
@@ -86,20 +83,20 @@ class Foil:
     """
 
     def __init__(
-        self, water: "Water", response: AanderaaResponse, tau_s: float, thermistor_s: float
+        self, water: "Water", factor: "Factor", tau_s: float, thermistor_s: float
     ) -> None:
-        self._water, self._response = water, response
-        self._pressure = Lag(self._pressure_outside, tau_s)
+        self._water, self._factor = water, factor
+        self._partial_pressure = Lag(self._partial_pressure_outside, tau_s)
         self._thermistor = Lag(lambda time_ms: water(time_ms)[1], thermistor_s)
 
-    def _pressure_outside(self, time_ms: int) -> float:
+    def _partial_pressure_outside(self, time_ms: int) -> float:
         c, t, p, o2 = self._water(time_ms)
-        return o2 / self._response.factor(sea.salinity(c, t, p), t, p) / _umol_l_per_atm(t)
+        return o2 / self._factor(sea.salinity(c, t, p), t, p) / _umol_l_per_atm(t)
 
     def read(self, time_ms: int) -> "tuple[float, float, float]":
         """Fresh-water µmol/L, °C, and the phase in degrees."""
         t_foil, t_read = self._water(time_ms)[1], self._thermistor.at(time_ms)
-        o2 = self._pressure.at(time_ms) * _umol_l_per_atm(t_foil)
+        o2 = self._partial_pressure.at(time_ms) * _umol_l_per_atm(t_foil)
         lifetime = _unquenched(t_foil) / (1.0 + _quenching(t_foil) * o2)
         o2 = (_unquenched(t_read) / lifetime - 1.0) / _quenching(t_read)
         return o2, t_read, (lifetime - SVU[5]) / SVU[6]

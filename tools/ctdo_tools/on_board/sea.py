@@ -1,7 +1,7 @@
 """The simulated water's own equations, in their printed form.
 
 The firmware has them too. They are typed again here so that a slip in either shows as a
-disagreement, and the tests hold these to gsw.
+disagreement. The tests hold this salinity and BENSON_KRAUSE to gsw.
 """
 
 from math import exp, log, sqrt

@@ -31,7 +31,7 @@ def mount() -> None:
 def run(lines: "dict[int, tuple[bytes, int, int]]", room: int, ms: int) -> None:
     """Start main.py with `room` bytes free, and print the most that it keeps in `ms`.
 
-    `lines` has each UART's line, period and baud rate. Making the lines here would load ctdo.
+    `lines` has each UART's line, period and baud rate. Making the lines here would take heap.
     """
 
     time, most = simulated.Time(), 0

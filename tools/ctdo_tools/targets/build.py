@@ -90,7 +90,7 @@ def _make(recipe: Recipe, folder: Path) -> None:
 
 def interpreter(name: str) -> Path:
     """The path of an interpreter, built first if need be, or the program of a toolchain."""
-    posix.require(f"{name} is built from source, which")
+    posix.require(f"running on {name}")
     debian.check(_packages(name), name)
     if name in _TOOLCHAINS:
         return Path(_TOOLCHAINS[name][0])

@@ -12,7 +12,7 @@ from ctdo_tools.targets import posix
 from ctdo_tools.targets.pico.board import Pico
 
 # About what a computer takes to offer a new USB device's port. It is the computer's time, since
-# on a busy one a second of the board's can take half a minute.
+# on a busy one a second of the board's can take more than ten.
 _APPEAR_S = 1.0
 _STEP_MS = 2.0
 

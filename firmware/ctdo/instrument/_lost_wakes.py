@@ -1,0 +1,34 @@
+"""DEEP_SLEEP with a disk that fails: the count of the records that its wakes have lost."""
+
+import json
+import os
+
+from ctdo.instrument.log import Log, disk_status
+
+_OUTAGE = "ctdo.outage"  # on the board's own flash, while its card is failing
+
+
+class LostWakes:
+    """Counts what wakes without a disk have lost, and logs that at the first wake with one."""
+
+    def __init__(self) -> None:
+        try:
+            with open(_OUTAGE) as file:
+                self.cause, self._errors, self._missed = json.load(file)
+        except (OSError, ValueError, TypeError):
+            self.cause, self._errors, self._missed = "", 0, 0
+        self._is_saved = bool(self.cause)
+
+    def before_sleep(self, log: Log, now_ms: int) -> None:
+        if log.outage:
+            self._is_saved = True
+            missed = self._missed + log.missed + len(log.held_records())
+            with open(_OUTAGE, "w") as file:
+                json.dump((self.cause or log.outage, self._errors + log.errors, missed), file)
+        elif self._is_saved and not log.problem:
+            if self.cause:
+                log.add(disk_status(now_ms, self.cause, self._errors, self._missed), now_ms)
+                log.write()
+            if not log.problem:
+                self.cause, self._errors, self._missed, self._is_saved = "", 0, 0, False
+                os.remove(_OUTAGE)
