@@ -4,6 +4,7 @@ import json
 import math
 import os
 import pty
+import queue
 import runpy
 import signal
 import sys
@@ -13,12 +14,13 @@ import threading
 import time
 import tty
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from ctdo import flags, quality
 from ctdo.instrument import record
-from ctdo_tools.live import terminal, words
+from ctdo_tools.live import terminal, watch, words
 from ctdo_tools.live.state import State
 
 ROOT = Path(__file__).parents[1]
@@ -203,6 +205,15 @@ def test_on_a_terminal_through_a_lost_port_and_a_tiny_window(start):
     assert screen.finish(b"\x03") == 0
     assert b"records: 32" in screen.output.rpartition(b"\x1b[?1049l")[2]
     assert termios.tcgetattr(screen.master)[3] & termios.ECHO
+
+
+def test_a_signal_that_comes_while_its_event_is_being_set_does_not_deadlock():
+    """A hang-up can send SIGHUP twice, and setting an Event takes a lock."""
+    lock, outcomes = threading.Lock(), queue.Queue()
+    event = SimpleNamespace(set=lambda: outcomes.put(lock.acquire(timeout=10)))
+    with watch._on_signal("SIGHUP", event), lock:
+        signal.raise_signal(signal.SIGHUP)
+    assert outcomes.get(timeout=60)
 
 
 def test_saving_outlives_a_hang_up(start, tmp_path):

@@ -1,5 +1,6 @@
 """Run the view beside the reading, which has a thread of its own and never waits for it."""
 
+import _thread
 import contextlib
 import signal
 import threading
@@ -20,7 +21,8 @@ def require_libraries() -> None:
 @contextlib.contextmanager
 def _on_signal(name: str, event: threading.Event) -> Iterator[None]:
     number = getattr(signal, name, None)  # Windows has no SIGHUP
-    before = number and signal.signal(number, lambda *_: event.set())
+    # From another thread, since a signal may come while this one holds the event's lock.
+    before = number and signal.signal(number, lambda *_: _thread.start_new_thread(event.set, ()))
     try:
         yield
     finally:
