@@ -17,7 +17,7 @@ import pytest
 from pytest import approx
 
 import cast
-from ctdo_tools.deploy import clock
+from ctdo_tools.commands import clock
 from ctdo_tools.on_board.simulated import Device
 from ctdo_tools.targets import session
 from ctdo_tools.targets.pico.board import Pico

@@ -141,7 +141,7 @@ def test_a_missing_library_names_the_extra(ctdo, monkeypatch):
 
 
 def test_piped_output_is_the_table(ctdo, monkeypatch):
-    from ctdo_tools.deploy import monitor
+    from ctdo_tools.commands import monitor
 
     monkeypatch.setattr(monitor.link, "open_port", lambda *_, **__: None)
     monkeypatch.setattr(monitor._Port, "lines", lambda *_: [header(), sample(0)])

@@ -10,8 +10,8 @@ import pytest
 from pytest import approx
 
 import cast
-from ctdo_tools.deploy import clock, fetch
-from ctdo_tools.replay import command as replay
+from ctdo_tools.commands import clock, fetch
+from ctdo_tools.commands import replay as replay
 from ctdo_tools.targets import session
 from ctdo_tools.targets.pico.board import Pico
 from ctdo_tools.targets.pico.port import serial_port

@@ -162,5 +162,5 @@ def test_next_to_nothing_is_still_drawn(drawn, write, rows, against):
 
 
 def test_a_replay_with_no_picture_does_without_numpy():
-    code = "import sys, ctdo_tools.replay.command; sys.exit('numpy' in sys.modules)"
+    code = "import sys, ctdo_tools.commands.replay; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0

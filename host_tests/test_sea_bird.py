@@ -6,10 +6,10 @@ from datetime import datetime
 import pytest
 from pytest import approx
 
+from ctdo_tools.commands.input_options import add_arguments
 from ctdo_tools.reading.columns import recognise
 from ctdo_tools.reading.lines import Lines
 from ctdo_tools.replay import sea_bird
-from ctdo_tools.replay.arguments import add_arguments
 from ctdo_tools.replay.sea_bird.descriptions import column_of
 from support import ROOT, csv_rows
 

@@ -11,23 +11,23 @@ import ctdo
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
 
-# Each module has add_arguments and run, and imports the `tools` extra only when it runs.
+# Each is a module of `commands` with add_arguments and run. It imports an extra only when it runs.
 _COMMANDS = {
-    "replay": ("replay.command", "recompute a cast or log and compare it with the file's values"),
-    "export": ("export.command", "turn logs or a cast into a CSV or netCDF data set, with flags"),
-    "verify": ("verify.command", "check the equations against the papers"),
-    "solubility": ("solubility.command", "look up, tabulate or draw oxygen solubility"),
-    "tables": ("tables.command", "generate a cheap kernel for a range and an error budget"),
-    "fit": ("fitting.command", "calibrate a sensor from bath data"),
-    "bottles": ("fitting.bottles", "find the oxygen gain from a log and Winkler samples"),
-    "flash": ("deploy.flash", "install the instrument on a board"),
-    "monitor": ("deploy.monitor", "show a board's live readout"),
-    "fetch": ("deploy.fetch", "copy the logs off a board"),
-    "unpack": ("reading.unpack", "turn a packed log back into its lines"),
-    "clock": ("deploy.clock", "show the error of a board's clock, and set it"),
-    "terminal": ("deploy.terminal", "type to one of a board's sensors"),
-    "plan": ("deploy.plan", "estimate how long a board's disk and battery will last"),
-    "demo": ("deploy.demo", "run the instrument against simulated sensors"),
+    "replay": "recompute a cast or log and compare it with the file's values",
+    "export": "turn logs or a cast into a CSV or netCDF data set, with flags",
+    "verify": "check the equations against the papers",
+    "solubility": "look up, tabulate or draw oxygen solubility",
+    "tables": "generate a cheap kernel for a range and an error budget",
+    "fit": "calibrate a sensor from bath data",
+    "bottles": "find the oxygen gain from a log and Winkler samples",
+    "flash": "install the instrument on a board",
+    "monitor": "show a board's live readout",
+    "fetch": "copy the logs off a board",
+    "unpack": "turn a packed log back into its lines",
+    "clock": "show the error of a board's clock, and set it",
+    "terminal": "type to one of a board's sensors",
+    "plan": "estimate how long a board's disk and battery will last",
+    "demo": "run the instrument against simulated sensors",
 }
 
 
@@ -35,10 +35,10 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="ctdo", description=ctdo.__doc__)
     parser.add_argument("--version", action="version", version=f"ctdo {ctdo.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, (module_name, summary) in _COMMANDS.items():
+    for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == chosen:
-            module = importlib.import_module(f"ctdo_tools.{module_name}")
+            module = importlib.import_module(f"ctdo_tools.commands.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.deploy import room
 from ctdo_tools.deploy.boards import Board
 from ctdo_tools.deploy.configs import Config

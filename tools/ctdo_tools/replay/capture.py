@@ -21,7 +21,7 @@ from ctdo.sensors.base import (
     blank,
 )
 from ctdo.sensors.serial import LineReader, SerialSensor, own_error
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.config import driver_errors
 from ctdo_tools.reading.cells import is_number

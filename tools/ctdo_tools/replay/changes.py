@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ctdo.instrument import settings
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.reading.lines import source_of
 

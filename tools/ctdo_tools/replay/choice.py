@@ -4,7 +4,7 @@ import argparse
 import dataclasses
 import re
 
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.reading.columns import Column, recognise
 from ctdo_tools.reading.unit_names import UNITS, unit_of

@@ -4,7 +4,7 @@ import argparse
 import collections
 
 from ctdo import quality
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note, table
 from ctdo_tools.replay import corrected, reasons

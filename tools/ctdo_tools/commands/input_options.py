@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ctdo import kernels
 from ctdo_tools import targets
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.reading import delimited
 from ctdo_tools.replay import capture, summary, times
 from ctdo_tools.replay.choice import ROLES, WITH_UNITS, flag

@@ -11,10 +11,10 @@ from typing import TextIO
 
 from ctdo import quality
 from ctdo_tools import targets
+from ctdo_tools.commands.input_options import add_arguments as add_arguments
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import as_text, new_figure, note, replacing
 from ctdo_tools.replay import opening, plot, summary, verdict
-from ctdo_tools.replay.arguments import add_arguments as add_arguments
 from ctdo_tools.replay.computing import BATCH, computed
 from ctdo_tools.replay.loading import load_kernel
 from ctdo_tools.replay.source import RESULT_COLUMNS, Source

@@ -7,11 +7,11 @@ import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ctdo_tools.common import options
+from ctdo_tools.commands import input_options as replay_arguments
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import note, progress, replacing
 from ctdo_tools.export import YEARS
-from ctdo_tools.replay import arguments as replay_arguments
 from ctdo_tools.replay import opening
 
 _SUFFIXES = (".csv", ".nc")

@@ -4,7 +4,7 @@ import argparse
 import json
 import statistics
 
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import note, printable, table
 from ctdo_tools.fitting import bath

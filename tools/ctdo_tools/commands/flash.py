@@ -4,9 +4,10 @@ import argparse
 from collections.abc import Callable, Container, Iterable
 from functools import partial
 
+from ctdo_tools.commands import clock
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
-from ctdo_tools.deploy import boards, clock, configs, install, payload, ports, room, selftest
+from ctdo_tools.deploy import boards, configs, install, payload, ports, room, selftest
 from ctdo_tools.deploy.boards import Board
 from ctdo_tools.deploy.configs import Config
 from ctdo_tools.deploy.payload import Payload

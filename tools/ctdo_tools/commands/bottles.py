@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, cast
 
 from ctdo import compute, quality
 from ctdo.instrument.pipeline import Pipeline
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note, table
 from ctdo_tools.fitting import winkler

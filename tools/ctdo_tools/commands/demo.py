@@ -9,7 +9,8 @@ import tempfile
 import threading
 from pathlib import Path
 
-from ctdo_tools.common import options, paths
+from ctdo_tools.commands import options
+from ctdo_tools.common import paths
 from ctdo_tools.common.errors import Unavailable, UserError
 from ctdo_tools.common.output import note
 from ctdo_tools.deploy.readout import Readout

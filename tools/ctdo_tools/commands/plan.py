@@ -2,7 +2,7 @@
 
 import argparse
 
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note, printable, table
 from ctdo_tools.deploy import battery, boards, configs, payload, room, simulated_log

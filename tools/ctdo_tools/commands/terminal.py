@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from threading import Thread
 
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import note
 from ctdo_tools.deploy import ports, wired

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ctdo_tools.codegen import c, kernel
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import note, replacing
 from ctdo_tools.tables.request import PRECISIONS, PRESETS, SUFFIXES, WHOLE_RANGE, Request, Span

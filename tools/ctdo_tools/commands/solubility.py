@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ctdo import scales, units
 from ctdo.solubility import FITS, Fit
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note, table
 from ctdo_tools.solubility import charts

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Iterable
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ctdo_tools.common import options
+from ctdo_tools.commands import options
 from ctdo_tools.common.output import note
 from ctdo_tools.deploy import ports
 from ctdo_tools.deploy.readout import Readout
