@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from ctdo_tools.reading import sentences
+from ctdo_tools.data.logs import sentences
 
 ROOT = Path(__file__).parents[1]
 EVERYWHERE = ("cpython", "float32", "m0", "m4f", "pico", "float30")

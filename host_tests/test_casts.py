@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import waters
-from ctdo_tools.replay import casts
+from ctdo_tools.data.analysis import casts
 
 
 def sampled(sea, step_s=1.0, seed=0):

@@ -6,7 +6,7 @@ import pynmea2
 import pytest
 from pytest import approx
 
-from ctdo_tools.reading import sentences
+from ctdo_tools.data.logs import sentences
 from mangling import mangled
 from moorings import START_S, Mooring
 from rigs import CommandPort, Rig

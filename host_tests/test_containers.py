@@ -18,8 +18,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from ctdo_tools.reading.lines import Lines
-from ctdo_tools.replay import argo
+from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.readers import argo_csv
 from support import ROOT
 
 S, T, P = [34.9, 35.1, 33.2], [12.5, 8.25, 4.0], [-0.25, 500.0, 1234.5]
@@ -270,6 +270,6 @@ def test_argo_goes_by_each_profile_s_data_mode(replay, netcdf):
 
 def test_an_argo_csv_without_phase_or_coefficients_is_a_table():
     names = "PRES,TEMP,PSAL,TEMP_DOXY,DOXY"
-    assert argo.matches(["# c0 = 0.003", f"{names},TPHASE_DOXY"])
-    assert not argo.matches(["# c0 = 0.003", names])
-    assert not argo.matches(["# float = 4902481", f"{names},TPHASE_DOXY"])
+    assert argo_csv.matches(["# c0 = 0.003", f"{names},TPHASE_DOXY"])
+    assert not argo_csv.matches(["# c0 = 0.003", names])
+    assert not argo_csv.matches(["# float = 4902481", f"{names},TPHASE_DOXY"])

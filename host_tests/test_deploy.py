@@ -12,10 +12,10 @@ from mpremote import transport_serial
 from serial.tools import list_ports
 
 from ctdo_tools.bench import application
+from ctdo_tools.data.files.text import source_of
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.deploy import boards, ports
 from ctdo_tools.deploy.readout import Readout
-from ctdo_tools.reading import sentences
-from ctdo_tools.reading.lines import source_of
 from ctdo_tools.targets import bundle, link, posix, real, source
 from ctdo_tools.targets.base import TargetError
 from rigs import Rig

@@ -18,8 +18,8 @@ import waters
 from ctdo.instrument import record
 from ctdo.sensors import seabird
 from ctdo.sensors.aanderaa import Aanderaa
-from ctdo_tools.export import data as stored
-from ctdo_tools.export import groups
+from ctdo_tools.data.export import aggregate
+from ctdo_tools.data.export import dataset as stored
 from ctdo_tools.on_board import devices
 from rigs import Rig, still_water
 from support import ROOT, csv_rows, shared
@@ -291,7 +291,7 @@ def test_text_keeps_its_place_across_chunks(tmp_path):
     assert [*np.concatenate(picked)] == [f"s{n // 3}" for n in rows]
     data = stored.DataSet(store, [stored.Variable("site", "")])
     reduced = stored.DataSet(stored.Store(tmp_path), [])
-    groups.reduce_own(data, reduced, rows, rows // 3, "mean")
+    aggregate.reduce_own(data, reduced, rows, rows // 3, "mean")
     assert [*np.concatenate([*reduced.store.chunks("site")])] == [
         f"s{n}" for n in range(count // 3)
     ]

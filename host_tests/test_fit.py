@@ -9,7 +9,7 @@ from scipy import stats
 
 from ctdo import compute, fofonoff_bryden, scales
 from ctdo.corrections.calibration import Polynomial
-from ctdo_tools.fitting import stepwise
+from ctdo_tools.data.calibration import stepwise
 from rigs import Rig
 from support import records
 

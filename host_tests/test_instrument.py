@@ -16,8 +16,8 @@ from ctdo.salinity import conductivity
 from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37, SBE49
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.on_board import devices, simulated
-from ctdo_tools.reading import sentences
 from rigs import Rig, still_water
 from support import ROOT, parsed, records
 

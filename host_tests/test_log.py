@@ -5,7 +5,8 @@ import os
 import pytest
 
 from ctdo.instrument import log
-from ctdo_tools.reading import packed, sentences
+from ctdo_tools.data.files import packed_log
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.targets.desktop import Desktop
 from rigs import Rig
 from support import parsed, program, records
@@ -21,8 +22,8 @@ def lines(path):
 
 def lines_in(data):
     """Of a log in either format."""
-    if data.startswith(packed.MARKER):
-        data = b"".join(packed.Reader("the log", iter([data])))
+    if data.startswith(packed_log.MARKER):
+        data = b"".join(packed_log.Reader("the log", iter([data])))
     return data.splitlines(keepends=True)
 
 

@@ -18,9 +18,9 @@ from ctdo import compute
 from ctdo.instrument import record
 from ctdo.instrument._packed import MARKER, Packer
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.files.packed_log import Reader
+from ctdo_tools.data.files.text import Lines
 from ctdo_tools.on_board.physics import Foil, aanderaa_factor
-from ctdo_tools.reading.lines import Lines
-from ctdo_tools.reading.packed import Reader
 from support import ROOT
 
 SAMPLE = ROOT / "host_tests/formats/packed1/00001.pak"

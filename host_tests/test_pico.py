@@ -7,9 +7,9 @@ import pytest
 import cast
 import waters
 from ctdo import flags
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.deploy import boards, configs, payload
 from ctdo_tools.on_board import devices
-from ctdo_tools.reading import sentences
 from ctdo_tools.targets.pico.board import Pico
 from support import ROOT, parsed, records
 

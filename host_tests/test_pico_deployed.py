@@ -9,8 +9,8 @@ from pytest import approx
 
 import waters
 from ctdo_tools.bench.controller import Controller, Legato, ask
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.on_board import devices
-from ctdo_tools.reading import sentences
 from ctdo_tools.targets.pico.board import Pico
 from ctdo_tools.targets.pico.port import serial_port
 from moorings import START_S, tidal_water

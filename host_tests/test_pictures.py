@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import waters
-from ctdo_tools.replay import plot, trace
+from ctdo_tools.data.plots import replay_plot, trace
 from rigs import Rig
 from support import ROOT, shared
 from test_replay_logs import NOON, header, samples, time
@@ -22,7 +22,7 @@ TEMPERATURE = "Temperature"
 def drawn(ctdo, tmp_path, monkeypatch):
     """The figure, which is not rendered, as that takes most of the time."""
     figures = []
-    monkeypatch.setattr(plot, "save_figure", lambda figure, path: figures.append(figure))
+    monkeypatch.setattr(replay_plot, "save_figure", lambda figure, path: figures.append(figure))
 
     def draw(*words):
         ctdo("replay", *words, "--plot", tmp_path / "a.png")

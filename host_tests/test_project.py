@@ -98,7 +98,7 @@ def test_imports_run_one_way():
         "firmware/ctdo/sensors": "instrument",
         "firmware/ctdo/corrections": "instrument|sensors",
         "firmware/ctdo/kernels": "instrument|sensors|corrections",
-        "tools/ctdo_tools/replay": "deploy",
+        "tools/ctdo_tools/data": "deploy",
         "tools/ctdo_tools/config": "deploy",
         "tools/ctdo_tools/targets": "deploy",
     }

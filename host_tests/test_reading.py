@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 
-from ctdo_tools.reading.columns import recognise
-from ctdo_tools.reading.lines import LINE_LIMIT
+from ctdo_tools.data.files.text import LINE_LIMIT
+from ctdo_tools.data.table.quantities import recognise
 from support import csv_rows
 
 HEADER = "Time,Cond (mS/cm),Temp (°C),Pressure (dbar),Oxygen (µmol/L)"

@@ -10,9 +10,8 @@ from pytest import approx
 
 from ctdo.instrument import record
 from ctdo.instrument._packed import Packer
+from ctdo_tools.data.logs import sentences, utc
 from ctdo_tools.deploy.readout import Readout
-from ctdo_tools.reading import sentences
-from ctdo_tools.replay import dates
 from rigs import Rig
 from support import csv_rows, parsed
 
@@ -147,7 +146,7 @@ def test_no_loss_from_a_live_stream_gives_a_false_date(ctdo, write):
 
 
 def test_only_so_many_records_wait_for_their_date(ctdo, write, monkeypatch):
-    monkeypatch.setattr(dates, "_MOST_HELD", 2)
+    monkeypatch.setattr(utc, "_MOST_HELD", 2)
     lines = header(), time(0, NOON), *samples(0, 2, 3, 4), time(50, NOON + 50)
     assert seconds(ctdo("replay", write("a", *lines))[1]) == [0, None, 30, 40]
 

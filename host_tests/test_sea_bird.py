@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 
 from ctdo_tools.commands.input_options import add_arguments
-from ctdo_tools.reading.columns import recognise
-from ctdo_tools.reading.lines import Lines
-from ctdo_tools.replay import sea_bird
-from ctdo_tools.replay.sea_bird.descriptions import column_of
+from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.readers import seabird
+from ctdo_tools.data.readers.seabird.variables import column_of
+from ctdo_tools.data.table.quantities import recognise
 from support import ROOT, csv_rows
 
 CASES = ROOT / "host_tests/cases"
@@ -41,7 +41,7 @@ def times(tmp_path):
         (tmp_path / "a").write_text(text, encoding="utf-8")
         add_arguments(parser := argparse.ArgumentParser())
         with Lines(str(tmp_path / "a")) as lines:
-            source = sea_bird.read(lines, parser.parse_args(["a"]))
+            source = seabird.read(lines, parser.parse_args(["a"]))
             return [source.time[1](row.cells) for row in source.rows]
 
     return read

@@ -14,9 +14,9 @@ from ctdo.instrument.loop import Instrument
 from ctdo.sensors.ds3231 import DS3231
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37
+from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.on_board import devices
-from ctdo_tools.reading import sentences
-from ctdo_tools.reading.lines import Lines
 from moorings import CLOCK_ADDRESS, Mooring, tidal_water
 from rigs import Rig
 from sleepers import HOUR_MS, Sleeper, Stop, run_until

@@ -3,10 +3,10 @@
 import re
 
 from ctdo_tools.common import paths
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.deploy import boards, configs, payload
 from ctdo_tools.on_board import devices
 from ctdo_tools.on_board.simulated import Device
-from ctdo_tools.reading import sentences
 from ctdo_tools.targets.emulated import Emulated
 from ctdo_tools.targets.pico.board import Pico
 

@@ -16,12 +16,12 @@ from ctdo.instrument.pipeline import Pipeline
 from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note, table
-from ctdo_tools.fitting import winkler
-from ctdo_tools.reading import delimited, sentences
-from ctdo_tools.reading.lines import Lines
-from ctdo_tools.replay import logs
-from ctdo_tools.replay.dates import Dated
-from ctdo_tools.replay.records import Entry, Records
+from ctdo_tools.data.calibration import winkler
+from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.logs import discovery, sentences
+from ctdo_tools.data.logs.stream import Entry, Records
+from ctdo_tools.data.logs.utc import Dated
+from ctdo_tools.data.table import delimited
 
 if TYPE_CHECKING:
     from ctdo._types import Settings
@@ -65,8 +65,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _records(arguments: argparse.Namespace) -> Iterator[Dated[Entry]]:
     with contextlib.ExitStack() as stack:
-        if logs.are_several(arguments.logs):
-            records = Records(logs.find(arguments.logs, None), arguments)
+        if discovery.are_several(arguments.logs):
+            records = Records(discovery.find(arguments.logs, None), arguments)
         else:
             records = Records(stack.enter_context(Lines(arguments.logs[0], None)), arguments)
         yield from records

@@ -11,8 +11,8 @@ from ctdo_tools.commands import input_options as replay_arguments
 from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import note, progress, replacing
-from ctdo_tools.export import YEARS
-from ctdo_tools.replay import opening
+from ctdo_tools.data import readers
+from ctdo_tools.data.export import YEARS
 
 _SUFFIXES = (".csv", ".nc")
 # CF's own attributes, and those that HDF5 keeps for itself.
@@ -84,26 +84,26 @@ def _check(arguments: argparse.Namespace) -> None:
         raise UserError("--bursts and --as series do not go with --bin or --as profiles")
     if 0 < (arguments.bin or 0) < 0.001:
         raise UserError("--bin must be at least 0.001 dbar, or 0")
-    opening.refuse_to_overwrite(arguments.file, arguments.output)
+    readers.refuse_to_overwrite(arguments.file, arguments.output)
 
 
 def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
     for module in ("ioos_qc", "netCDF4", "pandas", "tqdm"):
         require(module, "ctdo export", "export")
-    from ctdo_tools.export import as_csv, as_netcdf, making
+    from ctdo_tools.data.export import pipeline, write_csv, write_netcdf
 
     is_csv = arguments.output.suffix.lower() == ".csv"
-    write = as_csv.write if is_csv else as_netcdf.write
+    write = write_csv.write if is_csv else write_netcdf.write
     with contextlib.ExitStack() as stack:
         draft = stack.enter_context(replacing(arguments.output))
         draft.touch()  # a folder that cannot be written to is found before the long wait
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        data = making.made(opening.open_files(stack, arguments), arguments, folder)
+        data = pipeline.made(readers.open_files(stack, arguments), arguments, folder)
         if not is_csv:
-            as_netcdf.check(data)
+            write_netcdf.check(data)
         with progress("writing", total=len(data.store["utc"]), unit=" rows") as bar:
             write(data, draft, lambda rows: bar.update(int(rows)))
-        told = making.described(data, keeps_undated=is_csv)
+        told = pipeline.described(data, keeps_undated=is_csv)
     note(f"{arguments.output}: {told}")
     return 0

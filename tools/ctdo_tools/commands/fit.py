@@ -7,8 +7,8 @@ import statistics
 from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import note, printable, table
-from ctdo_tools.fitting import bath
-from ctdo_tools.reading import delimited
+from ctdo_tools.data.calibration import bath
+from ctdo_tools.data.table import delimited
 
 _FEWEST_ROWS = 5
 
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     require("scipy", "fitting")
     import numpy as np
 
-    from ctdo_tools.fitting import stepwise
+    from ctdo_tools.data.calibration import stepwise
 
     data = bath.read(arguments)
     if len(data.rows) < _FEWEST_ROWS:

@@ -7,11 +7,11 @@ from functools import partial
 from ctdo_tools.commands import clock
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
+from ctdo_tools.data.files.text import source_of
 from ctdo_tools.deploy import boards, configs, install, payload, ports, room, selftest
 from ctdo_tools.deploy.boards import Board
 from ctdo_tools.deploy.configs import Config
 from ctdo_tools.deploy.payload import Payload
-from ctdo_tools.reading.lines import source_of
 from ctdo_tools.targets import bundle, real
 from ctdo_tools.targets.session import Session, stopped_board
 

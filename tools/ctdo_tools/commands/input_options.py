@@ -6,10 +6,11 @@ from pathlib import Path
 from ctdo import kernels
 from ctdo_tools import targets
 from ctdo_tools.commands import options
-from ctdo_tools.reading import delimited
-from ctdo_tools.replay import capture, summary, times
-from ctdo_tools.replay.choice import ROLES, WITH_UNITS, flag
-from ctdo_tools.replay.evidence import TRUE_ALREADY
+from ctdo_tools.data.analysis import summary
+from ctdo_tools.data.mapping.infer import TRUE_ALREADY
+from ctdo_tools.data.mapping.select import ROLES, WITH_UNITS, flag
+from ctdo_tools.data.readers import serial_capture
+from ctdo_tools.data.table import delimited, timestamps
 
 
 def _header_line(text: str) -> int:
@@ -64,7 +65,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         add(flag(word), metavar="COLUMN")
     for word in WITH_UNITS:
         add(flag(word, "unit"), metavar="UNIT")
-    add("--time-unit", choices=times.SECONDS, help="of a time that is a number")
+    add("--time-unit", choices=timestamps.SECONDS, help="of a time that is a number")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="if the dates do not show it")
     add("--header-line", type=_header_line, metavar="N", help="the line with the names, or none")
     add("--ignore-marks", action="store_true", help="compute rows that the file marks as bad")
@@ -88,7 +89,11 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     delimited.add_arguments(group)
 
     add = parser.add_argument_group("serial captures").add_argument
-    add("--sensor", choices=capture.DRIVERS, help="the driver, where the lines do not show it")
+    add(
+        "--sensor",
+        choices=serial_capture.DRIVERS,
+        help="the driver, where the lines do not show it",
+    )
     add("--fields", metavar="A,B,...", help="what a line holds, as the driver's `fields`")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a driver's setting")
 

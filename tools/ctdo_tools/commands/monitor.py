@@ -12,11 +12,11 @@ from typing import Any, BinaryIO
 
 from ctdo_tools.commands import options
 from ctdo_tools.common.output import note
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.deploy import ports
 from ctdo_tools.deploy.readout import Readout
 from ctdo_tools.live import terminal, watch
 from ctdo_tools.live.state import State
-from ctdo_tools.reading import sentences
 from ctdo_tools.targets import link
 
 _LINE_LIMIT = 16384

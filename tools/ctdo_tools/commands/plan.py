@@ -5,10 +5,10 @@ import argparse
 from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note, printable, table
+from ctdo_tools.data.files.text import source_of
 from ctdo_tools.deploy import battery, boards, configs, payload, room, simulated_log
 from ctdo_tools.deploy.boards import Board
 from ctdo_tools.deploy.configs import Config
-from ctdo_tools.reading.lines import source_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -14,13 +14,15 @@ from ctdo_tools import targets
 from ctdo_tools.commands.input_options import add_arguments as add_arguments
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import as_text, new_figure, note, replacing
-from ctdo_tools.replay import opening, plot, summary, verdict
-from ctdo_tools.replay.computing import BATCH, computed
-from ctdo_tools.replay.loading import load_kernel
-from ctdo_tools.replay.source import RESULT_COLUMNS, Source
-from ctdo_tools.replay.tally import FLAGS, Tally
+from ctdo_tools.data import readers
+from ctdo_tools.data.analysis import plausibility, summary
+from ctdo_tools.data.analysis.recompute import BATCH, computed
+from ctdo_tools.data.analysis.statistics import FLAGS, Tally
+from ctdo_tools.data.plots import replay_plot
+from ctdo_tools.data.recording import RESULT_COLUMNS, Source
 from ctdo_tools.targets.base import Target
 from ctdo_tools.targets.c.host import Compiled
+from ctdo_tools.targets.kernel_loader import load_kernel
 
 _IN_C = (
     "  in C: salinity, sigma-t, saturation, µmol/kg, their flags, and the optode's compensation\n"
@@ -83,10 +85,10 @@ def _write(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    opening.refuse_to_overwrite(arguments.file, arguments.output, arguments.plot)
+    readers.refuse_to_overwrite(arguments.file, arguments.output, arguments.plot)
     figure = arguments.plot and new_figure(arguments.plot, 1, 1)
     with contextlib.ExitStack() as stack:
-        source, name, share_read, _ = opening.open_files(stack, arguments)
+        source, name, share_read, _ = readers.open_files(stack, arguments)
         if arguments.check:
             summary.can_check(source, arguments.check)
         output: TextIO = sys.stdout
@@ -102,13 +104,13 @@ def run(arguments: argparse.Namespace) -> int:
         tally = Tally(source, is_drawn=bool(figure))
         try:
             _write(output, target, source, share_read, told, tally)
-            judged = verdict.judge(source, tally)
+            judged = plausibility.judge(source, tally)
             _tell(judged.lines)
         finally:
             _tell(told)
         if figure:
             title = f"{Path(name).name}\nctdo, {method}"
-            plot.draw(figure, arguments.plot, source, tally, title, arguments.against)
+            replay_plot.draw(figure, arguments.plot, source, tally, title, arguments.against)
         summary.report(source, tally, kernel)
         if not judged.is_usable and arguments.output and arguments.output.is_file():
             raise UserError(f"nothing usable came out, so {arguments.output} is left as it was")

@@ -9,7 +9,7 @@ from ctdo.solubility import FITS, Fit
 from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note, table
-from ctdo_tools.solubility import charts
+from ctdo_tools.data.plots import solubility_charts
 
 _MOST_STEPS = 1000
 
@@ -57,9 +57,9 @@ def run(arguments: argparse.Namespace) -> int:
     temperatures, columns = arguments.temperature, arguments.salinity or arguments.chlorinity
     salinities = arguments.salinity or [scales.salinity_from_chlorinity(c) for c in columns or ()]
     if arguments.compare:
-        charts.differences(fit, arguments.compare)
+        solubility_charts.differences(fit, arguments.compare)
     if arguments.chart:
-        charts.nomogram(fit, air_hpa, temperatures or [], salinities, arguments.chart)
+        solubility_charts.nomogram(fit, air_hpa, temperatures or [], salinities, arguments.chart)
     if not (temperatures and salinities):
         if arguments.chart or arguments.compare:
             return 0

@@ -7,8 +7,8 @@ from pathlib import Path
 from ctdo_tools.common import paths
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.config.hardware import CHIPS
+from ctdo_tools.data.files.text import source_of
 from ctdo_tools.deploy.room import DISKS, Disk
-from ctdo_tools.reading.lines import source_of
 
 _NOT_COPIED = {"board.toml", "manifest.py", "README.md", "config.py"}
 _WIRELESS = {("rp2040", 1408): ("Pico W", 848), ("rp2350", 3072): ("Pico 2 W", 2560)}

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ctdo_tools.common import paths
+from ctdo_tools.data.files.text import source_of
 from ctdo_tools.deploy import needs
 from ctdo_tools.deploy.boards import Board
 from ctdo_tools.deploy.configs import Config
-from ctdo_tools.reading.lines import source_of
 from ctdo_tools.targets import bundle
 
 _RUN_AS_TEXT = ("boot.py", "main.py")

@@ -4,8 +4,8 @@ import itertools
 
 from ctdo import quality
 from ctdo_tools.common.output import printable
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.live.counts import Counts
-from ctdo_tools.reading import sentences
 
 _COLUMNS = (
     ("pressure", "dbar"),

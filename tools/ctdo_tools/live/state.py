@@ -7,10 +7,10 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.live.counts import Counts
 from ctdo_tools.live.history import History
 from ctdo_tools.live.water import Reading, Water
-from ctdo_tools.reading import sentences
 
 _WAITING = 6100  # a minute's records at the fastest rate, which is the wait for a header
 _SOURCES = 16

@@ -9,7 +9,7 @@ from ctdo import flags, quality
 from ctdo.density import sigma_t
 from ctdo.instrument.pipeline import INPUT_COUNT, Pipeline
 from ctdo.unesco44 import depth_m
-from ctdo_tools.reading import sentences
+from ctdo_tools.data.logs import sentences
 
 _INPUTS = sentences.FIELDS[2 : 2 + INPUT_COUNT]
 _LATITUDE = 45.0  # a board does not know its own, and this is within 0.3 % anywhere

@@ -8,8 +8,8 @@ from rich.text import Text
 
 from ctdo import flags, quality
 from ctdo_tools.common.output import printable
+from ctdo_tools.data.logs import sentences
 from ctdo_tools.live.state import State
-from ctdo_tools.reading import sentences
 
 GOOD, DOUBTFUL, BAD, QUIET = "#5fd787", "#ffd75f", "#ff5f5f", "#8a8a8a"
 REASONS = {

@@ -1,1 +1,1 @@
-"""Reading text: files as people save them, and the instrument's own sentences."""
+"""Keeps `ctdo_tools.reading.packed`, which docs/records.md shows, at its released path."""

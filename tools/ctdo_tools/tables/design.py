@@ -10,7 +10,7 @@ import numpy as np
 from ctdo_tools.codegen import kernel
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import progress
-from ctdo_tools.fitting.regression import Array
+from ctdo_tools.data.calibration.regression import Array
 from ctdo_tools.tables import arithmetic, search, truth
 from ctdo_tools.tables.measure import Gauge
 from ctdo_tools.tables.models import Model, Salinity, Surface, Variable, outwards

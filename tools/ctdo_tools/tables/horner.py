@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections.abc import Mapping, Sequence
 
-from ctdo_tools.fitting.regression import Term
+from ctdo_tools.data.calibration.regression import Term
 
 _WIDTH = 86  # leaves room for two indents and `return`
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ctdo_tools.codegen.kernel import Kernel
-from ctdo_tools.fitting.regression import Array
+from ctdo_tools.data.calibration.regression import Array
 from ctdo_tools.tables import truth
 from ctdo_tools.tables.arithmetic import Arithmetic
 from ctdo_tools.tables.request import Request

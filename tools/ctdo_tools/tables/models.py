@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ctdo_tools.fitting.regression import Array, Regression, Term, monomials, next_terms
+from ctdo_tools.data.calibration.regression import Array, Regression, Term, monomials, next_terms
 from ctdo_tools.tables import horner
 
 Key = tuple[int, Term]  # which polynomial of the model, and which term

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linprog
 
-from ctdo_tools.fitting.regression import Array, Regression
+from ctdo_tools.data.calibration.regression import Array, Regression
 from ctdo_tools.tables.models import Coefficients, Key, Model
 
 _MOST_TERMS = 40

@@ -8,7 +8,7 @@ import numpy as np
 
 from ctdo._folded import eos80, garcia_gordon, pss78
 from ctdo.constants import UMOL_PER_ML
-from ctdo_tools.fitting.regression import Array
+from ctdo_tools.data.calibration.regression import Array
 
 DRY_MS_CM = 0.01  # a table leaves what is below this to ctdo.compute, which knows a dry cell
 

@@ -1,0 +1,1 @@
+"""Sensor calibration from bath data and from Winkler bottles."""

@@ -1,0 +1,1 @@
+"""Bytes to numbered lines: compression, encodings, workbooks and the packed log."""

@@ -1,0 +1,1 @@
+"""The instrument's own logs and live output: sentences, runs and dates."""

@@ -1,0 +1,133 @@
+"""Which logs a folder or a list of names stands for, and in what order."""
+
+import contextlib
+import io
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.output import note
+from ctdo_tools.data.files import compression
+from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.logs import sentences
+
+_SUFFIXES = (".log", ".pak")
+_NUMBERED = re.compile(r"(\d{1,9})(-\d+)?")  # ctdo fetch adds -2 for another deployment's
+
+
+def _plain(path: Path) -> Path:
+    """The name that a file had before it was compressed."""
+    return path.with_suffix("") if path.suffix.lower() in compression.SUFFIXES else path
+
+
+def _suffix(path: Path) -> str:
+    return _plain(path).suffix.lower()
+
+
+@dataclass
+class Log:
+    path: Path
+    extras: list[str] = field(default_factory=list)
+    first_unix_s: int | None = None
+
+    @property
+    def place(self) -> tuple[tuple[Path, str], int]:
+        """The series of files that one board numbered, and its number among them."""
+        if found := _NUMBERED.fullmatch(_plain(self.path).stem):
+            return (self.path.parent, found[2] or ""), int(found[1])
+        return (self.path.parent, self.path.name), 0
+
+    def follows(self, other: "Log") -> bool:
+        series, number = other.place
+        return self.place == (series, number + 1)
+
+
+def matches(head: list[str]) -> bool:
+    return any(sentences.START in line for line in head)
+
+
+def are_several(names: list[str]) -> bool:
+    return len(names) > 1 or (names[0] != "-" and Path(names[0]).is_dir())
+
+
+def paths(names: list[str]) -> list[Path]:
+    """Each file once. Hidden files are left out, as a Mac writes ._00001.log on a card."""
+    found: dict[Path, Path] = {}
+    for path in map(Path, names):
+        inside = [path]
+        if path.is_dir():
+            inside = [p for p in path.iterdir() if _suffix(p) in _SUFFIXES]
+            inside = [p for p in inside if not p.name.startswith(".") and not p.is_dir()]
+            if not inside:
+                raise UserError(f"the folder {path} has no .log or .pak file")
+        elif not path.is_file():
+            cause = "can only be read alone" if str(path) == "-" or path.exists() else "is missing"
+            raise UserError(f"{path} {cause}")
+        for each in inside:
+            found.setdefault(each.resolve(), each)
+    return list(found.values())
+
+
+def _without_copies(files: list[Path]) -> list[Path]:
+    """`gzip --keep` leaves a log twice, and its records must not count twice."""
+    kept: dict[Path, Path] = {}
+    for path in sorted(files):
+        if (first := kept.setdefault(_plain(path).resolve(), path)) != path:
+            note(f"warning: left out {path}: it is taken for a copy of {first.name}")
+    return list(kept.values())
+
+
+def survey(path: Path, encoding: str | None) -> Log:
+    """The CSV's heading needs every header before the first row is written."""
+    log, seen = Log(path), ""
+    # What is wrong with a line is told when the records are read.
+    with contextlib.redirect_stderr(io.StringIO()), Lines(str(path), encoding) as lines:
+        if not matches(lines.head):
+            raise UserError(f"{path} is not an instrument's log")
+        wanted: tuple[str, ...] = (f"{sentences.START}H", f"{sentences.START}T")
+        # A packed log has one header, and is slow to read.
+        for line in lines.head if _suffix(path) == ".pak" else (text for _, text in lines):
+            if line == seen or (wanted[0] not in line and wanted[-1] not in line):
+                continue
+            with contextlib.suppress(sentences.Damaged, UserError):
+                found = sentences.parse(line)
+                if isinstance(found, sentences.Header):
+                    log.extras, seen = [*dict.fromkeys(log.extras + found.extras)], line
+                elif isinstance(found, sentences.Time) and found.unix_s is not None:
+                    log.first_unix_s, wanted = found.unix_s, wanted[:1]
+    return log
+
+
+def left_out(path: Path, error: UserError | OSError, what: str = "") -> None:
+    cause = error.strerror if isinstance(error, OSError) else str(error).removeprefix(f"{path} ")
+    note(f"warning: left out {what}{path}: {re.sub('^(?=is |has )', 'it ', str(cause))}")
+
+
+def _ordered(logs: list[Log]) -> list[Log]:
+    """A board's numbers are surer than its clock. Between series, the dates decide."""
+
+    def by_name(log: Log) -> tuple[object, ...]:
+        (folder, name), number = log.place
+        words = re.split(r"(\d+)", f"{folder}/{name}")
+        return [int(word) if at % 2 else word for at, word in enumerate(words)], number, log.path
+
+    logs = sorted(logs, key=by_name)
+    dates = {log.place[0]: log.first_unix_s for log in reversed(logs) if log.first_unix_s}
+    if all(log.place[0] in dates for log in logs):
+        logs.sort(key=lambda log: dates[log.place[0]])
+    return logs
+
+
+def find(names: list[str], encoding: str | None) -> list[Log]:
+    logs = []
+    for path in _without_copies(paths(names)):
+        try:
+            logs.append(survey(path, encoding))
+        except (UserError, OSError) as error:
+            if isinstance(error, UserError) and _suffix(path) not in _SUFFIXES:
+                raise UserError(f"{error}, and only logs can be read together") from error
+            left_out(path, error)  # a power cut leaves such files
+    if not logs:
+        raise UserError("none of the files is an instrument's log: give other kinds one at a time")
+    return _ordered(logs)

@@ -1,0 +1,87 @@
+"""The settings that a log is recomputed with: its header's, with the user's changes."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from ctdo.instrument import settings
+from ctdo_tools.commands import options
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.files.text import source_of
+
+Settings = dict[str, Any]
+_NO_GAIN: Settings = {"oxygen_offset": 0.0, "oxygen_gain": 1.0}
+
+
+def _from_file(arguments: argparse.Namespace) -> Settings:
+    """All of a board's config, or a few of its settings."""
+    if not (path := arguments.calibration):
+        return {}
+    from ctdo_tools.config import running  # its stand-ins take 10 MB and a while to import
+
+    names = running.run(source_of(path), path)
+    try:
+        found = dict(settings.read(names)[0]) if "SENSORS" in names else settings.given(names)
+        if "altitude_m" in found:
+            found.setdefault("air_hpa", None)
+            settings.settle_air(found)
+    except ValueError as error:
+        raise UserError(f"{path}: {error}") from error
+    if not found:
+        raise UserError(f"{path} sets nothing: it needs CALIBRATION, OXYGEN_GAIN or the like")
+    return found
+
+
+def _as_logged(value: object) -> Any:
+    return json.loads(json.dumps(value, skipkeys=True, default=repr))
+
+
+def _entry(value: object, *keys: str) -> Any:
+    """From dicts within dicts, which a user or a damaged header may have made anything."""
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def stored_salinity(held: Settings) -> Any:
+    return _entry(held, "applied", "oxygen", "salinity_setting")
+
+
+class Changes:
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        fixed = {"salinity": arguments.salinity, "pressure_dbar": arguments.pressure}
+        fixed["air_hpa"] = options.air_hpa(arguments, 0.0) or None
+        self.given = _from_file(arguments) | {k: v for k, v in fixed.items() if v is not None}
+        self._optode_salinity = arguments.optode_salinity
+
+    def _replaces_gain(self, header: Settings) -> bool:
+        """A new polynomial is fitted to the raw oxygen, and so does the old gain's work too."""
+        new = _as_logged(_entry(self.given, "calibration", "oxygen"))
+        return bool(new) and new != _entry(header, "calibration", "oxygen")
+
+    def applied_to(self, header: Settings) -> Settings:
+        merged = header | (_NO_GAIN if self._replaces_gain(header) else {}) | self.given
+        if self._optode_salinity is not None:
+            if stored_salinity(merged) is None:
+                raise UserError("--optode-salinity: this log's sensors store no salinity")
+            oxygen = merged["applied"]["oxygen"] | {"salinity_setting": self._optode_salinity}
+            merged["applied"] = merged["applied"] | {"oxygen": oxygen}
+        return merged
+
+    def differing(self, header: Settings) -> list[str]:
+        merged = _as_logged(self.applied_to(header))
+        return sorted(name for name in merged if merged[name] != header.get(name))
+
+    def told(self, header: Settings) -> Iterator[str]:
+        differing = self.differing(header)
+        if differing:
+            yield f"recomputed with other settings: {', '.join(differing).upper()}"
+        if {"salinity", "pressure_dbar"} & set(differing):
+            yield "a fixed salinity or pressure stands in only where a record has none"
+        if (_NO_GAIN.keys() & differing) - self.given.keys():
+            yield "the new oxygen CALIBRATION replaces the log's OXYGEN_GAIN and OXYGEN_OFFSET"
+        merged = self.applied_to(header)
+        for channel in _entry(header, "calibration") or ():
+            if not _entry(merged, "calibration", channel):
+                yield f"warning: the log's CALIBRATION of {channel} is no longer applied"

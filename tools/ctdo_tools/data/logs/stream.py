@@ -1,0 +1,193 @@
+"""The records of one or more logs as one stream, each with its run, its extras and its date."""
+
+import argparse
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.logs import discovery, sentences
+from ctdo_tools.data.logs.overrides import Changes, Settings
+from ctdo_tools.data.logs.run_settings import Run
+from ctdo_tools.data.logs.utc import Dated, Dater, Step
+
+_LOOK_AHEAD = 20000  # lines: the live output repeats its header every minute
+_MOST_NEWS = 20
+# Whatever its checksum, a line of this shape was one record, and so hides no $PCTDT.
+_RECORD_SHAPE = re.compile(rf"\$PCTDO(,[-.\d]*){{{len(sentences.FIELDS) + 1}}}\*\w\w\s*")
+_Parsed = tuple[int, str, sentences.Sentence | sentences.Damaged | None]
+
+
+class Entry(NamedTuple):
+    """A record, or with no `sample`, a damaged line."""
+
+    file: str
+    line: int
+    run: Run
+    sample: sentences.Sample | None
+    extras: dict[str, str]
+    problem: str = ""
+    starts: bool = False  # it is the first of its run that we have
+    reset: object = None  # why that run began, if its header says
+    missing: int = 0  # records just before it
+
+
+def _parsed(lines: Lines) -> Iterator[_Parsed]:
+    for number, line in lines:
+        try:
+            yield number, line, sentences.parse(line)
+        except sentences.Damaged as error:
+            if number == lines.unterminated:
+                lines.warn("cut", f"{lines.name} ends in the middle of line {number}")
+            if f"{sentences.START}H" in line:
+                lines.warn("header", f"line {number} is a damaged header, in {lines.name}")
+            yield number, line, error.with_traceback(None)
+
+
+class Records:
+    """It reads one open file, or else several logs, of which any may prove to be unreadable."""
+
+    def __init__(self, given: Lines | list[discovery.Log], arguments: argparse.Namespace) -> None:
+        self.changes, self._encoding = Changes(arguments), getattr(arguments, "encoding", None)
+        self.count = 1 if isinstance(given, Lines) else len(given)
+        self.news: dict[str, str] = {}  # the last trouble that each source told of
+        self.advice = ""  # the last, as an early one may be from low oxygen
+        self._dater: Dater[Entry] = Dater()
+        self._last: Entry | None = None  # that was a record
+        self._lines: Lines | None = None
+        self._done = self._disk_errors = 0
+        self._is_resumed = False  # this file takes up a run whose last file failed
+        entries = self._all(given)
+        # The first record shows the header, and that there is something to read.
+        early = [next(entries)]
+        self._entries = itertools.chain(early, entries)
+        self.first = early[0].item.run.header
+        if isinstance(given, Lines):
+            path = Path(given.name)  # a pipe cannot be read twice
+            given = [discovery.survey(path, self._encoding)] if path.is_file() else []
+        named = (name for log in given for name in log.extras)
+        self.extras = [*dict.fromkeys((*named, *early[0].item.run.extras))]
+
+    def __iter__(self) -> Iterator[Dated[Entry]]:
+        return self._entries
+
+    def share_read(self) -> float | None:
+        if self.count > 1:
+            return self._done / self.count
+        return self._lines.share_read() if self._lines else None
+
+    def _all(self, given: Lines | list[discovery.Log]) -> Iterator[Dated[Entry]]:
+        if isinstance(given, Lines):
+            yield from self._file(given, False)
+        else:
+            for self._done, log in enumerate(given):
+                before = self._last
+                try:
+                    with Lines(str(log.path), self._encoding) as lines:
+                        yield from self._file(lines, log.follows(given[self._done - 1]))
+                except (UserError, OSError) as error:
+                    discovery.left_out(
+                        log.path, error, "the rest of " * (self._last is not before)
+                    )
+                    self._dater.lose()
+            if not self._last:
+                raise UserError("none of the logs has a record that can be used")
+        self._dater.settle()
+        yield from self._dater.ready()
+
+    def _first_header(self, lines: Lines) -> tuple[Settings, Iterator[_Parsed]]:
+        """And all the lines, since a live stream has records before its first header."""
+        stream, early = _parsed(lines), []
+        for entry in itertools.islice(stream, _LOOK_AHEAD):
+            early.append(entry)
+            if isinstance(entry[2], sentences.Header) and entry[2].settings:
+                return entry[2].settings, itertools.chain(early, stream)
+        if "measured" not in self.changes.given:
+            raise UserError(
+                f"{lines.name} has no sound header: give the config with --calibration"
+            )
+        return {}, itertools.chain(early, stream)
+
+    def _file(self, lines: Lines, follows: bool) -> Iterator[Dated[Entry]]:
+        header, stream = self._first_header(lines)
+        dater, before, self._lines = self._dater, self._last, lines
+        run = before.run if before and before.run.has(header) else Run(header, self.changes)
+        extras, spoilt = None, 0  # since the last record
+        dater.new_file()
+        self._is_resumed = False
+        for number, line, found in stream:
+            if isinstance(found, sentences.Damaged):
+                if _RECORD_SHAPE.fullmatch(line):
+                    spoilt += 1
+                else:
+                    dater.lose()
+                dater.other(Entry(lines.name, number, run, None, {}, str(found)))
+            elif line.rfind("$") > 0 or not line.isascii() or not line.strip().isprintable():
+                dater.lose()  # there is junk, which may be all that is left of a line
+            if isinstance(found, sentences.Sample):
+                is_first = self._last is before
+                entry = Entry(lines.name, number, run, found, _named(extras, run, found))
+                self._record(entry, found, header, spoilt, is_first, follows)
+                header, extras, spoilt = {}, None, 0
+            elif isinstance(found, sentences.Header):
+                header = found.settings
+                run = run if run.has(header) else Run(header, self.changes)
+                dater.header()
+            elif isinstance(found, sentences.Time):
+                dater.time(found)
+                if found.unix_s is not None and found.text not in ("ok", "set"):
+                    self.news["dates"] = f"warning: the board said of its dates: {found.text}"
+            elif isinstance(found, sentences.Extras):
+                extras = found
+            elif isinstance(found, sentences.Status):
+                self._status(found, run, lines.name)
+            yield from dater.ready()
+        self._lines = None
+        if self._last is before:
+            cause = f" (it began with a reset by {header['reset']})" if header.get("reset") else ""
+            raise UserError(f"{lines.name} has no sound records{cause}")
+
+    def _record(
+        self,
+        entry: Entry,
+        sample: sentences.Sample,
+        header: Settings,
+        spoilt: int,
+        is_first: bool,
+        follows: bool,
+    ) -> None:
+        """`header` is one that came since the last record, and `is_first` is in its file."""
+        sequence, time_ms = map(int, sample.cells[:2])
+        last, missing, starts, introduced = self._last, 0, True, True
+        if last and last.sample:
+            missing = sequence - int(last.sample.cells[0]) - 1
+            introduced = is_first or entry.run is not last.run
+            starts = missing < 0 or time_ms < int(last.sample.cells[1])
+            is_new_file = is_first and missing != spoilt and not self._is_resumed
+            starts |= entry.run is not last.run or is_new_file
+        # Two runs of one config can fill their files at the same record.
+        after_gap = missing > spoilt or (is_first and not follows)
+        missing = 0 if starts else missing
+        self._last = entry._replace(starts=starts, reset=header.get("reset"), missing=missing)
+        step = Step(sequence, time_ms, entry.run.interval_ms, starts, introduced, after_gap)
+        self._dater.record(self._last, step)
+
+    def _status(self, status: sentences.Status, run: Run, file: str) -> None:
+        if status.source == "log" and " after a disk error" in status.text:
+            self._is_resumed = status.text.startswith("resumed")
+            self._disk_errors += 1
+            self.news["disk"] = f"disk errors after which the log went on: {self._disk_errors}"
+        if status.text != "ok" and (status.source in self.news or len(self.news) < _MOST_NEWS):
+            where = f" of {file}" * (self.count > 1)
+            self.news[status.source] = f"at {status.time_ms / 1000:.0f} s{where} it said {status}"
+        if (advice := run.advice(status)) is not None:
+            self.advice = advice
+
+
+def _named(extras: sentences.Extras | None, run: Run, sample: sentences.Sample) -> dict[str, str]:
+    if extras and extras.time_ms == int(sample.cells[1]) and len(extras.cells) == len(run.extras):
+        return dict(zip(run.extras, extras.cells, strict=True))
+    return {}

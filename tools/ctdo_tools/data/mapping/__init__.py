@@ -1,0 +1,1 @@
+"""A table to a recording: which column is which input, and in which unit."""

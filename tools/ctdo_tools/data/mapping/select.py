@@ -1,0 +1,248 @@
+"""Choose a sheet's column for each input and comparison: the user's, or else the plain one."""
+
+import argparse
+import dataclasses
+import re
+
+from ctdo_tools.commands import options
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.mapping.convert import Inputs, Sample
+from ctdo_tools.data.table.model import Sheet
+from ctdo_tools.data.table.quantities import Column, recognise
+from ctdo_tools.data.table.unit_names import UNITS, unit_of
+
+# The word in each --WORD-column option, and the roles that such a column may turn out to have.
+ROLES = {
+    "conductivity": ("conductivity", "specific"),
+    "temperature": ("temperature",),
+    "pressure": ("pressure",),
+    "oxygen": ("oxygen", "saturation"),
+    "air_pressure": ("barometer",),
+    "salinity": ("salinity",),
+    "saturation": ("saturation",),
+    "density": ("density", "density_anomaly", "sigma_t", "sigma_theta"),
+    "time": ("time",),
+}
+WITH_UNITS = ("conductivity", "temperature", "pressure", "oxygen", "air_pressure")
+_OXYGEN_ORDER = ("umol/L", "mL/L", "mg/L", "ug-at/L", "umol/kg", "mL/kg", "mg/kg", "hPa", "%")
+_LISTED = 60
+
+
+def flag(word: str, what: str = "column") -> str:
+    return f"--{word.replace('_', '-')}-{what}"
+
+
+def shown(column: Column) -> str:
+    return f"{column.label[:40]!r} ({column.index + 1})"
+
+
+class Choice:
+    def __init__(self, sheet: Sheet, arguments: argparse.Namespace, sample: Sample) -> None:
+        self._sheet, self._arguments, self._sample = sheet, arguments, sample
+        self._named = {word: self._find(word) for word in ROLES}
+        given = [(word, column) for word, column in self._named.items() if column]
+        for at, (word, column) in enumerate(given):
+            for other, before in given[:at]:
+                if column.index == before.index and (other, word) != ("oxygen", "saturation"):
+                    raise UserError(f"{flag(other)} and {flag(word)} are both {shown(column)}")
+        taken = {column.index for _, column in given}
+        self._free = [column for column in sheet.columns if column.index not in taken]
+
+    def named(self) -> list[int]:
+        return [column.index for column in self._named.values() if column]
+
+    def _given(self, word: str, what: str = "column") -> str | None:
+        given: str | None = getattr(self._arguments, f"{word}_{what}", None)
+        return given
+
+    def _is_off(self, word: str) -> bool:
+        return (self._given(word) or "").lower() == "none"
+
+    def _listing(self) -> str:
+        columns = self._sheet.columns
+        return ", ".join(map(shown, columns[:_LISTED])) + ", ..." * (len(columns) > _LISTED)
+
+    def _find(self, word: str) -> Column | None:
+        """By its label, by the part before its unit, or by its position."""
+        if (name := self._given(word)) is None or self._is_off(word):
+            return None
+        columns, wanted = self._sheet.columns, name.strip().lower()
+        found = [c for c in columns if c.label == name]
+        found = found or [c for c in columns if c.label.lower() == wanted]
+        found = found or [
+            c for c in columns if re.split(r"\s*[(\[]", c.label.lower())[0] == wanted
+        ]
+        if not found and name.isdecimal() and 0 < int(name) <= len(columns):
+            found = [columns[int(name) - 1]]
+        if not found:
+            raise UserError(
+                f"{flag(word)}: there is no column {name!r}: give a name or a position from "
+                + self._listing()
+            )
+        unit = self._given(word, "unit")
+        in_unit = [c for c in found if unit and c.unit == unit_of(ROLES[word][0], unit)]
+        column = (in_unit or found)[0]
+        if column.role in ROLES[word]:
+            return column
+        if column.role == "solubility" and word == "oxygen" and not unit:
+            raise UserError(
+                f"{column.label!r} is a solubility, not a measurement: if it is one after all, "
+                "give its --oxygen-unit"
+            )
+        again = recognise(column.index, column.label, ROLES[word][0], column.words)
+        if again.role not in ROLES[word]:  # the user knows better than the name
+            return Column(column.index, column.label, ROLES[word][0], again.unit)
+        return dataclasses.replace(again, absolute=again.absolute or column.absolute)
+
+    def with_role(self, *roles: str) -> list[Column]:
+        """Those with plain names, or failing that, with loose ones."""
+        found = [column for column in self._free if column.role in roles]
+        return [column for column in found if not column.loose] or found
+
+    def _candidates(self, word: str, *roles: str) -> list[Column]:
+        """A loose name is too little to go on without a unit."""
+        found = [] if self._is_off(word) else self.with_role(*(roles or ROLES[word]))
+        return [
+            c
+            for c in found
+            if not c.loose or c.unit or self._given(word, "unit") or word == "temperature"
+        ]
+
+    def pick(self, found: list[Column], word: str | None = None) -> Column | None:
+        """The primary or secondary sensor's. `word` makes two that are alike an error."""
+        sensors = sorted({column.sensor for column in found})
+        if not sensors:
+            return None
+        if self._arguments.secondary and len(sensors) == 1 and word in WITH_UNITS[:2]:
+            raise UserError(
+                f"--secondary: there is only one {word} sensor, or the names do not say which "
+                f"is second: give {flag(word)}"
+            )
+        wanted = sensors[min(self._arguments.secondary, len(sensors) - 1)]
+        alike = [column for column in found if column.sensor == wanted]
+        alike = [column for column in alike if self._sample.has(column)] or alike
+        if word and len(alike) > 1 and not self._sheet.first_wins:
+            *others, last = map(shown, alike)
+            raise UserError(
+                f"{', '.join(others)} and {last} are {'both' if len(others) == 1 else 'all'} "
+                f"{word}: give {flag(word)} with the name or the position of one"
+            )
+        return alike[0]
+
+    def _input(self, word: str, found: list[Column]) -> Column | None:
+        if not (column := self._named[word] or self.pick(found, word)):
+            return None
+        role = ROLES[word][0]
+        known = ", ".join(dict.fromkeys(UNITS[role].values()))
+        if (given := self._given(word, "unit")) is not None:
+            if not (unit := unit_of(role, given)):
+                raise UserError(f"{flag(word, 'unit')} {given}: not one of {known}")
+            named = recognise(0, f"{role} ({given})")
+            absolute = column.absolute if named.absolute is None else named.absolute
+            ipts68 = column.ipts68 or named.ipts68
+            return dataclasses.replace(column, unit=unit, absolute=absolute, ipts68=ipts68)
+        if not column.unit:
+            instead = word == "oxygen" or (word == "conductivity" and self.salinity())
+            remedy = f"{flag(word, 'unit')} ({known})" + f", or {flag(word)} none" * bool(instead)
+            raise UserError(f"{column.label!r} has no known unit: give {remedy}")
+        return column
+
+    def _absent(self, word: str, otherwise: str = "") -> UserError:
+        return UserError(
+            f"no {word} column among {self._listing()}: give its name or position with "
+            f"{flag(word)}{otherwise}"
+        )
+
+    def _temperature(self) -> Column:
+        if not (column := self._input("temperature", self._candidates("temperature"))):
+            raise self._absent("temperature")
+        return dataclasses.replace(column, ipts68=column.ipts68 or self._arguments.ipts68)
+
+    def salinity(self) -> Column | None:
+        found = [] if self._is_off("salinity") else self.with_role("salinity")
+        return self._named["salinity"] or self.pick(found)
+
+    def _salt(self) -> Column | float:
+        arguments, named = self._arguments, self._named["conductivity"]
+        if arguments.salinity is not None:
+            return float(arguments.salinity)
+        in_situ, specific = (self._candidates("conductivity", r) for r in ROLES["conductivity"])
+        found = specific or in_situ if arguments.specific else in_situ or specific
+        salinity = self.salinity()
+        is_usable = found and (in_situ or arguments.specific is not None)
+        is_empty = found and salinity and self._sample.has(salinity) > self._sample.has(found[0])
+        if salinity and not named and (not is_usable or is_empty):
+            return salinity
+        if not (column := self._input("conductivity", found)):
+            raise self._absent("conductivity", ", or --salinity-column, or a fixed --salinity")
+        if arguments.specific is None:
+            return column
+        return dataclasses.replace(column, role=ROLES["conductivity"][bool(arguments.specific)])
+
+    def _pressure(self) -> Column | float:
+        arguments = self._arguments
+        if arguments.pressure is not None:
+            return float(arguments.pressure)
+        found = self._candidates("pressure")
+        column = self._input("pressure", [c for c in found if c.absolute is False] or found)
+        if not column:
+            depths = [c for c in self._free if re.match(r"(?i)dep(th)?\b.*\bm(et\w+)?\b", c.label)]
+            rough = [
+                f", or take metres for dbar with --pressure-column {c.index + 1} "
+                "--pressure-unit dbar"
+                for c in depths[:1]
+            ]
+            raise self._absent("pressure", ", or a fixed --pressure DBAR" + "".join(rough))
+        if arguments.pressure_is:
+            return dataclasses.replace(column, absolute=arguments.pressure_is == "absolute")
+        if column.absolute is None and column.unit != "dbar":
+            raise UserError(
+                f"{column.label!r} may or may not include the atmosphere: give --pressure-is sea "
+                "or --pressure-is absolute, or if it is a barometer, a fixed --pressure DBAR"
+            )
+        return column
+
+    def _oxygen(self) -> Column | None:
+        found = self._candidates("oxygen", "oxygen") + self._candidates("oxygen", "saturation")
+        given = self._given("oxygen", "unit")
+        for unit in (unit_of("oxygen", given),) if given else _OXYGEN_ORDER:
+            best = [column for column in found if column.unit == unit]
+            if any(map(self._sample.has, best)):
+                return self._input("oxygen", best)
+        in_unit = [] if given else [c for c in found if c.unit]
+        return self._input(
+            "oxygen", in_unit[:1] or [c for c in found if c.role == "oxygen"] or found
+        )
+
+    def inputs(self) -> Inputs:
+        arguments = self._arguments
+        air = self._input("air_pressure", [])
+        if air and (arguments.air_pressure, arguments.altitude) != (None, None):
+            raise UserError("give --air-pressure-column or a fixed air pressure, not both")
+        temperature, salt = self._temperature(), self._salt()
+        per_c = (
+            arguments.specific if isinstance(salt, Column) and salt.role == "specific" else None
+        )
+        air_hpa = air or options.air_hpa(arguments)
+        return Inputs(salt, temperature, self._pressure(), air_hpa, self._oxygen(), per_c)
+
+    def saturation(self) -> Column | None:
+        found = [] if self._is_off("saturation") else self.with_role("saturation")
+        return self._named["saturation"] or self.pick([c for c in found if c.unit] or found)
+
+    def comparisons(self, inputs: Inputs) -> dict[str, Column]:
+        """The file's own column for each of our results."""
+        found = {"salinity": self.salinity()}
+        if density := self._named["density"]:
+            found[str(density.role)] = density
+        elif not self._is_off("density"):
+            found |= {role: self.pick(self.with_role(role)) for role in ROLES["density"][::-1]}
+        if inputs.oxygen:
+            per_kg = [column for column in self.with_role("oxygen") if column.unit == "umol/kg"]
+            found |= {"o2_sat_pct": self.saturation(), "o2_umol_kg": self.pick(per_kg)}
+        used = {part.index for part in inputs.parts if isinstance(part, Column)}
+        return {name: c for name, c in found.items() if c and c.index not in used}
+
+    def time(self) -> tuple[Column | None, list[Column]]:
+        """The column that the user named, and those that could go with it or stand for it."""
+        return self._named["time"], [] if self._is_off("time") else self._sheet.columns

@@ -1,0 +1,186 @@
+"""What profiles and time series share: the quantities, and how their lines and flags are drawn."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from ctdo import quality
+from ctdo_tools.common.errors import require
+from ctdo_tools.data.plots.timeline import Array, Record
+
+
+class Quantity(NamedTuple):
+    name: str
+    label: str
+    colour: str
+
+
+PRESSURE = Quantity("p", "Sea pressure (dbar)", "#444444")
+_QUANTITIES = (
+    Quantity("t", "Temperature (°C, ITS-90)", "#c2452d"),
+    Quantity("salinity", "Practical salinity", "#1f6fb2"),
+    Quantity("o2_umol_kg", "Oxygen (µmol/kg)", "#2a8a5a"),
+    Quantity("o2_sat_pct", "Oxygen saturation (%)", "#7a4fa3"),
+)
+_DIFFERENCES = (
+    Quantity("Δsalinity", "Δ Salinity", "#1f6fb2"),
+    Quantity("Δo2_umol_kg", "Δ Oxygen (µmol/kg)", "#2a8a5a"),
+    Quantity("Δo2_sat_pct", "Δ Saturation (points)", "#7a4fa3"),
+    Quantity("Δsigma_t", "Δ Sigma-t (kg/m³)", "#d98c1f"),
+    Quantity("Δsigma_theta", "Δ Sigma-theta (kg/m³)", "#8c6d31"),
+    Quantity("Δdensity", "Δ Density (kg/m³)", "#555555"),
+    Quantity("Δdensity_anomaly", "Δ Density (kg/m³)", "#555555"),
+)
+_CROSS: dict[str, Any] = {"linestyle": "", "marker": "x", "markersize": 4, "markeredgewidth": 0.7}
+_DOT: dict[str, Any] = {"linestyle": "", "marker": ".", "markersize": 2.5}
+_FLAGGED = "Flagged (on the edge if missing or off scale)"
+
+
+def literal(text: str) -> str:
+    return text.replace("$", r"\$")  # or matplotlib would read it as mathematics
+
+
+def _has(record: Record, name: str) -> bool:
+    return name in (record.rows.dtype.names or ()) and bool(np.isfinite(record.rows[name]).any())
+
+
+def quantities(record: Record) -> list[Quantity]:
+    return [each for at, each in enumerate(_QUANTITIES) if at < 2 or _has(record, each.name)]
+
+
+def differences(record: Record) -> list[Quantity]:
+    return [each for each in _DIFFERENCES if _has(record, each.name)]
+
+
+def difference(record: Record) -> str:
+    return f"Difference (ctdo − {record.other})"
+
+
+def _outline(values: Array, buckets: int) -> Array:
+    """Which values to draw: the ends, and the least and greatest of each bucket, so peaks stay."""
+    size = -(-len(values) // buckets)
+    if size <= 2:
+        return np.arange(len(values))
+    table = np.pad(values, (0, -len(values) % size), "edge").reshape(-1, size)
+    starts = np.arange(0, len(values), size)
+    return np.unique(np.r_[0, starts + table.argmin(1), starts + table.argmax(1), len(values) - 1])
+
+
+class Panel:
+    """One pair of axes, with values against time across it, or against pressure down it."""
+
+    def __init__(self, axes: Any, record: Record, by_time: bool) -> None:
+        self.axes, self._record, self._by_time = axes, record, by_time
+        self._where = record.where if by_time else record.rows["p"]
+        self._sound, self._is_empty = 0, True
+        self._flagged: list[tuple[Array, Array, Any]] = []
+
+    def _plot(self, where: Array, values: Array, **style: Any) -> Any:
+        return self.axes.plot(*((where, values) if self._by_time else (values, where)), **style)[0]
+
+    def line(
+        self, name: str, part: slice, is_shown: Array | None = None, most: int = 1500, **style: Any
+    ) -> Any:
+        """It breaks at each gap and at each row not shown, however thinly it is drawn."""
+        where, values = self._where[part], self._record.rows[name][part]
+        is_drawn = np.isfinite(where) & np.isfinite(values)
+        self._is_empty &= not is_drawn.any()
+        if is_shown is not None:
+            is_drawn &= is_shown
+        at = np.flatnonzero(is_drawn)
+        piece = (self._record.pieces[self._by_time][part] + np.cumsum(~is_drawn))[at]
+        kept = _outline(values[at], most)
+        if len(ends := np.flatnonzero(np.diff(piece))) < most:  # so that gaps keep their width
+            kept = np.unique(np.r_[kept, ends, ends + 1])
+        breaks = np.flatnonzero(np.diff(piece[kept])) + 1
+        where, values = (np.insert(each[at[kept]], breaks, np.nan) for each in (where, values))
+        if "marker" not in style:
+            # A lone sample or a short burst has no length to be seen by.
+            firsts, lasts = np.r_[0, breaks], np.r_[breaks, len(kept)] - 1
+            shift = np.arange(len(firsts))
+            is_marked = np.ones(len(where), bool)
+            if len(kept) > 60:
+                span = np.abs(where[lasts + shift] - where[firsts + shift])
+                is_short = span <= (np.nanmax(where) - np.nanmin(where)) / 300
+                is_marked = np.repeat(is_short, lasts - firsts + 2)[:-1]
+            style |= {"marker": ".", "markersize": 2.5, "markevery": is_marked}
+        return self._plot(where, values, **{"linewidth": 1.0} | style)
+
+    def measured(self, name: str, part: slice, cross: Any = "k", **style: Any) -> None:
+        """A line through the sound values. `finish` marks the others."""
+        verdict = quality.qartod if name.startswith("o2") else quality.qartod_salinity
+        flags = self._record.flags[part]
+        is_sound = np.isin(flags, [f for f in np.unique(flags) if verdict(int(f)) == quality.PASS])
+        self.line(name, part, is_sound, **style)
+        self._sound += int(is_sound.sum())
+        where, values = self._where[part], self._record.rows[name][part]
+        is_flagged = ~is_sound & np.isfinite(where)
+        if is_flagged.any():
+            self._flagged.append((where[is_flagged], values[is_flagged], cross))
+
+    def compared(self, parts: list[slice]) -> list[Any]:
+        """The differences, and their entries in the legend."""
+        handles = []
+        for name, label, colour in differences(self._record):
+            style: dict[str, Any] = _DOT | {"color": colour}
+            most = max(1000 // len(parts), 20)
+            handles += [self.line(name, p, most=most, label=label, **style) for p in parts][:1]
+        (self.axes.axhline if self._by_time else self.axes.axvline)(0, color="0.4", linewidth=0.7)
+        return handles
+
+    def _mark_flagged(self) -> None:
+        low, high = self.axes.get_ylim() if self._by_time else self.axes.get_xlim()
+        # A reading in air would flatten the rest, so what is off the scale sits on its edge.
+        is_fixed = 4 * self._sound > sum(len(where) for where, _, _ in self._flagged)
+        if is_fixed:
+            (self.axes.set_ylim if self._by_time else self.axes.set_xlim)(low, high)
+        for where, values, colour in self._flagged:
+            if is_fixed:
+                values = np.clip(np.nan_to_num(values, nan=low), low, high)
+            at = _outline(np.nan_to_num(values), max(1000 // len(self._flagged), 20))
+            style = {"color": colour, "clip_on": False, "in_layout": False, "label": _FLAGGED}
+            self._plot(where[at], values[at], **_CROSS, **style)
+
+    def finish(self, label: str) -> list[Any]:
+        """Returns what the legend must explain."""
+        if self._by_time:
+            self.axes.set_ylabel(label.replace(" (", "\n("))
+        else:
+            self.axes.set_xlabel(label)
+        values = "y" if self._by_time else "x"
+        self.axes.locator_params(values, nbins=5 if self._by_time else 4)
+        self.axes.ticklabel_format(axis=values, useOffset=False, style="plain")
+        self.axes.grid(color="0.9")
+        if self._is_empty:
+            self.axes.text(0.5, 0.5, "No values", ha="center", transform=self.axes.transAxes)
+            self.axes.tick_params(values, labelleft=False, labelbottom=False)
+        if not self._flagged:
+            return []
+        self._mark_flagged()
+        return [Line2D([], [], color="k", label=_FLAGGED, **_CROSS)]
+
+
+def time_axis(axes: list[Any], record: Record) -> None:
+    """Label the last of the axes that share it, and mark where runs were laid end to end."""
+    axes[-1].set_xlabel(literal(record.label))
+    if record.is_dated:
+        dates = require("matplotlib.dates", "drawing")
+        locator = dates.AutoDateLocator(tz="UTC")
+        axes[-1].xaxis.set_major_locator(locator)
+        axes[-1].xaxis.set_major_formatter(
+            dates.ConciseDateFormatter(locator, tz="UTC", show_offset=False)
+        )
+    else:
+        axes[-1].ticklabel_format(axis="x", useOffset=False, style="plain")
+    for each in axes if len(record.restarts) < 50 else ():
+        style = {"colors": "0.4", "linestyles": ":", "linewidths": 0.8}
+        each.vlines(record.restarts, 0, 1, transform=each.get_xaxis_transform(), **style)
+
+
+def legend(figure: Any, handles: list[Any]) -> None:
+    figure.align_labels()
+    if unique := {handle.get_label(): handle for handle in handles}:
+        columns = max(int(figure.get_figwidth() / 2.7), 1)
+        place = {"loc": "outside lower center", "ncols": columns}
+        figure.legend(handles=list(unique.values()), frameon=False, markerscale=2, **place)

@@ -1,0 +1,26 @@
+"""The picture of casts or of a mooring."""
+
+from pathlib import Path
+from typing import Any
+
+from ctdo_tools.common.output import save_figure
+from ctdo_tools.data.analysis.statistics import Tally
+from ctdo_tools.data.recording import Source
+
+
+def draw(
+    figure: Any, path: Path, source: Source, tally: Tally, title: str, against: str | None
+) -> None:
+    # These need numpy, which a replay with no picture must do without.
+    from ctdo_tools.data.plots import panels, profiles, series, timeline
+
+    assert tally.trace
+    whole = timeline.Record(source, tally.trace)
+    if whole.is_profiler if against is None else against == "pressure":
+        profiles.draw(figure, whole)
+    else:
+        series.draw(figure, whole)
+    stride = tally.trace.rows.stride
+    thinned = f" (from one row in {stride})" if stride > 1 else ""
+    figure.suptitle(panels.literal(title) + thinned, fontsize=11)
+    save_figure(figure, path)

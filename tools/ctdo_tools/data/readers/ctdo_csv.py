@@ -1,0 +1,124 @@
+"""Replay's own output. The options that made it are gone, but its results show how to read it."""
+
+import argparse
+import copy
+import statistics
+from dataclasses import replace
+
+from ctdo import oxygen_units
+from ctdo.constants import ATMOSPHERE_HPA
+from ctdo.density import sigma_t
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.mapping import to_rows
+from ctdo_tools.data.mapping.convert import Sample, median_miss
+from ctdo_tools.data.mapping.infer import implied_air_hpa
+from ctdo_tools.data.mapping.select import Choice
+from ctdo_tools.data.recording import RESULT_COLUMNS, Source
+from ctdo_tools.data.table.model import Sheet
+from ctdo_tools.data.table.quantities import Column, scale_of
+
+_OXYGENS = ("oxygen", "saturation")
+_SAME = 2e-3  # in salinity and sigma-t, whichever interpreter made them
+
+
+def place_in(labels: list[str]) -> int | None:
+    count = len(RESULT_COLUMNS)
+    places = (at for at in range(len(labels)) if tuple(labels[at : at + count]) == RESULT_COLUMNS)
+    return next(places, None)
+
+
+def matches(head: list[str]) -> bool:
+    return ",".join(RESULT_COLUMNS) in head[0]
+
+
+def _temperature(sheet: Sheet, at: int, sample: Sample) -> Column | None:
+    """The column and unit that give the sigma-t that was written."""
+    salinities, theirs = (sample.values(column) for column in sheet.columns[at : at + 2])
+
+    def miss(column: Column) -> float:
+        gain, offset = scale_of(column)
+        temperatures = (value * gain + offset for value in sample.values(column))
+        return median_miss(list(map(sigma_t, salinities, temperatures)), theirs)
+
+    ways = [
+        replace(column, role="temperature", unit=unit, ipts68=ipts68)
+        for column in sheet.columns[:at]
+        for unit in "CFK"
+        for ipts68 in (False, True)
+    ]
+    return min((way for way in ways if miss(way) < _SAME), key=miss, default=None)
+
+
+def _gives_its_salinity(
+    sheet: Sheet, arguments: argparse.Namespace, at: int, sample: Sample
+) -> bool:
+    try:
+        inputs = Choice(sheet, arguments, sample).inputs()
+    except UserError:
+        return False
+    ours = [water[0] for water in sample.waters(inputs)]
+    pairs = zip(ours, sample.values(sheet.columns[at]), strict=True)
+    return all(abs(a - b) < _SAME for a, b in pairs if b == b)
+
+
+def _air_hpa(at: int, columns: list[Column], temperature: Column, sample: Sample) -> float:
+    """The air pressure that links its oxygen to its saturation."""
+    gain, offset = scale_of(temperature)
+    results = (sample.values(columns[at + step]) for step in (0, 2, 3))
+    rows = [
+        (s, t, oxygen_units.convert(per_kg, "umol/kg", "%", s, t) / percent)
+        for t, s, percent, per_kg in zip(
+            (v * gain + offset for v in sample.values(temperature)), *results, strict=True
+        )
+        if percent > 1
+    ]
+    return round(implied_air_hpa(rows, ATMOSPHERE_HPA), 3)
+
+
+def _take_its_oxygen(sheet: Sheet, at: int, arguments: argparse.Namespace, sample: Sample) -> None:
+    """The file's other oxygen may be uncompensated, so ours is taken unless another is named."""
+    columns = sheet.columns
+    columns[:] = [replace(c, role=None) if c.role in _OXYGENS else c for c in columns]
+    if sample.has(columns[at + 2]):
+        columns[at + 2] = replace(columns[at + 2], role="saturation", unit="%")
+        columns[at + 3] = replace(columns[at + 3], role="oxygen", unit="umol/kg")
+    if not arguments.oxygen_column:
+        arguments.oxygen_unit = arguments.optode_salinity = None
+        sheet.traits.add("per sigma-t")
+
+
+def _take_its_air(sheet: Sheet, hpa: float, arguments: argparse.Namespace, sample: Sample) -> None:
+    for column in sheet.columns:
+        if column.role == "barometer" and column.unit:
+            theirs = [100.0 * scale_of(column)[0] * value for value in sample.values(column)]
+            if abs(statistics.median(theirs) - hpa) < 0.05:
+                arguments.air_pressure_column = str(column.index + 1)
+                return
+    arguments.air_pressure = hpa
+    sheet.took.append(f"--air-pressure {hpa:g} is taken, which is the median that its rows show")
+
+
+def read(sheet: Sheet, arguments: argparse.Namespace, at: int) -> Source:
+    """`at` is where its results begin."""
+    arguments, columns = copy.copy(arguments), sheet.columns
+    sample, _ = to_rows.sample_of(sheet, arguments)
+    for column in columns:
+        if column.role in ("salinity", "sigma_t") and column.index not in (at, at + 1):
+            columns[column.index] = replace(column, role=None)
+    _take_its_oxygen(sheet, at, arguments, sample)
+    if temperature := _temperature(sheet, at, sample):
+        if not arguments.temperature_column or arguments.temperature_column == temperature.label:
+            columns[temperature.index] = temperature
+            arguments.temperature_column = str(temperature.index + 1)
+        hpa = _air_hpa(at, columns, temperature, sample)
+        is_told = arguments.air_pressure or arguments.altitude or arguments.air_pressure_column
+        if abs(hpa - ATMOSPHERE_HPA) > 0.05 and not is_told:
+            _take_its_air(sheet, hpa, arguments, sample)
+    is_told = arguments.conductivity_column or arguments.salinity is not None
+    is_corrected = any(column.label == "board_flags" for column in columns)  # as a log may be
+    if not is_told and (is_corrected or not _gives_its_salinity(sheet, arguments, at, sample)):
+        arguments.conductivity_column, arguments.specific = "none", None
+        if not _gives_its_salinity(sheet, arguments, at, sample):
+            arguments.pressure = 0.0  # nothing else depends on it
+    sheet.kind, sheet.flags_column = "output of ctdo replay", at + 4
+    return to_rows.read(sheet, arguments)

@@ -1,0 +1,99 @@
+"""CSV and TSV files, Ruskin's export among them."""
+
+import argparse
+import re
+from collections.abc import Iterator
+
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.mapping import to_rows
+from ctdo_tools.data.mapping.select import ROLES
+from ctdo_tools.data.readers import ctdo_csv
+from ctdo_tools.data.recording import Source
+from ctdo_tools.data.table import headings
+from ctdo_tools.data.table.delimited import Blocks, Record, Table
+from ctdo_tools.data.table.header import Misaligned
+from ctdo_tools.data.table.model import Sheet
+from ctdo_tools.data.table.quantities import Column, recognise
+
+# Ruskin names no units. These are its standard ones, and its "Pressure" is absolute.
+_RUSKIN = {
+    "conductivity": "conductivity (mS/cm)",
+    "temperature": "temperature (C)",
+    "pressure": "absolute pressure (dbar)",
+    "sea pressure": "sea pressure (dbar)",
+}
+_ONLY_RUSKIN = {"specific conductivity", "density anomaly", "speed of sound"}
+_FOR_UNITS = "give each unit, as in --temperature-unit C"
+_FOR_NAMES = (
+    "give --header-line N if the names are on another line, or else each column's position and "
+    "unit, as in --temperature-column 2 --temperature-unit C"
+)
+_SCALE = re.compile(r"(?i)\bip?ts.?68")
+
+
+def _ruskin(column: Column) -> Column:
+    words = _RUSKIN.get(column.label.lower())
+    return recognise(column.index, column.label, words=words) if words else column
+
+
+def _table(lines: Lines, arguments: argparse.Namespace) -> Table:
+    given = [name.lower() for word in ROLES if (name := getattr(arguments, f"{word}_column"))]
+    named = {name for name in given if not name.isdecimal()}
+
+    def score(cells: list[str]) -> int:
+        roles = {headings.role_of(cell) for cell in cells if cell.lower() not in named}
+        return len(roles - {None}) + sum(cell.lower() in named for cell in cells)
+
+    by_position = (arguments.temperature_column or "").isdecimal()
+    with_units = not arguments.temperature_unit
+    try:
+        table = Table(lines, score, arguments.header_line, by_position, with_units)
+    except Misaligned as error:
+        raise UserError(f"{error}\n{_FOR_UNITS if error.in_units else _FOR_NAMES}") from None
+    if table.labels:
+        return table
+    cells = [f"{cell[:20]!r} ({at})" for at, cell in enumerate(table.first_row()[:30], 1)]
+    raise UserError(
+        f"{lines.name}: no header names temperature and the like"
+        + f", and the first row is {', '.join(cells)}" * bool(cells)
+        + ": give each column's name or position and its unit, as in --temperature-column 2 "
+        "--temperature-unit C; or --header-line N; or --sensor for a serial capture"
+    )
+
+
+def _records(table: Table) -> Iterator[Record]:
+    try:
+        yield from table.rows()
+    except Blocks as error:
+        first = table.header.line[0] or "none"
+        remedy = f"--header-line {first} or --header-line {error.line}"
+        raise UserError(f"{error}, or read one block with {remedy}") from None
+
+
+def read(lines: Lines, arguments: argparse.Namespace) -> Source:
+    table = _table(lines, arguments)
+    names, units = table.header.line[0], table.header.units[0]
+    took = [f"names on line {names}" if names else "no header is used"]
+    took[0] += (
+        f", units on line {units}" * bool(units) + f", rows from line {table.header.first_row}"
+    )
+    sheet = Sheet(
+        "table",
+        headings.columns_of(table.labels),
+        _records(table),
+        lambda used: table.numbers(used, arguments.decimal),
+        took=took,
+        remarks=table.remarks,
+    )
+    if (at := ctdo_csv.place_in(table.labels)) is not None:
+        return ctdo_csv.read(sheet, arguments, at)
+    labels = {label.lower() for label in table.labels}
+    if labels >= set(_RUSKIN) and labels & _ONLY_RUSKIN:
+        sheet.kind = "Ruskin export, taken to be in RBR's standard units"
+        sheet.columns = [*map(_ruskin, sheet.columns)]
+    source = to_rows.read(sheet, arguments)
+    mention = next((number for number, text in table.preamble if _SCALE.search(text)), 0)
+    if mention not in (0, names, units) and "ipts68" not in source.traits:
+        source.took.append(f"warning: line {mention} mentions IPTS-68: if so, give --ipts68")
+    return source

@@ -1,0 +1,62 @@
+"""Argo's and CF netCDF files, as a sheet with a column for each variable."""
+
+import argparse
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator
+
+from ctdo_tools.common.errors import UserError, require
+from ctdo_tools.data.files.compression import Container
+from ctdo_tools.data.mapping import to_rows
+from ctdo_tools.data.recording import Source
+from ctdo_tools.data.table.model import Marks, Record, Sheet
+
+
+@contextlib.contextmanager
+def _guarded(name: str) -> Iterator[None]:
+    """The library meets damage with any of these."""
+    try:
+        yield
+    except (
+        OSError,
+        RuntimeError,
+        ValueError,
+        LookupError,
+        AttributeError,
+        TypeError,
+        MemoryError,
+    ) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise UserError(
+            f"{name} is damaged, cut short or not netCDF ({cause}): get another copy"
+        ) from error
+
+
+def read(
+    stack: contextlib.ExitStack, file: Container, arguments: argparse.Namespace
+) -> tuple[Source, Callable[[], float | None]]:
+    """The source, and how to learn the share of it that has been read."""
+    library = require("netCDF4", "reading netCDF")
+    from ctdo_tools.data.readers.netcdf import classic
+    from ctdo_tools.data.readers.netcdf.flatten import Table
+
+    path = file.path().resolve()  # the library would fetch a name that looks like a URL
+    named = [
+        name for option, name in vars(arguments).items() if option.endswith("_column") and name
+    ]
+    with _guarded(file.name), warnings.catch_warnings(action="ignore"):
+        dataset = stack.enter_context(library.Dataset(path))
+        if path.stat().st_size < classic.least_size(dataset):
+            raise UserError(f"{file.name} is cut short: get a whole copy")
+        table = Table(file.name, dataset, named)
+
+    def records() -> Iterator[Record]:
+        with _guarded(file.name):
+            for number, cells in enumerate(table.rows(), 1):
+                yield number, cells, ""
+
+    marks = {at: Marks(*found) for at, found in table.marks.items()}
+    sheet = Sheet(
+        table.kind, table.columns, records(), marks=marks, took=table.took, remarks=table.remarks
+    )
+    return to_rows.read(sheet, arguments), table.share_read

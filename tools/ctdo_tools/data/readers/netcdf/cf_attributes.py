@@ -1,0 +1,140 @@
+"""What a netCDF variable holds, and what its quality codes mean, from its attributes."""
+
+import dataclasses
+import re
+
+from ctdo import units
+from ctdo_tools.data.readers.netcdf.variables import Variable
+from ctdo_tools.data.table.quantities import Column, recognise
+
+# CF's sea_water_pressure includes the air, but most files use it for sea pressure.
+_STANDARD_NAMES = {
+    "sea_water_temperature": "temperature",
+    "sea_water_electrical_conductivity": "conductivity",
+    "sea_water_electrical_conductivity_at_reference_temperature": "specific conductance",
+    "sea_water_pressure": "pressure",
+    "sea_water_pressure_due_to_sea_water": "sea pressure",
+    "sea_water_practical_salinity": "salinity",
+    "sea_water_salinity": "salinity",
+    "sea_water_sigma_t": "sigma-t",
+    "sea_water_sigma_theta": "sigma-theta",
+    "sea_water_density": "density",
+    "moles_of_oxygen_per_unit_mass_in_sea_water": "oxygen",
+    "mole_concentration_of_dissolved_molecular_oxygen_in_sea_water": "oxygen",
+    "mass_concentration_of_oxygen_in_sea_water": "oxygen",
+    "volume_fraction_of_oxygen_in_sea_water": "oxygen",
+    "fractional_saturation_of_oxygen_in_sea_water": "oxygen saturation",
+}
+_OTHER_QUANTITY = {
+    "temperature": r"potential|conservative|\bair\b|atmospher|internal",
+    "salinity": r"absolute|preformed|reference salinity",
+    "pressure": r"^(air|atmospheric|barometric|internal|partial)\b",
+    "density": r"potential",
+}
+# CF's own units for oxygen, which no instrument writes.
+_RESCALED = {
+    ("oxygen", "molm3"): ("umol/L", 1e3),
+    ("oxygen", "molkg"): ("umol/kg", 1e6),
+    ("oxygen", "kgm3"): ("mg/L", 1e3),
+    ("fraction", ""): ("%", 100.0),
+}
+_BELOW_THE_SURFACE_DBAR = 10.0
+_QUALITY_ENDINGS = (
+    "_qc",
+    "_qc_agg",
+    "_quality_control",
+    "_quality_flag",
+    "_flag",
+    "_seadatanet_qc",
+)
+_SUSPECT = r"suspect|questionable|doubtful|(probably|potentially)_(bad|correctable)"
+
+
+def _words(variable: Variable) -> str:
+    """A standard name has the last word, even one that is of no use here."""
+    if standard := variable.text("standard_name"):
+        plain = standard.removeprefix("sea_water_")  # such as "conductivity", which is not CF's
+        names = [_STANDARD_NAMES.get(standard, plain if plain.isalpha() else "")]
+    elif variable.stored.ndim:
+        names = [variable.stored.name, variable.text("long_name")]
+    else:
+        return ""  # such as a calibration's t0
+    return next((name for name in names if name and recognise(0, "", words=name).role), "")
+
+
+def _rescale(variable: Variable, role: str | None) -> None:
+    if variable.text("standard_name").startswith("fractional_") and variable.units == "1":
+        role = "fraction"
+    spelt = re.sub(r"[^a-z3]", "", variable.units.lower()).replace("mole", "mol")
+    if not re.match(r"\d.", variable.units) and (found := _RESCALED.get((str(role), spelt))):
+        variable.units, variable.gain = found
+
+
+def column_of(variable: Variable, words: str | None = None) -> Column:
+    """Its index is left at 0. `words` says what it is, in place of its attributes."""
+    if variable.is_text or variable.is_time:
+        return Column(0, variable.name)
+    words = _words(variable) if words is None else words
+    role = recognise(0, "", words=words).role if words else None
+    _rescale(variable, role)
+    unit = variable.units
+    label = f"{variable.name} ({unit})" if unit not in ("", "1") else variable.name
+    described = f"{variable.text('long_name') or variable.name}".lower().replace("_", " ")
+    if not role or re.search(_OTHER_QUANTITY.get(role, "(?!)"), described):
+        return Column(0, label)
+    if role == "conductivity" and re.search(r"specific|\b25\b", described):
+        words = "specific conductance"
+    if role == "pressure" and words != "sea pressure" and "absolute" in described:
+        words = "absolute pressure"
+    column = recognise(0, label, words=f"{words} ({unit})" if unit else words)
+    if column.role == "pressure":
+        # A valid_min of 0 is usual, and so is a sensor that reads a little under it on deck.
+        variable.slack = _BELOW_THE_SURFACE_DBAR / units.PRESSURE.get(str(column.unit), 1.0)
+    scale = f"{described} {variable.text('reference_scale')} {variable.text('scale')}"
+    is_old = bool(re.search(r"(?i)ts\W?68", scale)) and not re.search(r"(?i)ts\W?90", scale)
+    return dataclasses.replace(column, ipts68=True) if is_old and role == "temperature" else column
+
+
+def with_sensors(found: dict[Variable, Column]) -> dict[Variable, Column]:
+    """TEMP and TEMP2 are a first and a second sensor. Between unlike names, the user chooses."""
+    numbered = dict(found)
+    for role in {column.role for column in found.values()} - {None}:
+        alike = [each for each, column in found.items() if column.role == role]
+        stems = {each: re.sub(r"_?[12]$", "", each.name) for each in alike}
+        if len(alike) > 1 and len(set(stems.values())) == 1:
+            for each, stem in stems.items():
+                sensor = int(each.name[-1]) if each.name != stem else 0
+                numbered[each] = dataclasses.replace(found[each], sensor=sensor)
+    return numbered
+
+
+def is_quality(variable: Variable) -> bool:
+    return (
+        bool(variable.text("flag_meanings"))
+        or variable.name.lower().endswith(_QUALITY_ENDINGS)
+        or variable.text("standard_name").endswith("_flag")
+    )
+
+
+def qualities_of(variable: Variable, variables: dict[str, Variable]) -> list[Variable]:
+    """The variables that judge this one, with any that sums up the others first."""
+    group = "".join(variable.name.rpartition("/")[:2])
+    named = [variable.name.lower() + ending for ending in _QUALITY_ENDINGS]
+    found = [each for each in variables.values() if each.name.lower() in named]
+    listed = (variables.get(group + name) for name in variable.text("ancillary_variables").split())
+    found += [each for each in listed if each and is_quality(each) and each not in found]
+    return sorted(found, key=lambda each: "aggregate" not in each.text("standard_name"))
+
+
+def codes_of(quality: Variable) -> tuple[frozenset[float], frozenset[float]] | None:
+    """The codes for bad and for suspect values, or None if they are not known."""
+    if quality.text("flag_masks"):
+        return None
+    if not (meanings := re.findall(r"[^\s,]+", quality.text("flag_meanings").lower())):
+        return frozenset({4}), frozenset({3})  # as in Argo, OceanSITES, QARTOD and WOCE
+    if len(values := quality.numbers("flag_values")) != len(meanings):
+        return None
+    pairs = list(zip(values, meanings, strict=True))
+    suspect = frozenset(value for value, word in pairs if re.search(_SUSPECT, word))
+    bad = frozenset(value for value, word in pairs if re.search("bad|fail|invalid|reject", word))
+    return (bad - suspect, suspect) if bad or suspect else None

@@ -1,0 +1,137 @@
+"""An upload (.asc) from an SBE 37 or its kin: the settings, then rows with commas and no names."""
+
+import argparse
+import copy
+import re
+import statistics
+from collections.abc import Iterator
+from datetime import datetime
+
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.files.text import TOO_LONG
+from ctdo_tools.data.mapping import to_rows
+from ctdo_tools.data.readers.seabird.asc_fields import Settings, decimals, fields_of, unit_for
+from ctdo_tools.data.readers.seabird.header import Header, Text, another_header, is_row
+from ctdo_tools.data.readers.seabird.scan_time import after, iso_time, moment_of
+from ctdo_tools.data.recording import Source
+from ctdo_tools.data.table.model import Record, Sheet
+from ctdo_tools.data.table.quantities import Column
+
+START_TIME = re.compile(r"\s*start time\s*=(.*)")
+_INTERVAL = re.compile(r"[\s*]*sample interval\s*=\s*(\d+) sec")
+_NO_SAMPLE = re.compile(r"\s*(?:start sample number|S>|<\W?[A-Z]|#\d\dD)")
+_STAMP = re.compile(r"\d:\d\d:|\d[ -][A-Za-z]{3}[ -]\d|\d[-/]\d\d[-/]\d")
+_INPUTS = ("temperature", "conductivity", "pressure", "oxygen")
+_Fields = list[tuple[str, int]]
+
+
+def _is_sample(line: str) -> bool:
+    return "," in line and is_row(line)
+
+
+def matches(header: Header, body: list[str]) -> bool:
+    """Rows with commas, and nothing above them that names their columns."""
+    if header.names or not any(map(_is_sample, body)):
+        return False
+    above = body[: next(at for at, line in enumerate(body) if _is_sample(line))]
+    return any(map(START_TIME.match, above)) or not any("," in line for line in above)
+
+
+def _split(line: str) -> tuple[list[str], str]:
+    """The numbers, and the date and time, wherever they stand among them."""
+    cells = [cell.strip() for cell in line.lstrip("# ").split(",")]
+    stamps = [cell for cell in cells if _STAMP.search(cell)]
+    return [cell for cell in cells if cell not in stamps], " ".join(stamps)
+
+
+def _fields(settings: Settings, body: list[str]) -> _Fields:
+    rows = [_split(line)[0] for line in body if _is_sample(line)]
+    width = statistics.mode(map(len, rows)) if rows else 0
+    return fields_of(settings, [row for row in rows if len(row) == width])
+
+
+def _column(settings: Settings, at: int, field: str, places: int) -> Column:
+    if field in _INPUTS:
+        unit = unit_for(settings, field, places)
+        return Column(at, f"{field} ({unit})" if unit else field, field, unit, absolute=False)
+    return Column(at, field or f"column {at + 1}", field if field == "salinity" else None)
+
+
+def _meaning(settings: Settings, fields: _Fields) -> list[object]:
+    columns = [_column(settings, at, *field) for at, field in enumerate(fields)]
+    return [columns, settings.reference_dbar]
+
+
+def _records(text: Text, settings: Settings, fields: _Fields) -> Iterator[Record]:
+    fixed = [(at, places) for at, (field, places) in enumerate(fields) if field in _INPUTS]
+    start, interval, count = None, None, 0
+    for number, line in text.body():
+        if isinstance(line, Header):
+            if line.ended or line.model:
+                later = Settings(line)
+                if _meaning(later, _fields(later, text.sample())) != _meaning(settings, fields):
+                    raise another_header(number)
+                start = None
+        elif found := START_TIME.match(line):
+            start, count = moment_of(found[1]), 0
+        elif found := _INTERVAL.match(line):
+            interval = float(found[1])
+        elif not _NO_SAMPLE.match(line):
+            (cells, stamp), problem = _split(line), ""
+            if len(cells) != len(fields):
+                cells = [""] * len(fields)
+                problem = "line too long" if line == TOO_LONG else "wrong number of cells"
+            elif any("." in cells[at] and decimals(cells[at]) != n for at, n in fixed):
+                problem = "wrong number of decimals"  # a byte was lost, or the settings changed
+            elif any(cells[at].lstrip("-").isdigit() for at, _ in fixed):
+                problem = "no decimal point"
+            if problem and number == text.lines.unterminated:
+                problem = "cut short"
+                text.lines.warn("cut", f"the file ends in the middle of line {number}")
+            # An instrument can be told not to store each sample's time.
+            counted = start and interval and not problem and after(start, count * interval)
+            moment = moment_of(stamp) if stamp else counted
+            count += 1
+            time = moment.isoformat() if isinstance(moment, datetime) else stamp
+            yield number, [*cells, time], problem
+
+
+def _with_pressure(
+    sheet: Sheet, settings: Settings, sure: bool, arguments: argparse.Namespace
+) -> argparse.Namespace:
+    """With no pressure sensor, the instrument itself uses its reference pressure."""
+    roles = {column.role for column in sheet.columns}
+    given = arguments.pressure is not None or arguments.pressure_column
+    if given or "pressure" in roles or not sure or settings.has("pressure"):
+        return arguments
+    if settings.reference_dbar is not None:
+        arguments = copy.copy(arguments)
+        arguments.pressure = settings.reference_dbar
+        sheet.took.append(
+            "the rows have no pressure, so the header's reference pressure is used: "
+            "--pressure DBAR gives another"
+        )
+    return arguments
+
+
+def read(text: Text, header: Header, arguments: argparse.Namespace) -> Source:
+    settings, body = Settings(header), text.sample()
+    fields = _fields(settings, body)
+    known = [field for field, _ in fields]
+    kind = f"SBE {settings.model} upload" if settings.model else "Sea-Bird upload"
+    salt = arguments.salinity is not None or arguments.conductivity_column
+    if "temperature" in known and not {"conductivity", "salinity"} & {*known} and not salt:
+        fixed = "--salinity S" + " and --pressure DBAR" * ("pressure" not in known)
+        raise UserError(f"this {kind} has no conductivity: for density alone, give {fixed}")
+    doubtful = [str(at) for at, (field, places) in enumerate(fields, 1) if places and not field]
+    if doubtful:
+        row = next(filter(_is_sample, body)).strip()[:200]
+        text.lines.warn(
+            "fields", f"the header does not show what field {', '.join(doubtful)} is in {row!r}"
+        )
+    columns = [_column(settings, at, *field) for at, field in enumerate(fields)]
+    columns.append(Column(len(columns), "time", "time", "UTC"))
+    sheet = Sheet(kind, columns, _records(text, settings, fields))
+    source = to_rows.read(sheet, _with_pressure(sheet, settings, not doubtful, arguments))
+    source.time = ("Time", lambda cells: iso_time(cells[len(fields)]))
+    return source

@@ -1,0 +1,110 @@
+"""Bottle Summary's .btl: a row of averages for each bottle, with its statistics below."""
+
+import argparse
+import re
+from collections.abc import Iterator
+
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.readers.seabird import fixed_columns
+from ctdo_tools.data.readers.seabird.header import BOTTLE_HEADING, Header, Text, another_header
+from ctdo_tools.data.readers.seabird.scan_time import CLOCK, iso_time, moment_of
+from ctdo_tools.data.recording import Source
+from ctdo_tools.data.table.model import Record
+from ctdo_tools.data.table.quantities import Column
+
+_AVERAGES = re.compile(
+    r"\s*(?P<bottle>\S+)\s+(?P<serial>.*?)\s*(?P<date>[A-Za-z]{3} +\d\d? +\d{4})"
+    r"(?P<clock> +\d\d:\d\d:\d\d)?(?P<values>.*)"
+)
+_STATISTIC = re.compile(r"\((sdev|min|max)\)$")
+
+
+def _values(row: re.Match[str], count: int) -> list[str]:
+    return fixed_columns.split(row["values"].removesuffix("(avg)").rstrip(), count)
+
+
+def _names(heading: str) -> list[str]:
+    """Each is right-aligned in its width, so one that fills the width touches the one before."""
+    names = []
+    for run in re.findall(r" *\S+", heading):
+        count, extra = divmod(len(run), fixed_columns.WIDTH)
+        if count < 2 or len(run.strip()) <= fixed_columns.WIDTH:
+            names.append(run.strip())
+        elif extra and count > 2:  # some name is too long, and nothing shows which
+            names += [""] * count
+        else:
+            cuts = [at * fixed_columns.WIDTH for at in range(count)]
+            names += [run[a:b].strip() for a, b in zip(cuts, [*cuts[1:], None], strict=True)]
+    return names
+
+
+def _lined_up(heading: str, body: list[str]) -> list[str]:
+    """The names of the values. Those that cannot be placed are empty."""
+    names = _names(heading)
+    rows = [row for line in body if (row := _AVERAGES.match(line.rstrip()))]
+    for each in (names, heading.split()):
+        if not rows or any(len(_values(row, len(each))) == len(each) for row in rows):
+            return each
+    return [""] * len(_values(rows[0], 0))
+
+
+def _dated(record: Record, at: int, clock: str) -> Record:
+    cells = record[1]
+    if moment := moment_of(f"{cells[at]} {clock or '00:00:00'}"):
+        cells[at] = moment.isoformat() if clock else moment.date().isoformat()
+    return record
+
+
+def _records(text: Text, heading: str, at: int, count: int, bad_flag: float) -> Iterator[Record]:
+    """`at` is the date's place, and `count` values follow it."""
+    waiting: Record | None = None  # for the time of day, which is on the line below
+    clock, length = "", 0
+    for number, line in text.body():
+        if isinstance(line, Header) or line.split()[0] == "Position":
+            if isinstance(line, Header) and line.ended and line.names:
+                raise another_header(number)
+            continue
+        if BOTTLE_HEADING.match(line):
+            if line.split() != heading.split():
+                raise another_header(number)
+            continue
+        if (below := CLOCK.match(line.lstrip())) or _STATISTIC.search(line):
+            clock = clock or (below[0] if below else "")
+            continue
+        if waiting:
+            yield _dated(waiting, at, clock)
+        row = _AVERAGES.match(line)
+        values = _values(row, count) if row else []
+        cells, problem, clock = [""] * (at + 1 + count), "wrong number of cells", ""
+        if row and len(values) == count:
+            for place in fixed_columns.bad_places(values, bad_flag):
+                values[place] = ""
+            cells = [*(row["bottle"], row["serial"])[:at], row["date"], *values]
+            problem, clock = "", row["clock"] or ""
+        if number == text.lines.unterminated and (problem or len(line) < length):
+            problem = "cut short"
+            text.lines.warn("cut", f"the file ends in the middle of line {number}")
+        waiting, length = (number, cells, problem), len(line)
+    if not waiting:
+        raise UserError(f"{text.lines.name} is a bottle file with no bottles")
+    yield _dated(waiting, at, clock)
+
+
+def read(text: Text, header: Header, arguments: argparse.Namespace) -> Source:
+    heading, *body = text.sample()
+    before, _, after = heading.rstrip().partition("Date")
+    labels = ["Bottle", "Bottle S/N"][: len(before.split())]
+    at = len(labels)
+    values = _lined_up(after, body)
+    if not all(values):
+        text.lines.warn("names", "some names do not line up with the values, and are left out")
+    labels += ["Date", *(name or f"column {n}" for n, name in enumerate(values, at + 2))]
+    described = {name.lower(): description for name, description in header.names}
+    names = [(label, described.get(label.lower(), "")) for label in labels]
+    columns = fixed_columns.columns(names, text.lines)
+    columns[at] = Column(at, "Date", "time", "UTC")
+    records = _records(text, heading, at, len(values), header.bad_flag)
+    source = fixed_columns.source("Sea-Bird bottle file", names, columns, records, True, arguments)
+    source.took.insert(0, "each row is the average of the scans at one bottle")
+    source.time = ("Time", lambda cells: iso_time(cells[at]))
+    return source

@@ -1,0 +1,72 @@
+"""What a .cnv and a bottle file share: columns with Sea-Bird's names, 11 characters wide."""
+
+import argparse
+import math
+import re
+from collections.abc import Iterator
+
+from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.mapping import to_rows
+from ctdo_tools.data.readers.seabird.variables import column_of, is_aanderaa
+from ctdo_tools.data.recording import Source
+from ctdo_tools.data.table.model import Record, Sheet
+from ctdo_tools.data.table.numbers import NUMBER, Numbers
+from ctdo_tools.data.table.quantities import Column
+
+WIDTH = 11
+
+
+def split(text: str, count: int) -> list[str]:
+    """The cells, which touch where a number fills its width."""
+    cells = text.split()
+    if len(cells) >= count:
+        return cells
+    if len(text) == WIDTH * count:
+        fixed = [text[at : at + WIDTH].strip() for at in range(0, len(text), WIDTH)]
+        if not any(" " in cell for cell in fixed):
+            return fixed
+    signed = re.sub(r"(?<=\d)-", " -", text).split()
+    return signed if all(map(NUMBER.fullmatch, signed)) else cells
+
+
+def bad_places(cells: list[str], bad_flag: float) -> list[int]:
+    """By value, as each program prints the flag in its own way, some from single precision."""
+    return [
+        at
+        for at, cell in enumerate(cells)
+        if (cell[:1] == "-") == (bad_flag < 0)
+        and NUMBER.fullmatch(cell)
+        and math.isclose(float(cell), bad_flag, rel_tol=1e-7)
+    ]
+
+
+def columns(names: list[tuple[str, str]], lines: Lines) -> list[Column]:
+    def warn(text: str) -> None:
+        lines.warn(text, text)
+
+    return [column_of(at, name, description, warn) for at, (name, description) in enumerate(names)]
+
+
+def source(
+    kind: str,
+    names: list[tuple[str, str]],
+    found: list[Column],
+    records: Iterator[Record],
+    binned: bool,
+    arguments: argparse.Namespace,
+) -> Source:
+    in_use: list[int] = []
+
+    def numbers(used: list[int]) -> Numbers:
+        in_use.extend(used)
+        return Numbers("," if arguments.decimal == "comma" else ".")
+
+    traits = {"binned"} if binned else set()
+    result = to_rows.read(Sheet(kind, found, records, numbers, True, traits=traits), arguments)
+    optodes = [at for at in in_use if found[at].role == "oxygen" and is_aanderaa(*names[at])]
+    if optodes and arguments.optode_salinity is None:
+        result.took.append(
+            f"{names[optodes[0]][0]!r} is an Aanderaa optode's, taken as already compensated for "
+            "salinity and depth: if it is not, give its setting with --optode-salinity"
+        )
+    return result

@@ -1,0 +1,120 @@
+"""The lines that start with * or #, at the top of a file or where another was joined on."""
+
+import collections
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.files.text import HEAD_LINES, Lines
+from ctdo_tools.data.table.numbers import NUMBER
+
+NAME = re.compile(r"(?i)\s*#\s*name\s+\d+\s*=\s*([^:]*):?(.*)")
+BOTTLE_HEADING = re.compile(r"\s*(?:Bottle|Btl_ID)(?: {2,}\S+)? {2,}Date")
+_FACT = re.compile(r"#\s*(\w+)\s*=\s*(.*)")
+# An instrument puts # before a logged sample, and Fortran prints stars for a number too wide.
+_COMMENT = re.compile(r"\s*(?!#\s*-?\d+\.\d+,|\*{5,} +-?\d)[*#]")
+_END = re.compile(r"(?i)\s*\*END\*")
+_USUAL_BAD_FLAG = -9.99e-29
+_MOST_LINES = 20000
+_SAMPLE = 50
+
+
+@dataclass
+class Header:
+    lines: list[str] = field(default_factory=list)
+    names: list[tuple[str, str]] = field(default_factory=list)  # each with its description
+    facts: dict[str, str] = field(default_factory=dict)  # from `# name = value`
+    ended: bool = False  # by *END*
+
+    def add(self, line: str) -> None:
+        self.lines.append(line)
+        if found := NAME.match(line):  # by order: the numbers can skip
+            self.names.append((found[1].strip(), found[2].strip()))
+        elif found := _FACT.match(line):
+            self.facts[found[1].lower()] = found[2]
+
+    @property
+    def model(self) -> str:
+        """The instrument's number, such as "37", or nothing."""
+        found = (re.match(r"(?i)\*\s*(?:Sea-?Bird\s*)?SBE[ -]?(\d+)", line) for line in self.lines)
+        return next((match[1] for match in found if match), "")
+
+    @property
+    def bad_flag(self) -> float:
+        found = NUMBER.match(self.facts.get("bad_flag", ""))
+        return (float(found[0]) if found else 0) or _USUAL_BAD_FLAG
+
+    @property
+    def binned(self) -> bool:
+        return any(name.startswith("binavg") for name in self.facts)
+
+
+def is_row(line: str) -> bool:
+    """Whether it is mostly numbers."""
+    cells = re.findall(r"[^\s,;#]+", line)
+    return 2 * sum(bool(re.match(r"[-+]?\.?\d", cell)) for cell in cells) > len(cells)
+
+
+def another_header(number: int) -> UserError:
+    return UserError(f"line {number} is another header, unlike the first: split the file there")
+
+
+class Text:
+    """A file's numbered lines, with a look ahead."""
+
+    def __init__(self, lines: Lines) -> None:
+        self.lines = lines
+        self._rest = iter(lines)
+        self._ahead: collections.deque[tuple[int, str]] = collections.deque()
+
+    def _next(self) -> tuple[int, str] | None:
+        return self._ahead.popleft() if self._ahead else next(self._rest, None)
+
+    def peek(self, count: int) -> list[tuple[int, str]]:
+        """At least so many of the next lines, if the file has them."""
+        self._ahead.extend(itertools.islice(self._rest, max(0, count - len(self._ahead))))
+        return list(self._ahead)
+
+    def sample(self) -> list[str]:
+        """The next lines that hold something, as far as another header."""
+        ahead = (line for _, line in self.peek(HEAD_LINES) if line.strip())
+        ours = itertools.takewhile(lambda line: "Data File" not in line, ahead)
+        return [line for line in ours if not _COMMENT.match(line)][:_SAMPLE]
+
+    def header(self) -> Header:
+        """Read as far as *END*, or as far as the table where there is no such line."""
+        header = Header()
+        loose: list[tuple[int, str]] = []  # the lines since the last with a mark
+        ahead = self.peek(1)
+        # A typed note can lack its *, and look like a row.
+        ends_itself = ahead[0][0] == 1 and any(map(_END.match, self.lines.head))
+        while entry := self._next():
+            line = entry[1].strip()
+            if _END.match(line):
+                header.ended = True
+                return header
+            if len(header.lines) + len(loose) > _MOST_LINES:
+                raise UserError(f"{self.lines.name}: no *END* in {_MOST_LINES} lines of header")
+            if _COMMENT.match(line):
+                header.add(line)
+                loose.clear()
+                continue
+            loose.append(entry)
+            if BOTTLE_HEADING.match(line):
+                del loose[:-1]
+                break
+            if is_row(line) and not ends_itself:
+                break
+        self._ahead.extendleft(reversed(loose))
+        return header
+
+    def body(self) -> Iterator[tuple[int, str | Header]]:
+        """Each line that holds something, and each later header or run of comments whole."""
+        while entry := self._next():
+            if _COMMENT.match(entry[1]):
+                self._ahead.appendleft(entry)
+                yield entry[0], self.header()
+            elif line := entry[1].rstrip():
+                yield entry[0], line

@@ -1,0 +1,1 @@
+"""Lines to a table of named columns with units."""

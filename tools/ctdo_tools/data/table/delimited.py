@@ -1,0 +1,169 @@
+"""CSV, TSV and their kin: find the header, then stream the rows under it."""
+
+import argparse
+import collections
+import csv
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.files import text as text_lines
+from ctdo_tools.data.table import alignment, header
+from ctdo_tools.data.table.cells import Cells, is_number, is_row, row_test, split, values_in
+from ctdo_tools.data.table.data_rows import Body, OtherHeader
+from ctdo_tools.data.table.header import Line
+from ctdo_tools.data.table.numbers import Numbers, decimal_mark
+
+Record = tuple[int, Cells, str]  # line number, cells, and what is wrong with it
+
+ABSENT = 0  # as a header's line
+_LINES_IN_A_CELL = 20
+_MOST_LINES, _MOST_CHARACTERS = 20000, 4_000_000  # that are searched for a header
+
+
+class Blocks(UserError):
+    """A second header, which begins on `line`."""
+
+    def __init__(self, message: str, line: int) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+def add_arguments(parser: argparse._ActionsContainer) -> None:
+    text_lines.add_encoding(parser)
+    parser.add_argument("--decimal", choices=("point", "comma"), help="if the file does not show")
+
+
+def _window(source: Iterator[Line]) -> list[Line]:
+    """The start of a file, as far as some hundreds of rows."""
+    head, rows, size = [], 0, 0
+    for line in itertools.islice(source, _MOST_LINES):
+        head.append(line)
+        rows, size = rows + is_row(line[1][:8192]), size + len(line[1])
+        if rows == text_lines.HEAD_LINES or size > _MOST_CHARACTERS:
+            break
+    return head
+
+
+class Table:
+    """The header is a line to which `score` gives much, and whose names line up with the rows.
+
+    `header_line` gives its number, or ABSENT. With `by_position`, a header that is not found or
+    does not line up is taken to be absent. Without `with_units`, so is such a line of units.
+    """
+
+    def __init__(
+        self,
+        lines: text_lines.Lines,
+        score: header.Score,
+        header_line: int | None = None,
+        by_position: bool = False,
+        with_units: bool = True,
+    ) -> None:
+        self._lines, self._score, self._is_given = lines, score, bool(header_line)
+        self._rest: Iterator[Line] = itertools.islice(lines, max((header_line or 0) - 1, 0), None)
+        self._head = _window(self._rest)
+        head = [(number, text[:8192]) for number, text in self._head]
+        if not head:
+            raise UserError(f"--header-line {header_line}: {lines.name} is not that long")
+        found = None
+        try:
+            if header_line != ABSENT:
+                found = header.find(head, score, self._is_given, with_units)
+        except header.Misaligned:
+            if not by_position:
+                raise
+        self.unnamed = None if found else header.absent(head)
+        if not found and (by_position or header_line == ABSENT):
+            found = self.unnamed
+        self.labels: Cells = found.labels if found else []
+        if found:
+            self.header = found
+            self.preamble = [line for line in head if line[0] < found.first_row]
+            texts = [text for _, text in head[len(self.preamble) :]]
+            self._body = Body(found, score, [*filter(row_test(texts), texts)], self.preamble)
+            self._sample = self._body.sample
+
+    def first_row(self) -> Cells:
+        found = self.unnamed
+        return found.cut(dict(self._head)[found.first_row]) if found else []
+
+    def numbers(self, used: Iterable[int], decimal: str | None) -> Numbers:
+        if decimal:
+            return Numbers("," if decimal == "comma" else ".", groups=True)
+        cells = (row[index] for index in used for row in self._sample if index < len(row))
+        return Numbers(decimal_mark(cells, self.header.cut.separator))
+
+    def _whole_lines(self) -> Iterator[Line]:
+        source = itertools.chain(self._head[len(self.preamble) :], self._rest)
+        ahead: collections.deque[Line] = collections.deque()
+        while entry := (ahead.popleft() if ahead else next(source, None)):
+            number, line = entry
+            if line.count('"') % 2 and not self._body.is_comment(line):
+                ahead.extend(itertools.islice(source, _LINES_IN_A_CELL - len(ahead)))
+                line = self._closed(line, ahead)
+            yield number, line
+
+    def _closed(self, line: str, ahead: collections.deque[Line]) -> str:
+        """A quoted cell may run over several lines, but a stray quote must not swallow rows."""
+        joined, width = line, alignment.usual_width(self._sample or [[]], len(self.labels))
+        for count, (_, more) in enumerate(ahead, 1):
+            joined += "\n" + more
+            if more.count('"') % 2:
+                try:
+                    cells = split(joined, self.header.cut.separator, strict=True)
+                except csv.Error:
+                    break
+                if len(cells) in (width, len(self.labels)):
+                    for _ in range(count):
+                        ahead.popleft()
+                    return joined
+                break
+        return line
+
+    def _cut_short(self, cells: Cells) -> bool:
+        """Whether the last cell has fewer decimals than that column has everywhere else."""
+        at = len(cells) - 1
+        above = [row[at] for row in self._sample[:-1] if len(row) > at and is_number(row[at])]
+        places = {len(re.split("[.,]", cell + ".")[1]) for cell in above}
+        here = len(re.split("[.,]", cells[at] + ".")[1])
+        is_numeric = bool(is_number(cells[at].rstrip(",")))
+        return len(above) > 2 and len(places) == 1 and is_numeric and here < min(places)
+
+    def _record(self, number: int, cells: Cells) -> Record:
+        width, problem = len(self.labels), ""
+        if cells == [text_lines.TOO_LONG]:
+            cells, problem = [], "line too long"
+        elif not self._body.is_whole(cells):
+            problem = "wrong number of cells"
+        if number == self._lines.unterminated and (problem or self._cut_short(cells)):
+            problem = "cut short"
+            self._lines.warn("cut", f"the file ends in the middle of line {number}")
+        elif number == self._lines.unterminated:
+            self._lines.warn("cut", f"line {number} has no line end: is the file whole?")
+        return number, cells if len(cells) == width else (cells + [""] * width)[:width], problem
+
+    def rows(self) -> Iterator[Record]:
+        count = 0
+        try:
+            for number, cells in self._body.samples(self._whole_lines()):
+                count += 1
+                yield self._record(number, cells)
+        except OtherHeader as other:
+            found = f"line {other.number} is another header, unlike the first"
+            if not self._is_given:
+                raise Blocks(f"{found}: split the file", other.number) from None
+            self._lines.warn("header", f"{found}: reading stopped there")
+        if not count:
+            raise UserError(f"{self._lines.name} has a header and no rows")
+
+    def remarks(self) -> list[str]:
+        count, first = self._body.passed_over, self._body.first_passed_over
+        width = len(self.labels)
+        rows = ((n, self.header.cut(text)) for n, text in self.preamble if is_row(text))
+        above = [n for n, cells in rows if len(cells) == width and values_in(cells[:1])]
+        return [
+            *[f"lines that are not samples: {count} (first on line {first})"] * bool(count),
+            *(f"warning: line {n} is like a row, but is above the header" for n in above[:1]),
+        ]

@@ -1,1 +1,0 @@
-"""netCDF files by the CF conventions. These modules need numpy, so import them late."""

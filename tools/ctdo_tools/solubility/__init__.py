@@ -1,1 +1,0 @@
-"""`ctdo solubility`: look-ups, tables and charts."""
