@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DEVTOOLS := PYTHONPATH=tools $(BIN)/python -m devtools
 READY := .venv/ready
 DEV := .venv/dev-ready
 STUBS := build/stubs/ready
@@ -24,10 +25,10 @@ $(STUBS): $(DEV)
 	@touch $@
 
 setup: $(DEV)
-	@$(BIN)/python -m ctdo_tools.targets
+	@$(DEVTOOLS).setup
 
 demo: $(READY)
-	@$(BIN)/python -m ctdo_tools.targets float32
+	@$(DEVTOOLS).setup float32
 	@$(BIN)/ctdo demo $(DEMO_ARGS)
 
 test: setup $(STUBS)
@@ -46,7 +47,7 @@ flash: $(READY)
 	    $(if $(PORT),--port "$(PORT)") $(FLASH_ARGS)
 
 bench: setup
-	$(BIN)/python -m ctdo_tools.bench
+	$(DEVTOOLS).bench
 
 soak: setup
 	CTDO_SOAK_SAMPLES=1000000 CTDO_SOAK_DAYS=365 $(BIN)/pytest -s host_tests/test_soak.py
@@ -55,10 +56,10 @@ accuracy: setup
 	$(BIN)/python host_tests/accuracy.py
 
 generate: $(DEV)
-	$(BIN)/python -m ctdo_tools.codegen.fold
+	$(DEVTOOLS).generate.fold
 	$(BIN)/ctdo tables --fpu --output firmware/ctdo/kernels/fpu.py
 	$(BIN)/ctdo tables --rp2040 --output firmware/ctdo/kernels/rp2040.py
-	$(BIN)/python -m ctdo_tools.deploy.mip
+	$(DEVTOOLS).generate.mip
 
 tables: $(READY)
 	for name in ocean coastal freshwater; do \

@@ -7,7 +7,7 @@ from ctdo import compute
 from ctdo.instrument.loop import Instrument
 from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.seabird import SBE37
-from ctdo_tools.on_board import devices, simulated
+from ctdo_tools.targets.simulation import devices, peripherals
 
 HOUR_MS = 3_600_000
 FOLDER = Path(__file__).parent
@@ -26,12 +26,12 @@ class Lines(list[bytes]):
 
 
 def main() -> None:
-    time, lines = simulated.Time(), Lines()
+    time, lines = peripherals.Time(), Lines()
     optode = devices.Aanderaa4831(lambda time_ms: water(time_ms, 0.9))
     optode.period_ms = 0
     sensors = [
-        SBE37(simulated.Uart(time, devices.SBE37(water))),
-        Aanderaa(simulated.Uart(time, optode), polled=True),
+        SBE37(peripherals.Uart(time, devices.SBE37(water))),
+        Aanderaa(peripherals.Uart(time, optode), polled=True),
     ]
     config = {"NAME": "simulated", "SENSORS": sensors, "OUTPUT": lines, "LOG_FOLDER": None}
     instrument = Instrument(config | {"INTERVAL_MS": 1_800_000, "OXYGEN_GAIN": 1.05}, time)

@@ -9,8 +9,8 @@ import warnings
 import gsw
 import numpy as np
 
-from ctdo_tools.codegen import published
-from ctdo_tools.targets import open_target
+from ctdo_tools.targets.registry import open_target
+from devtools.generate import published
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")

@@ -4,8 +4,8 @@ import gsw
 from pytest import approx
 
 import accuracy
-from ctdo_tools.on_board import devices
-from ctdo_tools.targets.pico.board import Pico
+from ctdo_tools.targets.emulators.pico.board import Pico
+from ctdo_tools.targets.simulation import devices
 
 
 def water(time_ms):

@@ -7,7 +7,7 @@ from pytest import approx
 import waters
 from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.seabird import SBE37
-from ctdo_tools.on_board import devices
+from ctdo_tools.targets.simulation import devices
 from rigs import Rig
 from support import csv_rows
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ctdo_tools.codegen import c
-from ctdo_tools.codegen.c_syntax import literal
-from ctdo_tools.targets.debian import ARDUINO
+from ctdo_tools.kernels.codegen import c
+from ctdo_tools.kernels.codegen.c_syntax import literal
+from ctdo_tools.targets.emulators.debian import ARDUINO
 from support import ROOT
 
 COMPILERS = {
@@ -179,7 +179,7 @@ def test_a_literal_is_as_short_as_numpys_and_reads_back():
 def test_a_contradiction_is_refused_before_any_fit(
     ctdo, monkeypatch, tmp_path, name, words, cause
 ):
-    monkeypatch.delattr("ctdo_tools.tables.design.Gauge")
+    monkeypatch.delattr("ctdo_tools.kernels.kernel_fit.design.Gauge")
     (tmp_path / name).write_text("old")
     status, _, err = ctdo("tables", *words.split(), "-o", tmp_path / name)
     assert (status, (tmp_path / name).read_text()) == (2, "old") and cause in err

@@ -12,12 +12,13 @@ import accuracy
 from ctdo import compute, compute_from_salinity
 from ctdo.corrections.compensation import Compensation
 from ctdo.salinity import conductivity
-from ctdo_tools.bench import reference
-from ctdo_tools.codegen import c_optode
-from ctdo_tools.tables.arithmetic import Arithmetic
-from ctdo_tools.tables.request import PRESETS, WHOLE_RANGE
-from ctdo_tools.targets.c import bare, calls
+from ctdo_tools.kernels.codegen import c_optode
+from ctdo_tools.kernels.kernel_fit.arithmetic import Arithmetic
+from ctdo_tools.kernels.kernel_fit.request import PRESETS, WHOLE_RANGE
+from ctdo_tools.targets.c import calls
 from ctdo_tools.targets.c.host import Library
+from devtools import bare_c
+from devtools.bench import reference
 from support import NAN, ROOT, awkward_rows
 
 header = functools.cache(calls.header)
@@ -37,7 +38,7 @@ def library(kernel):
 def run(board, kernel, function, rows):
     if board == "c":
         return np.array([library(kernel).call(function, *row) for row in rows])
-    return np.array(bare.run(board, header(kernel), function, rows).results)
+    return np.array(bare_c.run(board, header(kernel), function, rows).results)
 
 
 def edge_cases(good):

@@ -9,9 +9,10 @@ import sys
 import pytest
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.config import running
-from ctdo_tools.deploy import boards, configs, payload
-from ctdo_tools.targets import bundle
+from ctdo_tools.device.board import payload
+from ctdo_tools.device.config import board_folder, run_config
+from ctdo_tools.device.config import check as config_check
+from ctdo_tools.device.transport import mpy_compiler
 from support import ROOT, edit
 
 FITTED = {"oxygen": {"inputs": [("oxygen", 0)], "terms": [(1.05, 1)]}}
@@ -127,7 +128,7 @@ def test_the_check_and_the_picos_firmware_refuse_the_same(on, tmp_path):
 
     def ok(call):
         try:
-            running.run((head + call).encode(), tmp_path, running.StandIns("rp2", "rp2040"))
+            run_config.run((head + call).encode(), tmp_path, run_config.StandIns("rp2", "rp2040"))
         except UserError:
             return "0"
         return "1"
@@ -202,12 +203,12 @@ OPTODE = dict({"C%dCoef" % n: (1, 0, 0, 0) for n in range(5)}, equation="3830")
     ],
 )
 def test_a_minimal_install_is_enough_and_little_more(tmp_path, config, more, absent):
-    board, text = boards.find("rpi_pico" if "esp" not in config else "esp32"), ROOT / config
+    board, text = board_folder.find("rpi_pico" if "esp" not in config else "esp32"), ROOT / config
     source = (text / "config.py").read_bytes() + more.encode()
-    (files,) = payload.choices(board, configs.check(source, text / "config.py", board), True)
+    (files,) = payload.choices(board, config_check.check(source, text / "config.py", board), True)
     (tmp_path / "config.py").write_bytes(source)
     (tmp_path / "uctypes.py").write_text("UINT32 = 0")
-    for name, path in bundle.firmware_sources().items():
+    for name, path in mpy_compiler.firmware_sources().items():
         if name.removesuffix("py") + "mpy" in files.files:
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(path, tmp_path / name)
@@ -223,9 +224,9 @@ def test_no_new_import_by_a_name_that_is_worked_out():
     """A minimal install follows these by `needs.watching` or `needs._IMPORTS_BY_NAME`. A new one
     that neither sees would fail under water."""
     found = set()
-    for name, path in bundle.firmware_sources().items():
+    for name, path in mpy_compiler.firmware_sources().items():
         for node in ast.walk(ast.parse(path.read_text())):
             match node:
                 case ast.Call(ast.Name("__import__"), [ast.Name() | ast.BinOp(), *_]):
-                    found.add(bundle.module_name(name))
+                    found.add(mpy_compiler.module_name(name))
     assert found == {"ctdo", "ctdo.instrument._calibration", "ctdo.kernels", "ctdo.solubility"}

@@ -10,7 +10,7 @@ from ctdo.instrument import clocks
 from ctdo.sensors.ds3231 import DS3231
 from ctdo.sensors.seabird import SBE37
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.on_board import devices
+from ctdo_tools.targets.simulation import devices
 from moorings import CLOCK_ADDRESS, START_S, Mooring, tidal_water
 from rigs import Rig
 from support import dated, parsed

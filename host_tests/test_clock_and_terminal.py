@@ -18,10 +18,10 @@ from pytest import approx
 
 import cast
 from ctdo_tools.commands import clock
-from ctdo_tools.on_board.simulated import Device
-from ctdo_tools.targets import session
-from ctdo_tools.targets.pico.board import Pico
-from ctdo_tools.targets.pico.port import serial_port
+from ctdo_tools.device.transport import session
+from ctdo_tools.targets.emulators.pico.board import Pico
+from ctdo_tools.targets.emulators.pico.port import serial_port
+from ctdo_tools.targets.simulation.peripherals import Device
 from support import ROOT, edit
 
 NOON = datetime(2027, 3, 1, 12, tzinfo=UTC).timestamp()
@@ -212,7 +212,7 @@ def test_a_keyboard_may_idle_past_the_lease_and_sampling_resumes(board, command,
 def test_the_relay_gives_up_when_its_host_has_gone(board):
     pico = board("")
     for name in ("lease", "terminal"):
-        pico.execute((ROOT / f"tools/ctdo_tools/on_board/{name}.py").read_text())
+        pico.execute((ROOT / f"tools/ctdo_tools/device/on_board/{name}.py").read_text())
     pico.type(b"import config; _relay(config.SENSORS[1], _lease(5, 8000))\x04")
     pico.read_until(b"4831".hex().encode())
     pico.usb = "closed"

@@ -12,7 +12,7 @@ from ctdo import compute, compute_from_salinity, flags, quality
 from ctdo.constants import UMOL_PER_ML
 from ctdo.oxygen import solubility_umol_l
 from ctdo.salinity import conductivity, practical_salinity
-from ctdo_tools.bench import measure
+from devtools.bench import measure
 from support import EVERYWHERE, INF, NAN, awkward_rows
 
 IMPORT = "from ctdo import compute"

@@ -11,13 +11,16 @@ import pytest
 from mpremote import transport_serial
 from serial.tools import list_ports
 
-from ctdo_tools.bench import application
-from ctdo_tools.data.files.text import source_of
+from ctdo_tools.common import posix
+from ctdo_tools.common.encodings import read_source
+from ctdo_tools.common.errors import TargetError
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.deploy import boards, ports
-from ctdo_tools.deploy.readout import Readout
-from ctdo_tools.targets import bundle, link, posix, real, source
-from ctdo_tools.targets.base import TargetError
+from ctdo_tools.device.config import board_folder
+from ctdo_tools.device.live.plain import Readout
+from ctdo_tools.device.transport import find_port, mpy_compiler, serial_port
+from ctdo_tools.targets import serial_board
+from ctdo_tools.targets.emulators import source
+from devtools.bench import application
 from rigs import Rig
 from support import ROOT, csv_rows, edit
 
@@ -39,7 +42,7 @@ FREEZES_FOR = {"rp2": "armv6m", "stm32": "armv7m", "esp32": "xtensawin"}
 def test_each_manifest_compiles_as_its_port_would(need, tmp_path, name):
     """With MicroPython's own tool and compiler, as far as the C that goes into the firmware."""
     need("pico")
-    tree, board = source.with_rp2_libraries(), boards.find(name)
+    tree, board = source.with_rp2_libraries(), board_folder.find(name)
     (tmp_path / "genhdr").symlink_to(need("m4f").parent / "genhdr")
     variables = {"MPY_DIR": tree, "PORT_DIR": tree / "ports" / board.port}
     variables["MPY_LIB_DIR"] = tree / "lib/micropython-lib"
@@ -55,8 +58,8 @@ def test_each_manifest_compiles_as_its_port_would(need, tmp_path, name):
     ran = subprocess.run(command, capture_output=True, text=True, env=environment)
     assert ran.returncode == 0, ran.stdout + ran.stderr
     frozen = set(re.findall(r'"(ctdo/\S+)\\0"', (tmp_path / "frozen.c").read_text()))
-    absent = set() if board.arch == bundle.FPU_ARCH else {"ctdo/kernels/fpu.py"}
-    assert frozen == set(bundle.firmware_sources()) - absent
+    absent = set() if board.arch == mpy_compiler.FPU_ARCH else {"ctdo/kernels/fpu.py"}
+    assert frozen == set(mpy_compiler.firmware_sources()) - absent
 
 
 @pytest.mark.parametrize("name", BOARDS[1:])
@@ -99,7 +102,7 @@ def test_a_config_saved_on_windows(ctdo, folder, encoding):
     text = (folder / "config.py").read_text().replace("pico", "µ").replace("\n", "\r\n")
     (folder / "config.py").write_bytes(text.encode(encoding))
     assert ctdo("flash", folder, "--check")[0] == 0
-    assert source_of(folder / "config.py") == text.encode()
+    assert read_source(folder / "config.py") == text.encode()
 
 
 @pytest.mark.parametrize(
@@ -132,18 +135,18 @@ def test_a_doubtful_config_draws_a_warning(ctdo, folder, old, new, doubt):
 )
 def test_a_board_that_cannot_load_the_files_is_refused(mpy, arch, cause):
     with pytest.raises(TargetError, match=cause):
-        real.check_mpy(type("Repl", (), {"run": lambda *_: str(mpy)})(), arch)
+        serial_board.check_mpy(type("Repl", (), {"run": lambda *_: str(mpy)})(), arch)
 
 
 def test_the_only_usb_port_is_waited_for(monkeypatch):
     looks = iter([[], [], [SimpleNamespace(device="/dev/ttyACM0", vid=0x2E8A)]])
     monkeypatch.setattr(list_ports, "comports", lambda: next(looks))
-    monkeypatch.setattr(link, "WAIT_S", 600)
-    assert ports.port(None) == "/dev/ttyACM0"
+    monkeypatch.setattr(serial_port, "WAIT_S", 600)
+    assert find_port.port(None) == "/dev/ttyACM0"
 
 
 def test_a_port_that_never_comes(ctdo, monkeypatch):
-    monkeypatch.setattr(link, "WAIT_S", 0)
+    monkeypatch.setattr(serial_port, "WAIT_S", 0)
     for words in (["monitor"], ["fetch"], ["verify", "--on"]):
         status, _, err = ctdo(*words, "/no/such/port")
         assert status == 2 and "cannot open /no/such/port" in err

@@ -8,7 +8,7 @@ import pytest
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.targets.desktop import Desktop
+from ctdo_tools.targets.emulators.desktop import Desktop
 from rigs import Rig
 from support import csv_rows, dated, parsed, program, records
 

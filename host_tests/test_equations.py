@@ -13,7 +13,7 @@ from ctdo import air, density, flags, oxygen, salinity, scales, scor, unesco44, 
 from ctdo.oxygen_units import UNITS, convert
 from ctdo.scales import t68_from_t90, t90_from_t68
 from ctdo.solubility import FITS, Fit
-from ctdo_tools.codegen import fold, published
+from devtools.generate import fold, published
 from support import vectors
 
 GRID = [(s, t) for s in (0, 7, 20, 35, 40) for t in (-2, 0, 4, 12.5, 20, 30, 40)]

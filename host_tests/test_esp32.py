@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from ctdo.instrument import _console
-from ctdo_tools.on_board import lease
+from ctdo_tools.device.on_board import lease
 from moorings import Mooring
 from rigs import Rig
 from support import records

@@ -20,7 +20,7 @@ from ctdo.sensors import seabird
 from ctdo.sensors.aanderaa import Aanderaa
 from ctdo_tools.data.export import aggregate
 from ctdo_tools.data.export import dataset as stored
-from ctdo_tools.on_board import devices
+from ctdo_tools.targets.simulation import devices
 from rigs import Rig, still_water
 from support import ROOT, csv_rows, shared
 from waters import Truth

@@ -17,7 +17,7 @@ from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37, SBE49
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.on_board import devices, simulated
+from ctdo_tools.targets.simulation import devices, peripherals
 from rigs import Rig, still_water
 from support import ROOT, parsed, records
 
@@ -32,7 +32,7 @@ def results(record):
     return [record[name] for name in RESULTS]
 
 
-class FastCat(simulated.Device):
+class FastCat(peripherals.Device):
     """An SBE 49 that streams only once it is told to."""
 
     def __init__(self, water):
@@ -142,7 +142,7 @@ def test_fixed_values_stand_in_for_a_dead_ctd_under_a_flag():
     assert last["o2_sat_pct"] == approx(compute(*steady(0))[2], abs=0.002)
 
 
-@pytest.mark.parametrize("fault", simulated.FAULTS)
+@pytest.mark.parametrize("fault", peripherals.FAULTS)
 @pytest.mark.parametrize(
     "kind, index, lost",
     [

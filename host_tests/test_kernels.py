@@ -13,8 +13,8 @@ from pytest import approx
 
 import accuracy
 from ctdo import compute, flags, kernels
-from ctdo_tools.tables.arithmetic import Arithmetic
-from ctdo_tools.tables.request import PRESETS
+from ctdo_tools.kernels.kernel_fit.arithmetic import Arithmetic
+from ctdo_tools.kernels.kernel_fit.request import PRESETS
 from support import EVERYWHERE, awkward_rows, csv_rows
 
 FOLDER = Path(kernels.__file__).parent

@@ -20,8 +20,8 @@ import pytest
 
 from ctdo import flags, quality
 from ctdo.instrument import record
-from ctdo_tools.live import terminal, watch, words
-from ctdo_tools.live.state import State
+from ctdo_tools.device.live import labels, terminal, watch
+from ctdo_tools.device.live.state import State
 
 ROOT = Path(__file__).parents[1]
 Terminal = runpy.run_path(str(ROOT / "examples/make_live_picture.py"))["Terminal"]
@@ -59,13 +59,13 @@ class Fed(State):
 
 def test_values_are_raw_until_the_header_and_then_as_the_board_used_them():
     state = Fed(*(sample(n, p=20.1325 + n) for n in range(3)))
-    assert math.isnan(state.depth) and "1.00 dbar/s   Raw until" in words.banner(state).plain
+    assert math.isnan(state.depth) and "1.00 dbar/s   Raw until" in labels.banner(state).plain
     polynomial = {"inputs": [["temperature", 0]], "terms": [[0.5, 0], [1, 1]]}
     state.feed(header(applied=ABSOLUTE, calibration={"temperature": polynomial}))
     assert state.reading.temperature.number == 10.5
     plotted = sorted(point[0] for point in state.history.legs[-1]["salinity"].points())
     assert plotted == pytest.approx([10, 11, 12], abs=1e-3)
-    assert words.banner(state).plain == "▼ Descending 0.99 m/s"
+    assert labels.banner(state).plain == "▼ Descending 0.99 m/s"
 
 
 def test_depth_in_the_sea_and_in_a_lake():
@@ -84,7 +84,7 @@ def test_an_optode_alone_does_not_pass_fixed_values_for_measured_ones():
 def test_a_restart_forgets_what_the_new_run_has_not_said():
     date = record.sentence(b"T", [b"0", b"1800000000", b"ok"])
     state = Fed(header(), date, sample(5), header())
-    assert words.clock(state).plain == "2027-01-15 08:00:05 UTC"
+    assert labels.clock(state).plain == "2027-01-15 08:00:05 UTC"
     state.connect(False)
     state.connect(True)
     state.feed(sample(1))
@@ -95,7 +95,7 @@ def test_a_restart_forgets_what_the_new_run_has_not_said():
 
 def test_no_rate_is_taken_across_a_gap():
     state = Fed(header(), *(sample(n, p=n) for n in (0, 1, 2, 3, 9)))
-    assert "unknown" in words.banner(state).plain and state.counts.lost == 5
+    assert "unknown" in labels.banner(state).plain and state.counts.lost == 5
 
 
 @pytest.mark.parametrize(("interval_ms", "fresh_s", "stale_s"), [(62, 1, 3), (900000, 910, 940)])
@@ -104,21 +104,21 @@ def test_numbers_go_stale_when_a_record_is_overdue(interval_ms, fresh_s, stale_s
     state.now = fresh_s
     assert not state.is_stale()
     state.now = stale_s
-    assert f"STALE: {words.span(stale_s)} old" in words.banner(state).plain
+    assert f"STALE: {labels.span(stale_s)} old" in labels.banner(state).plain
 
 
 def test_every_flag_has_words_and_marks_only_what_it_spoils():
-    assert set(words.REASONS) == {bit for name, bit in vars(flags).items() if name.isupper()}
+    assert set(labels.REASONS) == {bit for name, bit in vars(flags).items() if name.isupper()}
     state = Fed(header(), sample(0, bits=flags.OXYGEN_FAIL | flags.SPIKE))
     assert state.reading.saturation.qartod == quality.FAIL
     assert state.reading.salinity.qartod == state.reading.temperature.qartod == quality.PASS
     state.feed(sample(1))
-    assert "0 s ago: A value jumped suddenly" in map(str, words.reasons(state))
+    assert "0 s ago: A value jumped suddenly" in map(str, labels.reasons(state))
 
 
 def test_an_unusable_header_leaves_the_values_raw():
     state = Fed(header(applied=7), sample(0))
-    assert state.reading.is_raw and "unusable" in words.banner(state).plain
+    assert state.reading.is_raw and "unusable" in labels.banner(state).plain
 
 
 def test_history_is_bounded_keeps_a_spike_and_tells_a_tide_from_a_cast():
@@ -143,7 +143,7 @@ def test_a_missing_library_names_the_extra(ctdo, monkeypatch):
 def test_piped_output_is_the_table(ctdo, monkeypatch):
     from ctdo_tools.commands import monitor
 
-    monkeypatch.setattr(monitor.link, "open_port", lambda *_, **__: None)
+    monkeypatch.setattr(monitor.serial_port, "open_port", lambda *_, **__: None)
     monkeypatch.setattr(monitor._Port, "lines", lambda *_: [header(), sample(0)])
     assert ctdo("monitor", "port", "--live") == ctdo("monitor", "port")
 

@@ -7,7 +7,7 @@ import pytest
 from ctdo.instrument import log
 from ctdo_tools.data.files import packed_log
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.targets.desktop import Desktop
+from ctdo_tools.targets.emulators.desktop import Desktop
 from rigs import Rig
 from support import parsed, program, records
 

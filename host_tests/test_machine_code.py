@@ -11,9 +11,9 @@ from pytest import approx
 import accuracy
 from ctdo import compute
 from ctdo.kernels import ocean
-from ctdo_tools.codegen import fpu, kernel, rp2040, thumb
-from ctdo_tools.tables.request import PRESETS
-from ctdo_tools.targets.pico.board import Pico
+from ctdo_tools.kernels.codegen import fpu, kernel, rp2040, thumb
+from ctdo_tools.kernels.kernel_fit.request import PRESETS
+from ctdo_tools.targets.emulators.pico.board import Pico
 from support import ROOT, awkward_rows, csv_rows, edit
 from test_kernels import FOLDER, measured, stated
 

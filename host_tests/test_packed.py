@@ -20,7 +20,7 @@ from ctdo.instrument._packed import MARKER, Packer
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.packed_log import Reader
 from ctdo_tools.data.files.text import Lines
-from ctdo_tools.on_board.physics import Foil, aanderaa_factor
+from ctdo_tools.targets.simulation.physics import Foil, aanderaa_factor
 from support import ROOT
 
 SAMPLE = ROOT / "host_tests/formats/packed1/00001.pak"

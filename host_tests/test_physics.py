@@ -9,7 +9,7 @@ from pytest import approx
 
 import waters
 from ctdo.corrections.aanderaa import SternVolmer
-from ctdo_tools.on_board import devices, physics, sea
+from ctdo_tools.targets.simulation import devices, physics, sea
 from rigs import Rig
 from support import ROOT
 
@@ -25,9 +25,8 @@ def test_the_simulated_waters_equations_agree_with_gsw(s, t, p):
 
 
 def test_no_simulated_part_imports_the_firmware():
-    names = ("devices", "i2c_devices", "physics", "sea", "simulated", "stand_ins")
-    paths = [ROOT / f"tools/ctdo_tools/on_board/{name}.py" for name in names]
-    paths += [*ROOT.glob("tools/ctdo_tools/targets/pico/*.py")]
+    paths = [*ROOT.glob("tools/ctdo_tools/targets/simulation/*.py")]
+    paths += [*ROOT.glob("tools/ctdo_tools/targets/emulators/pico/*.py")]
     for path in [*paths, ROOT / "host_tests/programs/ds3231_chip.py"]:
         assert not re.search(r"(?m)^ *(from|import) ctdo\b", path.read_text()), path
 

@@ -8,9 +8,10 @@ import cast
 import waters
 from ctdo import flags
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.deploy import boards, configs, payload
-from ctdo_tools.on_board import devices
-from ctdo_tools.targets.pico.board import Pico
+from ctdo_tools.device.board import payload
+from ctdo_tools.device.config import board_folder, check
+from ctdo_tools.targets.emulators.pico.board import Pico
+from ctdo_tools.targets.simulation import devices
 from support import ROOT, parsed, records
 
 MINUTE_MS = 60_000
@@ -139,9 +140,9 @@ def test_with_ctdo_frozen_in_the_disk_needs_only_two_files(instrument):
 def test_every_setting_at_once_fits_the_c_stack(need):
     """An RP2040 has 8 KB of it, and each import inside another takes some."""
     need("pico")
-    board, path = boards.find("rpi_pico"), ROOT / "host_tests/formats/v1/config.py"
+    board, path = board_folder.find("rpi_pico"), ROOT / "host_tests/formats/v1/config.py"
     source = path.read_bytes().replace(b'"full"', b'"freshwater"')  # which imports as it runs
-    (chosen,) = payload.choices(board, configs.check(source, path, board), minimal=True)
+    (chosen,) = payload.choices(board, check.check(source, path, board), minimal=True)
     with Pico(cast.sensors()) as pico:
         for sensor in pico.sensors:
             sensor.baud = 115200  # that config leaves MicroPython's default

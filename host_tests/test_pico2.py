@@ -3,9 +3,9 @@
 import shutil
 
 import cast
-from ctdo_tools.on_board import devices
-from ctdo_tools.targets.pico.board import Pico
-from ctdo_tools.targets.pico.port import serial_port
+from ctdo_tools.targets.emulators.pico.board import Pico
+from ctdo_tools.targets.emulators.pico.port import serial_port
+from ctdo_tools.targets.simulation import devices
 from support import ROOT, csv_rows, records
 
 SLEEP = "import machine\nSLEEP = machine.lightsleep\nINTERVAL_MS = 5000\nLOG_SYNC_S = 5\n"

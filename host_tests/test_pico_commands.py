@@ -12,10 +12,10 @@ from pytest import approx
 import cast
 from ctdo_tools.commands import clock, fetch
 from ctdo_tools.commands import replay as replay
-from ctdo_tools.targets import session
-from ctdo_tools.targets.pico.board import Pico
-from ctdo_tools.targets.pico.port import serial_port
-from ctdo_tools.verify import laboratory, printed
+from ctdo_tools.device.transport import session
+from ctdo_tools.kernels.verify import laboratory, printed
+from ctdo_tools.targets.emulators.pico.board import Pico
+from ctdo_tools.targets.emulators.pico.port import serial_port
 from support import ROOT, csv_rows, edit, records
 
 NAMES = "Conductivity (mS/cm),Temperature (degC),Pressure (dbar),Oxygen (umol/L)"

@@ -8,11 +8,11 @@ import pytest
 from pytest import approx
 
 import waters
-from ctdo_tools.bench.controller import Controller, Legato, ask
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.on_board import devices
-from ctdo_tools.targets.pico.board import Pico
-from ctdo_tools.targets.pico.port import serial_port
+from ctdo_tools.targets.emulators.pico.board import Pico
+from ctdo_tools.targets.emulators.pico.port import serial_port
+from ctdo_tools.targets.simulation import devices
+from devtools.bench.controller import Controller, Legato, ask
 from moorings import START_S, tidal_water
 from support import ROOT, csv_rows, dated, parsed, records
 

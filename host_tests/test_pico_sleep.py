@@ -6,10 +6,11 @@ from pytest import approx
 
 import accuracy
 import cast
-from ctdo_tools.deploy import boards, configs, payload
-from ctdo_tools.on_board import devices
-from ctdo_tools.targets.pico.board import Pico
-from ctdo_tools.targets.pico.port import serial_port
+from ctdo_tools.device.board import payload
+from ctdo_tools.device.config import board_folder, check
+from ctdo_tools.targets.emulators.pico.board import Pico
+from ctdo_tools.targets.emulators.pico.port import serial_port
+from ctdo_tools.targets.simulation import devices
 from moorings import tidal_water
 from support import csv_rows, records
 
@@ -28,8 +29,8 @@ def test_the_shipped_mooring_logs_true_values_on_its_battery_and_is_recovered(
 ):
     """Salinity is by gsw, and saturation by Garcia and Gordon's fit."""
     need("pico")
-    board = boards.find("mooring")
-    config = configs.check(board.config.read_bytes(), board.config, board)
+    board = board_folder.find("mooring")
+    config = check.check(board.config.read_bytes(), board.config, board)
     (chosen,) = payload.choices(board, config, minimal=True)
     sensors = [devices.SBE37(fast_tide), devices.Aanderaa4831(fast_tide)]
     with Pico(sensors, clock=NEAR_A_QUARTER_HOUR_S) as pico:

@@ -9,8 +9,8 @@ from datetime import UTC, datetime
 import pytest
 from pytest import approx
 
-from ctdo_tools.on_board.simulated import Canned
-from ctdo_tools.targets.pico.board import Pico
+from ctdo_tools.targets.emulators.pico.board import Pico
+from ctdo_tools.targets.simulation.peripherals import Canned
 
 LEAP_EVE = datetime(2028, 2, 28, 23, 59, 58, tzinfo=UTC).timestamp()
 SETUP = """

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 from pytest import approx
 
-from ctdo_tools.deploy import room
+from ctdo_tools.device.config import disk_space
 from rigs import Rig
 from support import ROOT
 
@@ -44,7 +44,7 @@ def plan(ctdo, tmp_path):
 def test_the_battery(plan, more, options, mean_ma):
     status, out, err = plan(more, "--battery-mah", 3000, *options.split())
     days = re.search(r"Battery: an estimated ([\d.]+) days", out)
-    assert status == 0 and days[1] == room.rounded(0.8 * 3000 / 24 / mean_ma), err
+    assert status == 0 and days[1] == disk_space.rounded(0.8 * 3000 / 24 / mean_ma), err
 
 
 def test_a_polled_instrument_needs_its_pace(ctdo, plan):
@@ -84,4 +84,4 @@ def test_a_record_takes_what_the_firmware_writes(
     rig.instrument.log.write()
     header_copy = len(rig.instrument.header) * (path.read_bytes()[size:].count(b"\xfcPAK") > 2)
     each = (path.stat().st_size - size - header_copy) / (rig.instrument.sequence - count)
-    assert room.bytes_a_record(rig.instrument.settings) == approx(each, rel=0.1)
+    assert disk_space.bytes_a_record(rig.instrument.settings) == approx(each, rel=0.1)

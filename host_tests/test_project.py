@@ -14,13 +14,15 @@ import pytest
 
 from ctdo import flags
 from ctdo_tools import cli
-from ctdo_tools.codegen import fold
-from ctdo_tools.deploy import mip
-from ctdo_tools.targets import build, bundle, cache, debian, npm
+from ctdo_tools.common import cache
+from ctdo_tools.device.transport import mpy_compiler
+from ctdo_tools.targets.emulators import build, npm
+from devtools import setup
+from devtools.generate import fold, mip
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("boards/*/README.md")]
-SOURCES = [*bundle.firmware_sources().values(), ROOT / "firmware/main.py"]
+SOURCES = [*mpy_compiler.firmware_sources().values(), ROOT / "firmware/main.py"]
 
 
 def test_generated_files_are_in_step():
@@ -33,14 +35,14 @@ def test_generated_files_are_in_step():
 
 def test_mpy_cross_compiles_every_file(tmp_path):
     for path in (*SOURCES, *ROOT.glob("boards/*/config.py")):
-        assert bundle.compile_file(path, path.name, tmp_path).read_bytes()[:2] == b"M\x06"
+        assert mpy_compiler.compile_file(path, path.name, tmp_path).read_bytes()[:2] == b"M\x06"
 
 
 def test_every_module_imports_on_a_board_and_dir_is_cheap(on):
     board = on("m4f")
-    for name in bundle.firmware_sources():
+    for name in mpy_compiler.firmware_sources():
         if not re.search("startup|console|usb|rp2040", name):  # QEMU's has no `time`, nor its ROM
-            module = bundle.module_name(name)
+            module = mpy_compiler.module_name(name)
             package, _, last = module.rpartition(".")
             public = package == "ctdo" and last[0] != "_"
             board.run(f"from ctdo import {last}" if public else f"import {module}")
@@ -98,9 +100,6 @@ def test_imports_run_one_way():
         "firmware/ctdo/sensors": "instrument",
         "firmware/ctdo/corrections": "instrument|sensors",
         "firmware/ctdo/kernels": "instrument|sensors|corrections",
-        "tools/ctdo_tools/data": "deploy",
-        "tools/ctdo_tools/config": "deploy",
-        "tools/ctdo_tools/targets": "deploy",
     }
     for folder, names in above.items():
         text = "".join(path.read_text() for path in (ROOT / folder).rglob("*.py"))
@@ -205,9 +204,9 @@ def test_an_idle_emulated_board_is_not_a_stopped_process(on):
 
 def test_the_readme_names_every_system_package_that_the_set_up_installs(monkeypatch):
     asked = []
-    monkeypatch.setattr(debian, "install", asked.extend)
+    monkeypatch.setattr(setup, "install", asked.extend)
     monkeypatch.setattr(build, "interpreter", str)
-    build.main([])
+    setup.main(build.NAMES)
     rows = re.findall(
         r"(?m)^\| `make \w+` \| (?:those, and )?(.*) \|$", (ROOT / "README.md").read_text()
     )
@@ -223,7 +222,7 @@ def test_installing_system_packages_is_announced_and_can_be_turned_off(
     monkeypatch.setattr(os, "geteuid", lambda: 0)
     monkeypatch.setattr(shutil, "which", lambda name: name if name == "apt-get" else None)
     monkeypatch.setattr(subprocess, "run", lambda command, **_: ran.append(command[-1]))
-    debian.install(["cmake"])
+    setup.install(["cmake"])
     assert ran == ([] if turned_off else ["update", "cmake"])
     assert ("cmake" in capsys.readouterr().err) != bool(turned_off)
 

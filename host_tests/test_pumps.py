@@ -6,7 +6,7 @@ from pytest import approx
 import waters
 from ctdo import flags
 from ctdo.sensors.seabird import SBE37, SBE49
-from ctdo_tools.on_board import devices
+from ctdo_tools.targets.simulation import devices
 from rigs import Rig
 from support import records
 

@@ -7,9 +7,9 @@ import sys
 
 import pytest
 
-from ctdo_tools.targets import bundle
-from ctdo_tools.targets.emulated import Qemu
-from ctdo_tools.targets.session import Session, stopped_board
+from ctdo_tools.device.transport import mpy_compiler
+from ctdo_tools.device.transport.session import Session, stopped_board
+from ctdo_tools.targets.emulators.qemu import Qemu
 from support import ROOT, csv_rows, edit
 
 FILES = "print(sorted(e[:1] + e[3:] for e in os.ilistdir()), os.statvfs('/flash'))"
@@ -19,7 +19,9 @@ FILES = "print(sorted(e[:1] + e[3:] for e in os.ilistdir()), os.statvfs('/flash'
 def board(need):
     need("m4f")
     qemu = Qemu("m4f", then_boot="import pyboard\n")
-    bundle.compile_file(ROOT / "host_tests/programs/pyboard.py", "pyboard.py", qemu.folder / "lib")
+    mpy_compiler.compile_file(
+        ROOT / "host_tests/programs/pyboard.py", "pyboard.py", qemu.folder / "lib"
+    )
     (qemu.folder / "flash").touch()
     yield qemu
     qemu.close()

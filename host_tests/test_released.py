@@ -18,7 +18,7 @@ import pytest
 
 import interface
 from ctdo import flags
-from ctdo_tools.targets import build
+from ctdo_tools.targets.emulators import build
 from formats import keep
 from support import ROOT, csv_rows
 

@@ -11,7 +11,7 @@ from pytest import approx
 from ctdo.instrument import record
 from ctdo.instrument._packed import Packer
 from ctdo_tools.data.logs import sentences, utc
-from ctdo_tools.deploy.readout import Readout
+from ctdo_tools.device.live.plain import Readout
 from rigs import Rig
 from support import csv_rows, parsed
 

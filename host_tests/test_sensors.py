@@ -21,7 +21,7 @@ from ctdo.sensors.sbe63 import SBE63
 from ctdo.sensors.seabird import SBE37, SBE49, SBE16plus
 from ctdo.sensors.serial import LINE_LIMIT, LineReader
 from ctdo.solubility import Fit
-from ctdo_tools.on_board import i2c_devices, simulated
+from ctdo_tools.targets.simulation import i2c_devices, peripherals
 from fuzz import NoPort
 from support import NAN, program, records, shared, vectors
 
@@ -431,7 +431,7 @@ def test_rbrs_crc_and_its_errors():
 
 @pytest.mark.parametrize("generation, command", [(3, b"fetch\r"), (4, b"poll\r")])
 def test_each_generation_of_rbr_has_its_command(generation, command):
-    rig, device = rigs.Rig(), simulated.Device()
+    rig, device = rigs.Rig(), peripherals.Device()
     device.answer = lambda text, ms: b"1, 38.0, 10.0, 110.1\r\n" * (text == command) + b"ready: "
     sensor = RBR(rig.uart(device), polled=True, generation=generation)
     assert measured(rig, sensor) == {"conductivity": 38, "temperature": 10, "pressure": 110.1}
@@ -441,7 +441,7 @@ def test_a_lone_rbrcoda_gets_its_depth_correction():
     """The unit's own oxygen for its stored salinity of 35.5, and its 3.2 % for 1000 dbar."""
     for p_dbar in (0, 1000):
         rig = rigs.Rig()
-        sensor = RBRcodaODO(rig.uart(simulated.Canned(fuzz.GOOD[9][1] + b"\r\n", 1000)))
+        sensor = RBRcodaODO(rig.uart(peripherals.Canned(fuzz.GOOD[9][1] + b"\r\n", 1000)))
         last = records(rig.start([sensor], SALINITY=35.5, PRESSURE_DBAR=p_dbar).run(3000).lines)[
             -1
         ]
@@ -462,7 +462,7 @@ def pico_o2(rig, results, deaf_to=b"?", **settings):
             return b"#ERRO -21\r"
         return command if command.startswith(b"WTM") else command[:-1] + b" " + results + b"\r"
 
-    rig.heard, device = [], simulated.Device()
+    rig.heard, device = [], peripherals.Device()
     device.answer, device.reply_ms = answer, 300
     return PicoO2(rig.uart(device), **settings)
 

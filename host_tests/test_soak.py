@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from ctdo_tools.targets.desktop import Desktop
+from ctdo_tools.targets.emulators.desktop import Desktop
 from support import csv_rows, program
 
 SAMPLES = int(os.environ.get("CTDO_SOAK_SAMPLES", 4000))

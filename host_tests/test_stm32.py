@@ -8,7 +8,7 @@ import pytest
 from ctdo.instrument import _console, clocks, log
 from ctdo.instrument.loop import Instrument
 from ctdo.sensors.seabird import SBE37, SBE49
-from ctdo_tools.on_board import devices, simulated
+from ctdo_tools.targets.simulation import devices, peripherals
 from rigs import Rig, still_water
 from support import records
 
@@ -76,7 +76,7 @@ def test_an_unread_console_never_stalls_sampling(monkeypatch):
     assert 235 < len(found) < 250 and found[-1]["time_ms"] > 88_000
 
 
-class FastCat(simulated.Device):
+class FastCat(peripherals.Device):
     period_ms = 63
 
     def line(self, time_ms):

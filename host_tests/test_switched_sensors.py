@@ -8,7 +8,7 @@ from ctdo import flags
 from ctdo.sensors import atlas
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37, SBE49, SBE16plus
-from ctdo_tools.on_board import devices, i2c_devices, simulated
+from ctdo_tools.targets.simulation import devices, i2c_devices, peripherals
 from moorings import Mooring, tidal_water
 from rigs import Rig
 from sleepers import HOUR_MS, Sleeper
@@ -141,7 +141,7 @@ def test_a_sea_birds_time_out_is_not_a_bad_line(model):
 
 def rbr(lines, **options):
     rig = Rig()
-    port = rig.uart(simulated.Canned(lines, 0 if options.get("polled") else 1000))
+    port = rig.uart(peripherals.Canned(lines, 0 if options.get("polled") else 1000))
     rig.start([RBR(port, generation=4, **options)], INTERVAL_MS=2000).run(9000)
     return rig.config["SENSORS"][0], records(rig.lines)[1:]
 

@@ -15,7 +15,7 @@ from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.base import Sensor
 from ctdo.sensors.seabird import SBE37, SBE49
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.on_board import devices, physics
+from ctdo_tools.targets.simulation import devices, physics
 from rigs import Rig
 from support import ROOT, csv_rows, edit, parsed, records
 from waters import Truth, sensed

@@ -15,7 +15,7 @@ from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.sbe63 import SBE63
 from ctdo.sensors.seabird import SBE37, SBE49
-from ctdo_tools.on_board import devices, physics, simulated
+from ctdo_tools.targets.simulation import devices, peripherals, physics
 from rigs import Rig
 from support import records
 
@@ -112,7 +112,7 @@ def run(seed):
     rig.start(sensors, **case.settings)
     while rig.time.now < RUN_MS:
         rig.run(rng.randrange(5000, 30_000))
-        fault = rng.choice((*simulated.FAULTS, "late", "late"))
+        fault = rng.choice((*peripherals.FAULTS, "late", "late"))
         index, ms = rng.randrange(2), rng.choice((300, 1200, 2700, 6000, 20_000))
         if fault == "late":
             rig.time.now += ms

@@ -22,7 +22,7 @@ from ctdo.sensors.rbr import RBR
 from ctdo.sensors.rbr_odo import RBRcodaODO
 from ctdo.sensors.sbe63 import SBE63
 from ctdo.sensors.seabird import SBE37, SBE49, SBE16plus
-from ctdo_tools.on_board import i2c_devices, simulated
+from ctdo_tools.targets.simulation import i2c_devices, peripherals
 from fuzz import NoPort
 
 UMOL_PER_ML, UMOL_PER_MG = 44.6596, 1000 / 31.9988  # UNESCO (1981), annex 2
@@ -174,7 +174,7 @@ def test_pyroscience_results():
 
 @pytest.fixture
 def time():
-    return simulated.Time()
+    return peripherals.Time()
 
 
 def measured(time, sensor):
@@ -195,7 +195,7 @@ def ezo(request, time):
         circuit = i2c_devices.Ezo(time, text, {97: "DO", 100: "EC", 102: "RTD"}[address])
         if request.param == "I2C":
             return i2c_devices.I2c({address: circuit})
-        return simulated.Uart(time, circuit)
+        return peripherals.Uart(time, circuit)
 
     return bus
 

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import accuracy
-from ctdo_tools.targets import open_target
+from ctdo_tools.targets.registry import open_target
 from support import ROOT, csv_rows, records
 
 pytestmark = pytest.mark.parametrize("version", ["1.23", "1.29"])
@@ -35,7 +35,9 @@ def test_the_demo_logs_the_casts_own_values(need, version):
     with open_target(version) as board:
         for name, text in files.items():
             board.run(f"with open({name!r}, 'w') as file:\n file.write({text!r})")
-        live = board.run(f"from ctdo_tools.on_board import demo\ndemo.play({rows}, 4000, 1e9)")
+        live = board.run(
+            f"from ctdo_tools.targets.simulation import demo\ndemo.play({rows}, 4000, 1e9)"
+        )
         logged = board.run("print(open('log/00001.log').read())")
     found = records(logged.encode().splitlines())
     assert repr(found) == repr(records(live.encode().splitlines()))

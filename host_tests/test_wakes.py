@@ -16,7 +16,7 @@ from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37
 from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.on_board import devices
+from ctdo_tools.targets.simulation import devices
 from moorings import CLOCK_ADDRESS, Mooring, tidal_water
 from rigs import Rig
 from sleepers import HOUR_MS, Sleeper, Stop, run_until

@@ -8,8 +8,8 @@ import emulator
 import vfs
 from machine import mem32
 
-from ctdo_tools.on_board import simulated, stand_ins
-from ctdo_tools.on_board.disk import Disk
+from ctdo_tools.targets.simulation import mock_modules, peripherals
+from ctdo_tools.targets.simulation.disk import Disk
 
 FLASH_SECTORS = 224  # the 112 KB of stm32f405.ld
 LINES = {
@@ -19,7 +19,7 @@ LINES = {
 FACTORY_FILES = {"boot.py": 430, "main.py": 34, "pybcdc.inf": 2789, "README.txt": 528}
 
 
-class Time(simulated.Time):
+class Time(peripherals.Time):
     def sleep_ms(self, ms):
         self.now += ms
         end = mem32[0x40028018] + ms // 2  # twice real time
@@ -28,7 +28,7 @@ class Time(simulated.Time):
             emulator.poll()
 
 
-class Machine(stand_ins.Machine):
+class Machine(mock_modules.Machine):
     def reset(self):
         mem32[0xE000ED0C] = 0x05FA0004
         while True:
@@ -48,8 +48,10 @@ class Pyb:
 def boot():
     mem32[0x4002801C] = 24999  # the FPGA's counter, in milliseconds
     time, flash = Time(), Disk("flash", FLASH_SECTORS)
-    Machine(time, {n: simulated.Uart(time, simulated.Canned(*each)) for n, each in LINES.items()})
-    sys.modules.update(select=stand_ins.Select(), pyb=Pyb())
+    Machine(
+        time, {n: peripherals.Uart(time, peripherals.Canned(*each)) for n, each in LINES.items()}
+    )
+    sys.modules.update(select=mock_modules.Select(), pyb=Pyb())
     vfs.mount(vfs.VfsFat(flash), "/flash")
     os.chdir("/flash")
     for name, size in FACTORY_FILES.items() if flash.is_new else ():

@@ -5,7 +5,7 @@ from ctdo.sensors import te
 from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.atlas import EzoDO, EzoEC
 from ctdo.sensors.seabird import SBE37
-from ctdo_tools.on_board import devices, i2c_devices, simulated
+from ctdo_tools.targets.simulation import devices, i2c_devices, peripherals
 
 
 def still_water(time_ms):
@@ -34,7 +34,7 @@ class Rig:
     """An instrument on simulated time. `lines` gathers its live output."""
 
     def __init__(self):
-        self.time, self.lines = simulated.Time(), []
+        self.time, self.lines = peripherals.Time(), []
 
     def write(self, line):
         self.lines.append(line)
@@ -53,7 +53,7 @@ class Rig:
         return self
 
     def uart(self, device, rxbuf=1024):
-        return simulated.Uart(self.time, device, rxbuf)
+        return peripherals.Uart(self.time, device, rxbuf)
 
     def oceanographic(self, water=still_water, **settings):
         self.ports = [self.uart(devices.SBE37(water)), self.uart(devices.Aanderaa4831(water))]

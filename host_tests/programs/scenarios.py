@@ -12,7 +12,7 @@ from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.sbe63 import SBE63
 from ctdo.sensors.seabird import SBE37, SBE49
-from ctdo_tools.on_board import devices, physics
+from ctdo_tools.targets.simulation import devices, physics
 
 serial._EARLY_MS = 3  # as it was, so that both look for a line at the same moments
 SHEET = {"equation": "svu", "SVUFoilCoef": physics.SVU}

@@ -4,7 +4,7 @@ import random
 
 import moorings
 import rigs
-from ctdo_tools.on_board.simulated import FAULTS
+from ctdo_tools.targets.simulation.peripherals import FAULTS
 
 
 class Soak(rigs.Rig):

@@ -4,12 +4,12 @@ import argparse
 from datetime import UTC, datetime
 from time import time
 
-from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.errors import TargetError, UserError
 from ctdo_tools.common.output import note, printable
-from ctdo_tools.deploy import ports, wired
-from ctdo_tools.targets.base import TargetError
-from ctdo_tools.targets.repl import PortGone
-from ctdo_tools.targets.session import Session, stopped_board
+from ctdo_tools.device.board import remote_config
+from ctdo_tools.device.transport import find_port
+from ctdo_tools.device.transport.repl import PortGone
+from ctdo_tools.device.transport.session import Session, stopped_board
 
 _YEARS = range(2026, 2100)  # from before this was written to the last that a DS3231 holds
 _ROUND_TRIPS = 5
@@ -21,7 +21,7 @@ _VOLATILE = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    ports.add_port(parser, "port")
+    find_port.add_port(parser, "port")
     parser.add_argument("--set", action="store_true", help="set it from this computer's clock")
 
 
@@ -46,7 +46,7 @@ def _origin_s(session: Session) -> float:
 
 def _open(session: Session) -> tuple[str, str]:
     """The clock's name and kind, as on_board/clock.py gives them."""
-    wired.load_config(session)
+    remote_config.load_config(session)
     if session.value("getattr(config, 'CLOCK', None) is None"):
         raise UserError("the board's config has no CLOCK, so its records have no date")
     session.load("clock")
@@ -122,10 +122,10 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.set:
             raise UserError(doubt)
         note(f"warning: {doubt}")
-    with stopped_board(ports.port(arguments.port)) as session:
+    with stopped_board(find_port.port(arguments.port)) as session:
         name, kind = _open(session)
         if kind == "sensor":
-            wired.power_sensors(session)
+            remote_config.power_sensors(session)
         ahead_s, words = _compare(session, name, kind == "sensor")
         print(words, flush=True)
         if kind == "sensor":

@@ -13,10 +13,10 @@ from ctdo_tools.commands import options
 from ctdo_tools.common import paths
 from ctdo_tools.common.errors import Unavailable, UserError
 from ctdo_tools.common.output import note
-from ctdo_tools.deploy.readout import Readout
-from ctdo_tools.live import terminal, watch
-from ctdo_tools.live.state import State
-from ctdo_tools.targets import build, desktop
+from ctdo_tools.device.live import terminal, watch
+from ctdo_tools.device.live.plain import Readout
+from ctdo_tools.device.live.state import State
+from ctdo_tools.targets.emulators import build, desktop
 
 _ROW_MS = 4000
 _TABLE_SPEED, _VIEW_SPEED = 60.0, 15.0
@@ -85,7 +85,9 @@ def run(arguments: argparse.Namespace) -> int:
     print(f"Simulated cast and simulated sensors, computed by main.py on {name}.")
     readout = State() if not arguments.plain and _can_watch() else Readout()
     speed = arguments.speed or (_VIEW_SPEED if isinstance(readout, State) else _TABLE_SPEED)
-    program = f"from ctdo_tools.on_board import demo\ndemo.play({rows}, {_ROW_MS}, {speed})"
+    program = (
+        f"from ctdo_tools.targets.simulation import demo\ndemo.play({rows}, {_ROW_MS}, {speed})"
+    )
     if arguments.save and arguments.save.exists():
         raise UserError(f"{arguments.save} is already there")
     with tempfile.TemporaryDirectory() as work:

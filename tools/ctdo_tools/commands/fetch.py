@@ -6,12 +6,11 @@ import itertools
 import shutil
 from pathlib import Path, PurePosixPath
 
-from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.errors import TargetError, UserError
 from ctdo_tools.common.output import note, progress, replacing
-from ctdo_tools.deploy import ports
-from ctdo_tools.targets.base import TargetError
-from ctdo_tools.targets.repl import PortGone
-from ctdo_tools.targets.session import Session, stopped_board
+from ctdo_tools.device.transport import find_port
+from ctdo_tools.device.transport.repl import PortGone
+from ctdo_tools.device.transport.session import Session, stopped_board
 
 _PIECE = 32768  # each is asked for and checked alone, so no file is too big for time or memory
 _TRIES = 3
@@ -30,7 +29,7 @@ _folder = _folder or "log"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    ports.add_port(parser, "port")
+    find_port.add_port(parser, "port")
     parser.add_argument("--to", type=Path, default=Path("logs"), help="folder (default: logs)")
     parser.add_argument("--folder", help="on the board (default: its config's LOG_FOLDER)")
 
@@ -100,7 +99,7 @@ def _logs(session: Session, given: str | None) -> list[tuple[str, int]]:
 
 def run(arguments: argparse.Namespace) -> int:
     failed = []
-    with stopped_board(ports.port(arguments.port)) as session:
+    with stopped_board(find_port.port(arguments.port)) as session:
         logs = _logs(session, arguments.folder)
         arguments.to.mkdir(parents=True, exist_ok=True)
         for source, size in logs:

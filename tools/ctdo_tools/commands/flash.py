@@ -5,22 +5,24 @@ from collections.abc import Callable, Container, Iterable
 from functools import partial
 
 from ctdo_tools.commands import clock
+from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
-from ctdo_tools.data.files.text import source_of
-from ctdo_tools.deploy import boards, configs, install, payload, ports, room, selftest
-from ctdo_tools.deploy.boards import Board
-from ctdo_tools.deploy.configs import Config
-from ctdo_tools.deploy.payload import Payload
-from ctdo_tools.targets import bundle, real
-from ctdo_tools.targets.session import Session, stopped_board
+from ctdo_tools.device.board import install, payload, selftest
+from ctdo_tools.device.board.payload import Payload
+from ctdo_tools.device.config import board_folder, check, disk_space
+from ctdo_tools.device.config.board_folder import Board
+from ctdo_tools.device.config.check import Config
+from ctdo_tools.device.transport import find_port, mpy_compiler
+from ctdo_tools.device.transport.session import Session, stopped_board
+from ctdo_tools.targets import serial_board
 
 _FLASHED_CONFIG = "config.sha"  # how an edit made on the board is told from a change made here
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("board", help="rpi_pico, rpi_pico2, pyboard, esp32, or a folder like them")
-    ports.add_port(parser, "--port")
+    find_port.add_port(parser, "--port")
     parser.add_argument(
         "--replace-config",
         action="store_true",
@@ -48,14 +50,16 @@ def _first_that_fits(choices: Iterable[Payload], shortage: Callable[[Payload], i
     )
 
 
-def _tell_room(config: Config, disk: room.Disk, free: int | None, present: Container[str]) -> None:
+def _tell_room(
+    config: Config, disk: disk_space.Disk, free: int | None, present: Container[str]
+) -> None:
     if (folder := config.settings["log_folder"]) is None:
         return
-    if room.on_card(config.settings, config.hardware):
+    if disk_space.on_card(config.settings, config.hardware):
         free = None
     if free is not None and folder.strip("/") not in present:
         free -= disk.taken({"folder/file": 0})
-    note(room.for_log(config.settings, free))
+    note(disk_space.for_log(config.settings, free))
 
 
 def _check(board: Board, config: Config, choices: Iterable[Payload]) -> None:
@@ -88,8 +92,8 @@ def _flash(session: Session, board: Board, config: Config, arguments: argparse.N
         if not arguments.replace_config:
             note("keeping the config.py that was edited on the board: see --replace-config")
             path = board.folder / "config.py (as edited on the board)"
-            config, ours = configs.check(theirs, path, board), {}
-    real.check_mpy(session, bundle.FPU_ARCH if config.needs_fpu else None)
+            config, ours = check.check(theirs, path, board), {}
+    serial_board.check_mpy(session, mpy_compiler.FPU_ARCH if config.needs_fpu else None)
     choices = payload.choices(board, config, arguments.minimal)
     chosen = _first_that_fits(choices, lambda each: installer.shortage(each.files | ours))
     test = partial(selftest.run, session, board, config, chosen.whole)
@@ -100,14 +104,14 @@ def _flash(session: Session, board: Board, config: Config, arguments: argparse.N
 
 
 def run(arguments: argparse.Namespace) -> int:
-    board = boards.find(arguments.board)
-    config = configs.check(source_of(board.config), board.config, board)
+    board = board_folder.find(arguments.board)
+    config = check.check(read_source(board.config), board.config, board)
     choices = list(payload.choices(board, config, arguments.minimal))
     note(f"{board.config} is sound")
     if arguments.check:
         _check(board, config, choices)
         return 0
-    port = ports.port(arguments.port)
+    port = find_port.port(arguments.port)
     with stopped_board(port) as session:
         _flash(session, board, config, arguments)
     note(f"the instrument is starting. Watch it with: ctdo monitor {port}")

@@ -4,13 +4,13 @@ import argparse
 from pathlib import Path
 
 from ctdo import kernels
-from ctdo_tools import targets
 from ctdo_tools.commands import options
 from ctdo_tools.data.analysis import summary
 from ctdo_tools.data.mapping.infer import TRUE_ALREADY
 from ctdo_tools.data.mapping.select import ROLES, WITH_UNITS, flag
 from ctdo_tools.data.readers import serial_capture
 from ctdo_tools.data.table import delimited, timestamps
+from ctdo_tools.targets import registry
 
 
 def _header_line(text: str) -> int:
@@ -29,7 +29,7 @@ def _optode_salinity(text: str) -> float:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--on", default="cpython", metavar="TARGET", help=targets.HELP)
+    add("--on", default="cpython", metavar="TARGET", help=registry.HELP)
     add("--kernel", default="full", help=f"{', '.join(kernels.NAMES)}, or a file from ctdo tables")
     add("-o", "--output", type=Path, metavar="FILE", help="write the CSV here")
     add("--plot", type=Path, metavar="FILE", help="draw a .png, .svg or .pdf")

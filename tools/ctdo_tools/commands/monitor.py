@@ -13,17 +13,16 @@ from typing import Any, BinaryIO
 from ctdo_tools.commands import options
 from ctdo_tools.common.output import note
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.deploy import ports
-from ctdo_tools.deploy.readout import Readout
-from ctdo_tools.live import terminal, watch
-from ctdo_tools.live.state import State
-from ctdo_tools.targets import link
+from ctdo_tools.device.live import terminal, watch
+from ctdo_tools.device.live.plain import Readout
+from ctdo_tools.device.live.state import State
+from ctdo_tools.device.transport import find_port, serial_port
 
 _LINE_LIMIT = 16384
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    ports.add_port(parser, "port")
+    find_port.add_port(parser, "port")
     parser.add_argument("--live", action="store_true", help="a full-screen view, with plots")
     parser.add_argument("--baud", type=int, default=115200, help="default 115200")
     parser.add_argument("--save", type=Path, metavar="FILE", help="append the lines to FILE")
@@ -44,11 +43,11 @@ class _Port:
         self.name = name
         # None leaves the port unlocked, where Windows refuses False.
         self._settings = {"baudrate": baud, "timeout": 0.2, "exclusive": None}
-        self._transport = link.open_port(name, **self._settings)
+        self._transport = serial_port.open_port(name, **self._settings)
 
     def close(self) -> None:
         if self._transport:
-            link.close_port(self._transport)
+            serial_port.close_port(self._transport)
         self._transport = None
 
     def lines(
@@ -60,7 +59,7 @@ class _Port:
         while not is_over():
             if not self._transport:
                 time.sleep(0.2)
-                self._transport = link.try_port(self.name, **self._settings)
+                self._transport = serial_port.try_port(self.name, **self._settings)
                 if self._transport:
                     on_change(True)
                 continue
@@ -94,7 +93,7 @@ def run(arguments: argparse.Namespace) -> int:
     is_live = arguments.live and terminal.can_show_view()
     if is_live:
         watch.require_libraries()
-    name, readout = ports.port(arguments.port), State() if is_live else Readout()
+    name, readout = find_port.port(arguments.port), State() if is_live else Readout()
     until = time.monotonic() + (arguments.seconds or math.inf)
 
     def on_change(is_there: bool) -> None:

@@ -3,12 +3,13 @@
 import argparse
 
 from ctdo_tools.commands import options
+from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note, printable, table
-from ctdo_tools.data.files.text import source_of
-from ctdo_tools.deploy import battery, boards, configs, payload, room, simulated_log
-from ctdo_tools.deploy.boards import Board
-from ctdo_tools.deploy.configs import Config
+from ctdo_tools.device.board import payload
+from ctdo_tools.device.config import battery, board_folder, check, disk_space, simulated_log
+from ctdo_tools.device.config.board_folder import Board
+from ctdo_tools.device.config.check import Config
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _free(board: Board, config: Config, minimal: bool) -> int | None:
     """What the log has of a disk that holds only the instrument, if the disk's size is known."""
-    if board.blank_free is None or room.on_card(config.settings, config.hardware):
+    if board.blank_free is None or disk_space.on_card(config.settings, config.hardware):
         return None
     for choice in payload.choices(board, config, minimal):
         free = board.blank_free - board.disk.taken(
@@ -51,17 +52,20 @@ def _disk(board: Board, config: Config, arguments: argparse.Namespace) -> float 
     if settings["log_folder"] is None:
         print("Disk: nothing is logged, as LOG_FOLDER is None")
         return None
-    free, a_day = _free(board, config, arguments.minimal), room.records_a_day(settings, asked)
-    count = a_day if free is None else room.records_that_fit(settings, free, asked)
-    size = room.bytes_a_record(settings, int(count / 2), asked)
+    free, a_day = (
+        _free(board, config, arguments.minimal),
+        disk_space.records_a_day(settings, asked),
+    )
+    count = a_day if free is None else disk_space.records_that_fit(settings, free, asked)
+    size = disk_space.bytes_a_record(settings, int(count / 2), asked)
     if free is None:
-        print(f"Disk: an estimated {room.rounded(a_day * size / 1e6)} MB a day")
-        is_card = room.on_card(settings, config.hardware)
+        print(f"Disk: an estimated {disk_space.rounded(a_day * size / 1e6)} MB a day")
+        is_card = disk_space.on_card(settings, config.hardware)
         print(
             "  The log is on a card." if is_card else "  For the days, give board.toml a disk_kb."
         )
     else:
-        days, records = room.rounded(count / a_day), room.rounded(count)
+        days, records = disk_space.rounded(count / a_day), disk_space.rounded(count)
         print(f"Disk: an estimated {days} days, or {records} records")
         print(f"  It assumes a blank board, which has {free / 1024:.0f} KB free after ctdo flash.")
         if board.disk_warning:
@@ -84,17 +88,17 @@ def _battery(budget: battery.Budget, arguments: argparse.Namespace) -> float | N
     """Print its part of the plan, and return the days, if they are known."""
     if not (mah_a_day := 24 * budget.mean_ma()):
         raise UserError("with these figures nothing draws any current")
-    days, use = None, f"{room.rounded(mah_a_day)} mAh a day"
+    days, use = None, f"{disk_space.rounded(mah_a_day)} mAh a day"
     if arguments.battery_mah:
         days = arguments.battery_mah * arguments.usable / 100 / mah_a_day
-        print(f"Battery: an estimated {room.rounded(days)} days, at {use}")
+        print(f"Battery: an estimated {disk_space.rounded(days)} days, at {use}")
         usable = f"{arguments.usable:g} % of {arguments.battery_mah:,.10g} mAh"
         print(f"  It assumes that {usable} can be used (--usable).")
     else:
         print(f"Battery: an estimated {use}. For the days, give --battery-mah.")
     loads = [["", "mA", "% of the time", "mAh a day"]]
     for name, ma, share in budget.loads:
-        loads.append([name, f"{ma:g}", f"{100 * share:.3g}", room.rounded(24 * ma * share)])
+        loads.append([name, f"{ma:g}", f"{100 * share:.3g}", disk_space.rounded(24 * ma * share)])
     figures = [["Assumed", "", ""]]
     figures += [[_option(name), f"{x:g}", basis] for name, (x, basis) in budget.figures.items()]
     for text in (table(loads), table(figures, 3)):
@@ -103,8 +107,8 @@ def _battery(budget: battery.Budget, arguments: argparse.Namespace) -> float | N
 
 
 def run(arguments: argparse.Namespace) -> int:
-    board = boards.find(arguments.board)
-    config = configs.check(source_of(board.config), board.config, board)
+    board = board_folder.find(arguments.board)
+    config = check.check(read_source(board.config), board.config, board)
     is_polled = not config.settings.get("autostart", True)
     if is_polled and not arguments.samples_a_day:
         raise UserError("AUTOSTART is False, so a controller sets the pace: give --samples-a-day")

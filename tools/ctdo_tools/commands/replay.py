@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TextIO
 
 from ctdo import quality
-from ctdo_tools import targets
 from ctdo_tools.commands.input_options import add_arguments as add_arguments
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import as_text, new_figure, note, replacing
@@ -20,6 +19,7 @@ from ctdo_tools.data.analysis.recompute import BATCH, computed
 from ctdo_tools.data.analysis.statistics import FLAGS, Tally
 from ctdo_tools.data.plots import replay_plot
 from ctdo_tools.data.recording import RESULT_COLUMNS, Source
+from ctdo_tools.targets import registry
 from ctdo_tools.targets.base import Target
 from ctdo_tools.targets.c.host import Compiled
 from ctdo_tools.targets.kernel_loader import load_kernel
@@ -95,7 +95,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.output:
             draft = stack.enter_context(replacing(arguments.output))
             output = stack.enter_context(draft.open("w", encoding="utf-8", newline=""))
-        target = stack.enter_context(targets.open_target(arguments.on))
+        target = stack.enter_context(registry.open_target(arguments.on))
         kernel = "full" if load_kernel(target, arguments.kernel) else arguments.kernel
         method = f"kernel {Path(arguments.kernel).stem} on {target.description}"
         told = ["\n  ".join([f"{name}: {source.kind}", *source.took]), f"computed by {method}"]

@@ -7,11 +7,18 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from ctdo_tools.codegen import c, kernel
 from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import note, replacing
-from ctdo_tools.tables.request import PRECISIONS, PRESETS, SUFFIXES, WHOLE_RANGE, Request, Span
+from ctdo_tools.kernels.codegen import c, kernel
+from ctdo_tools.kernels.kernel_fit.request import (
+    PRECISIONS,
+    PRESETS,
+    SUFFIXES,
+    WHOLE_RANGE,
+    Request,
+    Span,
+)
 
 _PUBLISHED_OPERATIONS = 104
 _MACHINES = {"fpu": "an Arm FPU", "rp2040": "the Pico's RP2040"}  # each a module of codegen
@@ -104,11 +111,11 @@ def _request(arguments: argparse.Namespace) -> Request:
 
 
 def _for_machine(machine: str, compiled: kernel.Kernel) -> str:
-    return str(importlib.import_module(f"ctdo_tools.codegen.{machine}").source(compiled))
+    return str(importlib.import_module(f"ctdo_tools.kernels.codegen.{machine}").source(compiled))
 
 
 def _published(arguments: argparse.Namespace, machine: str) -> str:
-    from ctdo_tools.tables import design
+    from ctdo_tools.kernels.kernel_fit import design
 
     if machine:
         return _for_machine(machine, kernel.published())
@@ -126,7 +133,7 @@ def _reduced(arguments: argparse.Namespace, machine: str, source: str) -> str:
 def run(arguments: argparse.Namespace) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow such small matrices
     require("scipy", "making a table")
-    from ctdo_tools.tables import design
+    from ctdo_tools.kernels.kernel_fit import design
 
     machine = next((name for name in _MACHINES if getattr(arguments, name)), "")
     _check_language(arguments, machine)

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from threading import Thread
 
 from ctdo_tools.commands import options
-from ctdo_tools.common.errors import UserError, require
+from ctdo_tools.common.errors import TargetError, UserError, require
 from ctdo_tools.common.output import note
-from ctdo_tools.deploy import ports, wired
-from ctdo_tools.targets.base import TargetError
-from ctdo_tools.targets.session import Session, stopped_board
+from ctdo_tools.device.board import remote_config
+from ctdo_tools.device.transport import find_port
+from ctdo_tools.device.transport.session import Session, stopped_board
 
 _QUIT = b"\x1d"  # Ctrl-]
 _PIECE = 64  # in hex this still fits an ESP32's console buffer, which has no flow control
@@ -30,7 +30,7 @@ class _Sensor:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    ports.add_port(parser, "port")
+    find_port.add_port(parser, "port")
     parser.add_argument("--sensor", help="its driver's name, or its place in SENSORS from 1")
     parser.add_argument(
         "--echo", action="store_true", help="show what is typed, for a sensor that does not"
@@ -141,13 +141,13 @@ def _from_pipe(relay: _Relay, wait_s: float) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with stopped_board(ports.port(arguments.port)) as session:
-        wired.load_config(session)
+    with stopped_board(find_port.port(arguments.port)) as session:
+        remote_config.load_config(session)
         session.load("terminal")
         facts = session.values("map(_described, getattr(config, 'SENSORS', ()))")
         sensors = [_Sensor(number, *each) for number, each in enumerate(facts, 1)]
         sensor = _choose(sensors, arguments.sensor)
-        wired.power_sensors(session)
+        remote_config.power_sensors(session)
         relay = _Relay(session, sensor, arguments.echo)
         with session.conversation(f"_relay(config.SENSORS[{sensor.number - 1}], _renew)"):
             if sys.stdin.isatty():

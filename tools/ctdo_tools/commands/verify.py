@@ -2,14 +2,14 @@
 
 import argparse
 
-from ctdo_tools import targets
 from ctdo_tools.common.output import table
-from ctdo_tools.verify import in_c, laboratory, printed
-from ctdo_tools.verify.check import SETUP, evaluate
+from ctdo_tools.kernels.verify import in_c, laboratory, printed
+from ctdo_tools.kernels.verify.check import SETUP, evaluate
+from ctdo_tools.targets import registry
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--on", default="cpython", metavar="TARGET", help=targets.HELP)
+    parser.add_argument("--on", default="cpython", metavar="TARGET", help=registry.HELP)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -19,7 +19,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.on == "c":
         checks, left_out = in_c.covered(checks)
         setup, notes = in_c.SETUP, [laboratory.FOOTNOTE, "", left_out]
-    with targets.open_target(arguments.on) as target:
+    with registry.open_target(arguments.on) as target:
         print(f"ctdo verify on {target.description}\n")
         bits = target.fraction_bits()
         target.run(setup)

@@ -12,6 +12,10 @@ class Unavailable(UserError):
     """A tool or build that this machine lacks."""
 
 
+class TargetError(UserError):
+    """A program raised on a board or an emulator, or it stopped answering."""
+
+
 def require(module: str, purpose: str, extra: str = "tools") -> ModuleType:
     """Import a module of an extra, or say how to get it."""
     try:

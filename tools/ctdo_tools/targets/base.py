@@ -12,13 +12,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
-from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.errors import TargetError
 
 Rows = Sequence[Sequence[float]]
-
-
-class TargetError(UserError):
-    """A program raised on the target, or the target stopped answering."""
 
 
 class Target(ABC):
@@ -46,7 +42,9 @@ class Target(ABC):
         """Call the expression `function` on each row. A lone result comes back as a 1-tuple."""
         if not rows:
             return []
-        self.run(f"{setup}\nfrom ctdo_tools.on_board import rows as _rows\n_f = {function}")
+        self.run(
+            f"{setup}\nfrom ctdo_tools.targets.on_target import rows as _rows\n_f = {function}"
+        )
         results: list[tuple[float, ...]] = []
         for start in range(0, len(rows), self._rows_at_once):
             batch = rows[start : start + self._rows_at_once]

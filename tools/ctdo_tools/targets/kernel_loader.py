@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from ctdo import kernels
-from ctdo_tools.codegen import c, wrapper
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.kernels.codegen import c, wrapper
 from ctdo_tools.targets.base import Target
 from ctdo_tools.targets.c.host import Compiled
 
@@ -37,7 +37,7 @@ def _load(target: Target, name: str, text: str, machine: str) -> None:
 
 def load_kernel(target: Target, name: str) -> bool:
     """Returns whether it is the published equations, and not a reduced table."""
-    target.run("from ctdo_tools.on_board.replay import Cast, Log")
+    target.run("from ctdo_tools.targets.on_target.replay import Cast, Log")
     text = _text_of(name)
     machine = wrapper.machine_of(text.encode())
     if isinstance(target, Compiled) and not machine:

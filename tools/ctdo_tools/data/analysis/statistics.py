@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 from ctdo import flags as bits
 from ctdo_tools.data.plots.trace import VALUES, Trace
 from ctdo_tools.data.recording import Row, Source
-from ctdo_tools.on_board.replay import RESULTS
+from ctdo_tools.targets.on_target.replay import RESULTS
 
 _Item = TypeVar("_Item")
 Result = tuple[float, ...]

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from ctdo import constants, density, salinity
-from ctdo_tools import targets
 from ctdo_tools.common.output import progress
 from ctdo_tools.data.analysis.recompute import computed
 from ctdo_tools.data.analysis.statistics import Result, Tally
@@ -20,6 +19,7 @@ from ctdo_tools.data.export.dataset import CHUNK, Array, Store, Variable
 from ctdo_tools.data.readers import Opened
 from ctdo_tools.data.recording import ELAPSED, Row, Source
 from ctdo_tools.data.table import headings, qc_codes
+from ctdo_tools.targets import registry
 from ctdo_tools.targets.kernel_loader import load_kernel
 
 _NAMES = (v.SALINITY, v.SIGMA_T, v.PERCENT, v.PER_KG, v.CONDUCTIVITY, v.TEMPERATURE, v.PRESSURE)
@@ -73,7 +73,7 @@ def _own_variables(source: Source) -> list[Variable]:
 
 def _rows(opened: Opened, samples: Samples) -> Iterator[tuple[tuple[float, ...], list[str]]]:
     source, is_log = opened.source, "log" in opened.source.traits
-    with targets.open_target("cpython") as target:
+    with registry.open_target("cpython") as target:
         load_kernel(target, "full")
         for row, result in computed(target, source.rows):
             samples.tally.add(row, result)

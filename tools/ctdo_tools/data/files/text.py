@@ -1,15 +1,14 @@
 """Text, a packed log or a workbook as a stream of lines, in any encoding, compressed or not."""
 
 import argparse
-import codecs
 import contextlib
 import io
 import itertools
 import re
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Self
 
+from ctdo_tools.common.encodings import wide_encoding
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import note
 from ctdo_tools.data.files import packed_log
@@ -20,12 +19,6 @@ LINE_LIMIT = 65536
 HEAD_LINES = 400
 TOO_LONG = "\0"  # stands for a line that was over the limit
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _BINARY = {
     rb"\xd0\xcf\x11\xe0": (
         "an old .xls spreadsheet, or one with a password: save it as a plain .xlsx or as CSV"
@@ -43,24 +36,6 @@ _WARNINGS_OF_A_KIND = 3
 
 def add_encoding(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--encoding", help="default: as marked, else UTF-8, else Windows-1252")
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    for mark, name in _MARKS:
-        if start.startswith(mark):
-            return name
-    for zeros, others, name in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
-        if start[zeros::2].count(0) > 0.4 * len(start) and start[others::2].count(0) < 3:
-            return name
-    return None
-
-
-def source_of(path: Path) -> bytes:
-    """Plain UTF-8, which is all that MicroPython reads, whichever way Windows saved it."""
-    data = path.read_bytes()
-    if encoding := _wide_encoding(data):
-        return data.decode(encoding, "replace").encode()
-    return data.removeprefix(codecs.BOM_UTF8)
 
 
 class Lines:
@@ -109,7 +84,7 @@ class Lines:
                 iter(packed_log.Reader(self.name, pieces, b"\0\n")),
             )
         start = start[:4096]
-        encoding = _wide_encoding(start) or encoding
+        encoding = wide_encoding(start) or encoding
         self._line_by_line = encoding is None
         controls = len(start) - len(start.translate(None, _CONTROLS))
         if encoding is None and controls > 0.08 * len(start) + 1:

@@ -7,8 +7,8 @@ from typing import Any
 
 from ctdo.instrument import settings
 from ctdo_tools.commands import options
+from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import source_of
 
 Settings = dict[str, Any]
 _NO_GAIN: Settings = {"oxygen_offset": 0.0, "oxygen_gain": 1.0}
@@ -18,9 +18,11 @@ def _from_file(arguments: argparse.Namespace) -> Settings:
     """All of a board's config, or a few of its settings."""
     if not (path := arguments.calibration):
         return {}
-    from ctdo_tools.config import running  # its stand-ins take 10 MB and a while to import
+    from ctdo_tools.device.config import (
+        run_config,  # its stand-ins take 10 MB and a while to import
+    )
 
-    names = running.run(source_of(path), path)
+    names = run_config.run(read_source(path), path)
     try:
         found = dict(settings.read(names)[0]) if "SENSORS" in names else settings.given(names)
         if "altitude_m" in found:

@@ -22,8 +22,8 @@ from ctdo.sensors.base import (
 )
 from ctdo.sensors.serial import LineReader, SerialSensor, own_error
 from ctdo_tools.commands import options
+from ctdo_tools.common import driver_errors
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.config import driver_errors
 from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.recording import Row, Source, Time, cast_program, time_of
 from ctdo_tools.data.table.cells import is_number

@@ -10,9 +10,8 @@ from typing import Any
 
 from ctdo import kernels
 from ctdo.corrections.compensation import Compensation
-from ctdo_tools.codegen import c, c_optode
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.tables.request import PRESETS
+from ctdo_tools.kernels.codegen import c, c_optode
 
 OUTPUTS = 5
 
@@ -21,7 +20,8 @@ def header(kernel: str) -> str:
     """For a shipped kernel's name, or the path of a table or of a header."""
     if kernel == "full":
         return c.published(kernel)
-    path = Path(kernels.__file__).with_name(f"{kernel}.py") if kernel in PRESETS else Path(kernel)
+    shipped = Path(kernels.__file__).with_name(f"{Path(kernel).name}.py")
+    path = shipped if kernel in kernels.NAMES else Path(kernel)
     text = path.read_text(encoding="utf-8", errors="replace")
     if c.is_header(text):
         return text

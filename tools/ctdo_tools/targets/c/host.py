@@ -15,8 +15,8 @@ from typing import Any
 
 import ctdo
 from ctdo.corrections import compensation
-from ctdo_tools.codegen import c
 from ctdo_tools.common.errors import Unavailable
+from ctdo_tools.kernels.codegen import c
 from ctdo_tools.targets.base import CPython
 from ctdo_tools.targets.c import calls
 

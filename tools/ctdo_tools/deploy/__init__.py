@@ -1,1 +1,0 @@
-"""Commands that deal with a board: flash, monitor, fetch and the demo."""

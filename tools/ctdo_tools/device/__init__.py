@@ -1,0 +1,1 @@
+"""A board on a cable: its config, the serial link, installing on it, and its live view."""

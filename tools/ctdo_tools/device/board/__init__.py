@@ -1,0 +1,1 @@
+"""Changing a board: what is copied to it, the install, the self-test and its clock."""

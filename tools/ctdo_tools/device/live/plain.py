@@ -1,0 +1,97 @@
+"""The instrument's lines as a table to watch, with a count of what went astray."""
+
+import itertools
+
+from ctdo import quality
+from ctdo_tools.common.output import printable
+from ctdo_tools.data.logs import sentences
+from ctdo_tools.device.live.counts import Counts
+
+_COLUMNS = (
+    ("pressure", "dbar"),
+    ("temperature", "°C"),
+    ("conductivity", "mS/cm"),
+    ("salinity", "salinity"),
+    ("sigma_t", "sigma-t"),
+    ("o2_umol_kg", "µmol/kg"),
+    ("o2_sat_pct", "O2 sat %"),
+)
+_ROWS_PER_HEADING = 25
+
+
+class Readout:
+    def __init__(self) -> None:
+        self.counts = Counts()
+        self._header: sentences.Header | None = None
+        self._news: dict[str, str] = {}
+        self._time: sentences.Time | None = None
+        self._extras: sentences.Extras | None = None
+
+    def show(self, line: str) -> None:
+        try:
+            found = sentences.parse(line)
+        except sentences.Damaged as error:
+            self.counts.damaged += 1
+            print(f"! {error}", flush=True)
+            return
+        if isinstance(found, sentences.Sample):
+            self._sample(found)
+        elif isinstance(found, sentences.Status):
+            if self._news.get(found.source, "ok") != found.text:
+                print(printable(f"! {found}"), flush=True)
+            self._news[found.source] = found.text
+        elif isinstance(found, sentences.Time):
+            self._date(found)
+        elif isinstance(found, sentences.Extras):
+            self._extras = found
+        elif isinstance(found, sentences.Reply):
+            print(printable(f"  {found.command}: {found.text}"), flush=True)
+        elif found is None:
+            if line.strip() and sentences.START not in line:
+                print(f"  {printable(line.strip())}", flush=True)
+        elif found != self._header:
+            self._header, self._time = found, None
+            facts = (found.settings.get(key) for key in ("name", "ctdo", "kernel", "drivers"))
+            text = "{} (ctdo {}, kernel {}): {}".format(*facts)
+            print(printable(text.replace("'", "")), flush=True)
+            if reset := found.settings.get("reset"):
+                print(printable(f"  cause of the last reset: {reset}"), flush=True)
+
+    def _date(self, time: sentences.Time) -> None:
+        """The board repeats it each minute, so only a change is told."""
+        before, self._time = self._time, time
+        if time.unix_s is None:
+            if not before or (before.unix_s, before.text) != (None, time.text):
+                print(printable(f"! no date: {time.text}"), flush=True)
+        elif not before or before.unix_s is None or (time.text == "set" and time != before):
+            date = f"{sentences.iso(1000 * time.unix_s)} at {time.time_ms / 1000:.2f} s"
+            print(
+                f"  the clock {'was set to' if time.text == 'set' else 'said'} {date}", flush=True
+            )
+
+    def _own_channels(self, time_ms: float) -> list[str]:
+        if not self._extras or self._extras.time_ms != time_ms:
+            return []
+        # Their names are in the header, which may be up to a minute away.
+        unnamed = (f"extra_{number}" for number in itertools.count(1))
+        names = itertools.chain(self._header.extras if self._header else (), unnamed)
+        pairs = zip(names, self._extras.cells, strict=False)
+        return [printable(f"{name}={cell or '-'}") for name, cell in pairs]
+
+    def _sample(self, sample: sentences.Sample) -> None:
+        restarted, lost = self.counts.add(sample.values["sequence"])
+        if restarted:
+            print("! the instrument has restarted")
+        elif lost:
+            print(f"! gap of {lost}")
+        if self.counts.records % _ROWS_PER_HEADING == 1:
+            print(f"{'time, s':>10}" + "".join(f"{name:>10}" for _, name in _COLUMNS), " flags")
+        cells = dict(zip(sentences.FIELDS, sample.cells, strict=True))
+        row = "".join(f"{cells[field] or '-':>10}" for field, _ in _COLUMNS)
+        reasons = " ".join(quality.reasons(int(sample.values["flags"])))
+        time_ms = sample.values["time_ms"]
+        words = "  ".join(filter(None, [reasons, *self._own_channels(time_ms)]))
+        print(f"{time_ms / 1000:10.2f}{row}  {words}".rstrip(), flush=True)
+
+    def summary(self) -> str:
+        return self.counts.summary()

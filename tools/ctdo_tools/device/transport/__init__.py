@@ -1,0 +1,1 @@
+"""Talking to a real board over its serial port, and compiling for it."""

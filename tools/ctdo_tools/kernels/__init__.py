@@ -1,0 +1,1 @@
+"""Making and checking kernels: fitting reduced ones, compiling them, and verifying them."""

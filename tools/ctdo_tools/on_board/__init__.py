@@ -1,1 +1,0 @@
-"""Host-tool code that runs under MicroPython: never flashed, and limited as the firmware is."""

@@ -1,0 +1,263 @@
+"""The emulated Pico and what is wired to it. Its time passes only while it is being run."""
+
+import base64
+import heapq
+import json
+import os
+import subprocess
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from ctdo_tools.common.errors import TargetError
+from ctdo_tools.targets.emulators import build
+from ctdo_tools.targets.emulators.pico import parts
+from ctdo_tools.targets.emulators.pico.firmware import BUILDS
+from ctdo_tools.targets.simulation.peripherals import Device
+
+_STEP_MS = 20.0
+_RESTING_STEP_MS = 10_000.0  # a wake ends the step
+_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
+
+
+class Pico:
+    """`sensors` are on GP0 and GP1, and on GP4 and GP5. `disk` is an earlier board's `disk()`.
+
+    `clock` puts a DS3231 on GP8 and GP9, set to that Unix time. With 0 it has never been set.
+    With the `firmware` "pico2" it is a Pico 2.
+    """
+
+    def __init__(
+        self,
+        sensors: Sequence[Device] = (),
+        disk: bytes = b"",
+        firmware: str = "pico",
+        clock: float | None = None,
+    ) -> None:
+        self.sensors = sensors
+        self.usb: Literal["open", "unread", "closed"] = "open"  # see emulator/usb.cjs
+        self.plugged = True
+        self.console = bytearray()  # what the computer has read
+        self.resets: list[str] = []  # "power", "watchdog", or "reset" for machine.reset()
+        self.now_ms = self.asleep_ms = 0.0
+        self.cycles = self.erases = self.overruns = 0  # cycles awake, and UART bytes lost
+        self.connected = self.writing = False  # USB has enumerated; the flash chip is busy
+        self.pins: set[int] = set()  # the outputs that are high
+        self.sensors_on_pin: int | None = None  # the output that switches the sensors' supply
+        self.volts: dict[int, float] = {}  # on the ADC's pins, 26 to 29
+        self.clock_running = True  # False stops the DS3231's oscillator, which sets OSF
+        # For each UART, the bursts that the board has sent, and when each began.
+        self.sent: tuple[list[tuple[float, bytes]], ...] = ([], [])
+        self._sensors_on = True
+        self._cut = self._alarm = False
+        self._clears = 0  # of the alarm's flag
+        self._held_at: int | None = None  # the power is held on while `_clears` is this
+        self._is_resting = False  # asleep or without power
+        self._typed = b""
+        self._sending = [b"", b""]
+        self._replies: list[tuple[float, int, bytes]] = []  # a heap of (time, UART, bytes)
+        self._next_line_ms = [130.0] * len(sensors)
+        program = build.interpreter(firmware).read_bytes()
+        self._disk_start = BUILDS[firmware].disk_start
+        with tempfile.NamedTemporaryFile(prefix="ctdo-") as image:
+            image.write(program.ljust(self._disk_start, b"\xff") + disk)
+            image.flush()
+            serve = Path(__file__).parent / "emulator/serve.cjs"
+            fitted = [] if clock is None else [str(clock)]
+            self._process = subprocess.Popen(
+                ["node", serve, image.name, *fitted],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=os.environ | parts.environment(BUILDS[firmware].chip),
+                start_new_session=True,  # Ctrl-C is ours to handle
+            )
+            self.step(0.0)
+
+    def _ask(self, **request: Any) -> Any:
+        assert self._process.stdin and self._process.stdout
+        self._process.stdin.write(json.dumps(request).encode() + b"\n")
+        self._process.stdin.flush()
+        if reply := self._process.stdout.readline():
+            return json.loads(reply)
+        raise TargetError(f"the Pico's emulator stopped with status {self._process.wait()}")
+
+    def _switch_sensors(self) -> list[int]:
+        """Follow their supply. Returns the UARTs whose sensors have just lost it."""
+        on = self.sensors_on_pin is None or self.sensors_on_pin in self.pins
+        was_on, self._sensors_on = self._sensors_on, on
+        if on == was_on:
+            return []
+        self._replies.clear()
+        if not on:
+            return list(range(len(self.sensors)))
+        for number, sensor in enumerate(self.sensors):
+            self.send(number, getattr(sensor, "chatter", b""))
+            self._next_line_ms[number] = self.now_ms + sensor.period_ms
+        return []
+
+    def _wires(self) -> tuple[list[str], float]:
+        """What each sensor begins to send now, and when one next will."""
+        wires, coming = self._sending, [float("inf")]
+        self._sending = [b"", b""]
+        for number, sensor in enumerate(self.sensors):
+            if sensor.period_ms and self._sensors_on:
+                if self._next_line_ms[number] <= self.now_ms:
+                    wires[number] += sensor.line(int(self.now_ms))
+                while self._next_line_ms[number] <= self.now_ms:
+                    self._next_line_ms[number] += sensor.period_ms
+                coming.append(self._next_line_ms[number])
+        while self._replies and self._replies[0][0] <= self.now_ms:
+            _, number, data = heapq.heappop(self._replies)
+            wires[number] += data
+        coming += [reply[0] for reply in self._replies]
+        return [wire.decode("latin1") for wire in wires], min(coming)
+
+    def _hear(self, number: int, began_ms: float, data: bytes) -> None:
+        self.sent[number].append((began_ms, data))
+        if number < len(self.sensors) and self._sensors_on:
+            sensor = self.sensors[number]
+            answer = sensor.answer(data, int(self.now_ms))
+            heapq.heappush(self._replies, (self.now_ms + sensor.delay_ms(answer), number, answer))
+
+    def step(self, most_ms: float = _STEP_MS) -> None:
+        """Run until a sensor or the board has something to say, but no longer than `most_ms`."""
+        silenced = self._switch_sensors()
+        wires, coming_ms = self._wires()
+        typed, self._typed = self._typed.decode("latin1"), b""
+        reply = self._ask(
+            ms=min(most_ms, coming_ms - self.now_ms),
+            usb=self.usb if self.plugged else "unplugged",
+            typed=typed,
+            wires=wires,
+            bauds=[sensor.baud for sensor in self.sensors],
+            silenced=silenced,
+            volts=self.volts,
+            powered=self.powered,
+            clock_running=self.clock_running,
+        )
+        self.now_ms += reply["ms"]
+        self.asleep_ms += reply["ms"] if self._is_resting else 0.0
+        self.console += reply["console"].encode("latin1")
+        self.cycles, self.erases = reply["cycles"], reply["erases"]
+        self.overruns, self.pins = reply["overruns"], set(reply["pins"])
+        self.connected, self.writing = reply["connected"], reply["writing"]
+        self._alarm, self._clears = reply["alarm"], reply["clears"]
+        self._is_resting = reply["resting"]
+        if reply["reset"]:
+            self.resets.append(reply["reset"])
+        for number, (ago_ms, text) in enumerate(reply["sent"]):
+            if text:
+                self._hear(number, self.now_ms - ago_ms, text.encode("latin1"))
+
+    @property
+    def _stride_ms(self) -> float:
+        return _RESTING_STEP_MS if self._is_resting else _STEP_MS
+
+    def run(self, ms: float) -> None:
+        end_ms = self.now_ms + ms
+        while self.now_ms < end_ms:
+            self.step(min(self._stride_ms, end_ms - self.now_ms))
+
+    def run_until(self, done: Callable[[], object], limit_ms: float = 60_000) -> None:
+        end_ms = self.now_ms + limit_ms
+        while not done():
+            if self.now_ms > end_ms:
+                last = self.console[-200:].decode(errors="replace")
+                raise TargetError(f"gave up on the Pico after {limit_ms / 1000:g} s: {last!r}")
+            self.step(min(self._stride_ms, end_ms + _STEP_MS - self.now_ms))
+
+    def cut_power(self, ms: float = 0.0) -> None:
+        """Returns at the end of the outage, which by default is at once."""
+        self._cut = True
+        self.step(0.0)
+        self.run(ms)
+        self._cut = False
+        self.step(0.0)
+
+    @property
+    def powered(self) -> bool:
+        held = self._held_at in (None, self._clears)
+        return not self._cut and (held or self._alarm)
+
+    @property
+    def power_by_alarm(self) -> bool:
+        """The DS3231's pin switches the board's supply, once the firmware next clears its flag."""
+        return self._held_at is not None
+
+    @power_by_alarm.setter
+    def power_by_alarm(self, wired: bool) -> None:
+        self._held_at = self._clears if wired else None
+
+    def _clock(self, unix_s: float | None) -> float:
+        if (now_s := self._ask(clock_s=unix_s)) is None:
+            raise TargetError("this Pico has no DS3231: make it with `clock`")
+        return float(now_s)
+
+    @property
+    def clock_s(self) -> float:
+        """The DS3231's time, in Unix seconds. Setting it leaves OSF as it was."""
+        return self._clock(None)
+
+    @clock_s.setter
+    def clock_s(self, unix_s: float) -> None:
+        self._clock(unix_s)
+
+    def jam_clock(self) -> None:
+        """Leave the DS3231 holding SDA, as a reset in the middle of a read may."""
+        self._ask(jam=True)
+
+    def send(self, uart: int, data: bytes) -> None:
+        """These bytes set out for the board now, as from a controller."""
+        self._sending[uart] += data
+
+    def type(self, data: bytes) -> None:
+        self._typed += data
+
+    def read_until(self, ending: bytes, limit_ms: float = 60_000) -> bytes:
+        """Take all that is before `ending` from the console."""
+        self.run_until(lambda: ending in self.console, limit_ms)
+        before, _, self.console = self.console.partition(ending)
+        return bytes(before)
+
+    def enter_repl(self) -> None:
+        """Stop what is running, and have a raw REPL with an empty heap."""
+        self.run_until(lambda: self.connected)
+        self.console.clear()
+        self.type(b"\r\x03\r\x01")
+        self.read_until(_PROMPT)
+        self.type(b"\x04")
+        self.read_until(_PROMPT)
+
+    def execute(self, source: str) -> str:
+        """Run a program at the raw REPL, and return what it printed."""
+        self.type(source.encode() + b"\n\x04")
+        self.read_until(b"OK")
+        output, error = self.read_until(b"\x04", 600_000), self.read_until(b"\x04>")
+        if error:
+            raise TargetError(error.decode(errors="replace").replace("\r", "").strip())
+        return output.decode(errors="replace").replace("\r\n", "\n")
+
+    def write_files(self, files: dict[str, bytes]) -> None:
+        folders = {folder.as_posix() for name in files for folder in Path(name).parents[:-1]}
+        for folder in sorted(folders):
+            self.execute(f"import os\ntry:\n os.mkdir({folder!r})\nexcept OSError:\n pass")
+        for name, data in files.items():
+            text = base64.b64encode(data)
+            self.execute(
+                f"import binascii\nwith open({name!r}, 'wb') as _file:\n"
+                f" _file.write(binascii.a2b_base64({text!r}))"
+            )
+
+    def disk(self) -> bytes:
+        return base64.b64decode(self._ask(dump=True))[self._disk_start :]
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.communicate()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,1 @@
+"""Simulated time, serial lines, sensors and water. This is MicroPython too."""

@@ -1,0 +1,138 @@
+"""Simulated time, and a simulated serial line that can be broken."""
+
+if False:  # for type checkers; the compiler drops it
+    from collections.abc import Callable
+
+FAULTS = ("silent", "babbling", "garbled", "erroring")
+
+
+class Time:
+    """Stands in for the `time` module. Its ticks wrap after five seconds."""
+
+    def __init__(self) -> None:
+        self.now = 0
+        self.on_sleep: Callable[[int], None] | None = None
+
+    def ticks_ms(self) -> int:
+        return (self.now - 5000) & 0x3FFFFFFF
+
+    def ticks_diff(self, new: int, old: int) -> int:
+        return ((new - old) & 0x1FFFFFFF) - ((new - old) & 0x20000000)
+
+    def sleep_ms(self, ms: int) -> None:
+        self.now += ms
+        if self.on_sleep:
+            self.on_sleep(ms)
+
+    def time_ns(self) -> int:
+        return self.now * 1000000
+
+    def gmtime(self) -> "tuple[int, ...]":
+        return (2021, 1, 1, 0, 0, 0, 4, 1)  # where a Pico's clock starts
+
+
+class Device:
+    """A sensor on a serial line, which streams if it has a `period_ms`."""
+
+    baud = 9600
+    period_ms = 0
+    reply_ms = 0
+
+    def line(self, time_ms: int) -> bytes:
+        raise NotImplementedError
+
+    def answer(self, command: bytes, time_ms: int) -> bytes:
+        raise NotImplementedError
+
+    def delay_ms(self, answer: bytes) -> int:
+        """A measurement takes `reply_ms`, and a prompt next to nothing."""
+        return self.reply_ms if len(answer) > 20 else 5
+
+
+class Canned(Device):
+    """It streams `text`, or with no period gives it in answer to any command of a few letters."""
+
+    reply_ms = 200
+
+    def __init__(self, text: bytes, period_ms: int, baud: int = 9600) -> None:
+        self._text, self.period_ms, self.baud = text, period_ms, baud
+
+    def line(self, time_ms: int) -> bytes:
+        return self._text
+
+    def answer(self, command: bytes, time_ms: int) -> bytes:
+        return self._text if command.strip() and not self.period_ms else b""
+
+
+class Uart:
+    """Bytes arrive one a millisecond, as at 9600 baud, and are lost while the buffer is full.
+
+    `fault` is None or one of FAULTS.
+    """
+
+    def __init__(self, time: Time, device: Device, rxbuf: int = 1024) -> None:
+        self.device = device
+        self.fault: str | None = None
+        self._time, self._rxbuf = time, rxbuf
+        self._wire = b""  # what is in the buffer, and then what is on its way
+        self._from_ms = 0  # when the first byte on the wire set out
+        self._next_ms = 130
+        self._is_off = False
+        self._babbled_ms: int | None = None
+
+    def __repr__(self) -> str:  # as each port prints one
+        return "UART(0, baudrate=9600, rxbuf=%d, timeout=0)" % self._rxbuf
+
+    def _send(self, data: bytes, time_ms: int) -> None:
+        if self.fault == "garbled":  # as at the wrong baud rate
+            data = bytes([byte ^ 0x55 for byte in data])
+        if self.fault == "babbling":
+            data = b"9,\xff\x00;1.5\t" * 30 if len(self._wire) < 100 else b""
+        if self.fault != "silent" and not self._is_off:
+            self._from_ms = max(self._from_ms, time_ms - len(self._wire))
+            self._wire += data
+
+    def power(self, on: int) -> None:
+        """Switch the sensor's supply. What it has not yet sent is lost, and it starts afresh."""
+        now = self._time.now
+        self._wire = self._wire[: self._arrived(now)]
+        self._is_off, self._next_ms = not on, now + self.device.period_ms
+        self._send(getattr(self.device, "chatter", b""), now + 20)
+
+    def _arrived(self, time_ms: int) -> int:
+        count = max(0, min(len(self._wire), time_ms - self._from_ms))
+        if count > self._rxbuf:
+            self._wire = self._wire[: self._rxbuf] + self._wire[count:]
+            self._from_ms += count - self._rxbuf
+        return min(count, self._rxbuf)
+
+    def any(self) -> int:
+        now = self._time.now
+        if self.fault == "erroring":
+            raise OSError(5)
+        if self.fault == "babbling":
+            self._send(b"", now)
+            self._babbled_ms = now
+        elif self._babbled_ms is not None:  # it has stopped, and the rest is never sent
+            self._wire = self._wire[: self._arrived(self._babbled_ms)]
+            self._babbled_ms = None
+        period = 0 if self._is_off else self.device.period_ms
+        while period and now >= self._next_ms:
+            self._arrived(self._next_ms)
+            self._send(self.device.line(self._next_ms), self._next_ms)
+            self._next_ms += period
+        if not period:
+            self._next_ms = max(self._next_ms, now)  # for when it begins to stream
+        return self._arrived(now)
+
+    def read(self, count: int) -> "bytes | None":
+        count = min(count, self.any())
+        data, self._wire = self._wire[:count], self._wire[count:]
+        self._from_ms += count
+        return data or None
+
+    def write(self, data: bytes) -> int:
+        now = self._time.now
+        reply = b"" if self._is_off else self.device.answer(data, now)
+        self._send(reply, now + self.device.delay_ms(reply))
+        return len(data)

@@ -1,0 +1,1 @@
+"""What the Makefile runs: set-up, generators and the benchmark. It is not in the wheel."""

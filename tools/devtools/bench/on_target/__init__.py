@@ -1,0 +1,1 @@
+"""The benchmark's programs that run under MicroPython."""

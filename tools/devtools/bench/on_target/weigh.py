@@ -1,0 +1,54 @@
+"""The heap that a shipped config keeps, on a QEMU board in place of its own."""
+
+import gc
+import sys
+
+import vfs
+
+from ctdo_tools.targets.simulation import i2c_devices, mock_modules, peripherals
+from ctdo_tools.targets.simulation.disk import Disk
+
+if False:  # for type checkers; the compiler drops it
+    from typing import Any
+
+_SECTORS = 8192
+
+
+class _Pyb:
+    def SDCard(self) -> Disk:
+        return Disk("card", _SECTORS)
+
+
+def _kept() -> int:
+    gc.collect()
+    return gc.mem_alloc()
+
+
+def mount() -> None:
+    vfs.mount(vfs.VfsFat(Disk("flash", _SECTORS)), "/")  # type: ignore
+
+
+def run(lines: "dict[int, tuple[bytes, int, int]]", room: int, ms: int) -> None:
+    """Start main.py with `room` bytes free, and print the most that it keeps in `ms`.
+
+    `lines` has each UART's line, period and baud rate. Making the lines here would take heap.
+    """
+
+    time, most = peripherals.Time(), 0
+
+    def weigh(_: int) -> None:
+        nonlocal most
+        most = max(most, _kept() - before)
+        if time.now > ms:
+            raise KeyboardInterrupt
+
+    time.on_sleep = weigh
+    uarts = {n: peripherals.Uart(time, peripherals.Canned(*each)) for n, each in lines.items()}
+    mock_modules.Machine(time, uarts, i2c_devices.low_cost_bus(time))
+    modules: Any = sys.modules
+    modules["pyb"], modules["select"] = _Pyb(), mock_modules.Select()
+    gc.collect()
+    ballast = bytearray(gc.mem_free() - room)
+    before = _kept()
+    mock_modules.run_main()
+    print(most, len(ballast))

@@ -1,0 +1,1 @@
+"""`make generate`: the folded coefficients, and the lists that mip reads."""

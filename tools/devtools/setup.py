@@ -1,0 +1,45 @@
+"""`make setup`: install the system packages, and build the interpreters that the tests run on."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+
+from ctdo_tools.common import posix
+from ctdo_tools.common.errors import Unavailable
+from ctdo_tools.common.output import note
+from ctdo_tools.targets.emulators import build, debian
+
+
+def install(packages: Iterable[str]) -> None:
+    """Install what is missing, as root or through sudo that asks no password; else do nothing."""
+    missing = debian.missing_packages(packages)
+    if not missing or os.environ.get("CTDO_NO_APT") or shutil.which("apt-get") is None:
+        return
+    apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    if not posix.is_root():
+        apt = ["sudo", "-n", *apt]
+        if (
+            not shutil.which("sudo")
+            or subprocess.run([*apt, "-v"], capture_output=True).returncode
+        ):
+            return
+    note(f"installing with apt-get (CTDO_NO_APT=1 turns this off): {' '.join(missing)}")
+    subprocess.run([*apt, "update"], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+    install_command = [*apt, "install", "-y", "--no-install-recommends", *missing]
+    subprocess.run(install_command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+
+
+def main(names: Sequence[str]) -> None:
+    """Install and build what can be had, and say what cannot."""
+    install(sorted({package for name in names for package in build.packages(name)}))
+    for name in names:
+        try:
+            build.interpreter(name)
+        except Unavailable as error:
+            note(f"not available: {error}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or build.NAMES)
