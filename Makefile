@@ -50,10 +50,10 @@ bench: setup
 	$(DEVTOOLS).bench
 
 soak: setup
-	CTDO_SOAK_SAMPLES=1000000 CTDO_SOAK_DAYS=365 $(BIN)/pytest -s host_tests/test_soak.py
+	CTDO_SOAK_SAMPLES=1000000 CTDO_SOAK_DAYS=365 $(BIN)/pytest -s host_tests/emulated/test_soak.py
 
 accuracy: setup
-	$(BIN)/python host_tests/accuracy.py
+	PYTHONPATH=host_tests $(BIN)/python -m helpers.accuracy
 
 generate: $(DEV)
 	$(DEVTOOLS).generate.fold

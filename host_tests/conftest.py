@@ -7,13 +7,13 @@ import os
 import pytest
 from hypothesis import settings
 
-import cast
 from ctdo_tools import cli
 from ctdo_tools.common.errors import Unavailable
 from ctdo_tools.targets.emulators import build
 from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.registry import open_target
-from support import ROOT
+from helpers import cast
+from helpers.support import ROOT
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

@@ -130,7 +130,8 @@ class _Lowering:
                 self.steps.append(TestFlags(bits, when, label))
             case _:
                 _, inner = self._enter(node, frame, [])
-                assert isinstance(inner.last, ast.Return) and inner.last.value
+                assert isinstance(inner.last, ast.Return)
+                assert inner.last.value
                 self._branch(inner.last.value, inner, when, label)
 
     def _if(self, test: ast.expr, frame: _Frame, yes: _Action, no: _Action | None) -> None:

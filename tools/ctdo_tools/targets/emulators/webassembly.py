@@ -23,7 +23,8 @@ class WebAssembly(Target):
         self.description = f"MicroPython {self._version()}, WebAssembly, double precision"
 
     def run(self, source: str) -> str:
-        assert self._process.stdin and self._process.stdout
+        assert self._process.stdin
+        assert self._process.stdout
         print(json.dumps(source), file=self._process.stdin, flush=True)
         if not (reply := self._process.stdout.readline()):
             raise TargetError(f"MicroPython stopped with status {self._process.wait()}")

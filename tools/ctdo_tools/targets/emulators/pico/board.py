@@ -75,7 +75,8 @@ class Pico:
             self.step(0.0)
 
     def _ask(self, **request: Any) -> Any:
-        assert self._process.stdin and self._process.stdout
+        assert self._process.stdin
+        assert self._process.stdout
         self._process.stdin.write(json.dumps(request).encode() + b"\n")
         self._process.stdin.flush()
         if reply := self._process.stdout.readline():
