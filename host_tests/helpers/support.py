@@ -30,15 +30,15 @@ def parsed(lines, kind):
 
 
 def records(lines):
-    samples = parsed(lines, sentences.Sample)
+    samples = parsed(lines, sentences.Record)
     return [each.values | {"flags": int(each.values["flags"])} for each in samples]
 
 
 def dated(lines):
     """The records, each with its `unix_ms` by the last time sentence of its run, or None."""
     found, mark = [], None
-    for each in parsed(lines, sentences.Sample | sentences.Time):
-        if isinstance(each, sentences.Time):
+    for each in parsed(lines, sentences.Record | sentences.Utc):
+        if isinstance(each, sentences.Utc):
             mark = each
         else:
             record = each.values | {name: int(each.values[name]) for name in ("time_ms", "flags")}

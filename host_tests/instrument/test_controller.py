@@ -85,7 +85,7 @@ def test_a_stopped_instrument_says_so_in_its_log(tmp_path):
 def test_the_controller_sets_the_time_and_wakes_the_sensors(text):
     port = Controller()
     rig = Mooring(unix_s=946684800).boot(COMMANDS=port, AUTOSTART=False).run(3000)
-    assert "not set" in parsed(port.ask(rig, b"time")[0], sentences.Time)[0].text
+    assert "not set" in parsed(port.ask(rig, b"time")[0], sentences.Utc)[0].text
     for wrong in (text[1:], text[:-1], b"1000000000"):
         assert port.ask(rig, b"time " + wrong)[1] != "ok"
     assert port.ask(rig, b"time " + text)[1] == "ok"

@@ -111,7 +111,7 @@ def test_each_wake_carries_on_the_same_log(tmp_path, how, log_format):
     assert len(statuses) < 26
     assert statuses[-1].counts["good"] > 90
     assert rig.asleep_ms > 11.6 * HOUR_MS
-    assert len(parsed(lines, sentences.Time)) < 15
+    assert len(parsed(lines, sentences.Utc)) < 15
 
 
 def test_an_outage_leaves_a_trace_and_the_dates_stay_true(tmp_path):

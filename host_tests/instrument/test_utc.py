@@ -20,7 +20,7 @@ pytestmark = pytest.mark.usefixtures("on_a_disk")
 
 
 def reasons(rig):
-    return [each.text for each in parsed(rig.lines, sentences.Time) if each.unix_s is None]
+    return [each.text for each in parsed(rig.lines, sentences.Utc) if each.unix_s is None]
 
 
 def test_the_calendar():
@@ -146,4 +146,4 @@ def test_a_ctd_as_the_clock(period_ms):
     ctd = SBE37(rig.uart(device), polled=not period_ms, max_age_s=4)
     found = dated(rig.start([ctd], CLOCK=ctd, INTERVAL_MS=20_000).run(HOUR_MS).lines)[1:]
     assert max(abs(r["unix_ms"] - 1000 * START_S - r["time_ms"]) for r in found) <= 1000
-    assert len({each.unix_ms(0) for each in parsed(rig.lines, sentences.Time)} - {None}) == 1
+    assert len({each.unix_ms(0) for each in parsed(rig.lines, sentences.Utc)} - {None}) == 1

@@ -31,8 +31,8 @@ def write(tmp_path):
 
 
 def test_the_new_sentences():
-    assert sentences.parse(time(-1, NOON).decode()) == sentences.Time(-1000, NOON, "ok")
-    assert sentences.parse(time(0, "", "a, b").decode()) == sentences.Time(0, None, "a, b")
+    assert sentences.parse(time(-1, NOON).decode()) == sentences.Utc(-1000, NOON, "ok")
+    assert sentences.parse(time(0, "", "a, b").decode()) == sentences.Utc(0, None, "a, b")
     assert sentences.parse(said("X", 5, "", 1.5).decode()) == sentences.Extras(5, ["", "1.5"])
     assert sentences.parse(said("R", "stop", "ok").decode()) == sentences.Reply("stop", "ok")
     assert sentences.parse(said("Z", 1).decode()) is None

@@ -8,8 +8,8 @@ import re
 import sys
 
 import ctdo
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 
 # Each is a module of `commands` with add_arguments and run. It imports an extra only when it runs.
 _COMMANDS = {

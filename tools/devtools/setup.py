@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from ctdo_tools.common import posix
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import Unavailable
-from ctdo_tools.common.output import note
 from ctdo_tools.targets.emulators import build, debian
 
 

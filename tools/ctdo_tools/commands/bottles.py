@@ -14,8 +14,10 @@ from typing import TYPE_CHECKING, cast
 from ctdo import compute, quality
 from ctdo.instrument.pipeline import Pipeline
 from ctdo_tools.commands import options
+from ctdo_tools.common import dates
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note, table
+from ctdo_tools.common.output import aligned
 from ctdo_tools.data.calibration import winkler
 from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.logs import discovery, sentences
@@ -180,13 +182,13 @@ def run(arguments: argparse.Namespace) -> int:
     for bottle, r in pairs:
         old, new = (r.scale * (a + b * r.raw) for a, b in ((old_offset, old_gain), (offset, gain)))
         time_s = round(bottle.time_s)
-        when = sentences.iso(1000 * time_s) if bottle.is_utc else str(time_s)
+        when = dates.iso(1000 * time_s) if bottle.is_utc else str(time_s)
         rows.append([when, *(f"{x:.1f}" for x in (bottle.umol, old, new))])
         if abs(new - bottle.umol) > _USUAL_MISS * max(b.umol for b, _ in pairs):
             note(f"warning: the bottle on line {bottle.line} is far from the fit")
     if not _USUAL_GAINS[0] < gain < _USUAL_GAINS[1]:
         note("warning: an optode seldom drifts so far: check the bottles' unit, and the config")
-    print(*(f"# {line}" for line in table(rows, 0).splitlines()), sep="\n")
+    print(*(f"# {line}" for line in aligned(rows, 0).splitlines()), sep="\n")
     print(f"# These take the place of the log's {old_offset:g} and {old_gain:g}.")
     print(f"OXYGEN_OFFSET = {offset + 0.0:.2f}\nOXYGEN_GAIN = {gain:.4f}")
     return 0

@@ -4,8 +4,8 @@ import argparse
 from datetime import UTC, datetime
 from time import time
 
+from ctdo_tools.common.console import note, printable
 from ctdo_tools.common.errors import TargetError, UserError
-from ctdo_tools.common.output import note, printable
 from ctdo_tools.device.board import remote_config
 from ctdo_tools.device.transport import find_port
 from ctdo_tools.device.transport.repl import PortGone

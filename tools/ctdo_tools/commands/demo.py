@@ -11,8 +11,8 @@ from pathlib import Path
 
 from ctdo_tools.commands import options
 from ctdo_tools.common import paths
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import Unavailable, UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.device.live import terminal, watch
 from ctdo_tools.device.live.plain import Readout
 from ctdo_tools.device.live.state import State

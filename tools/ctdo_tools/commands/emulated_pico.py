@@ -7,7 +7,7 @@ import sys
 import threading
 from pathlib import Path
 
-from ctdo_tools.common.output import note
+from ctdo_tools.common.console import note
 from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.emulators.pico.port import serial_port
 from ctdo_tools.targets.simulation import devices

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from ctdo_tools.commands import input_options as replay_arguments
 from ctdo_tools.commands import options
+from ctdo_tools.common.console import note, progress
 from ctdo_tools.common.errors import UserError, require
-from ctdo_tools.common.output import note, progress, replacing
+from ctdo_tools.common.output import replacing
 from ctdo_tools.data import readers
 from ctdo_tools.data.export import YEARS
 

@@ -6,8 +6,9 @@ import itertools
 import shutil
 from pathlib import Path, PurePosixPath
 
+from ctdo_tools.common.console import note, progress
 from ctdo_tools.common.errors import TargetError, UserError
-from ctdo_tools.common.output import note, progress, replacing
+from ctdo_tools.common.output import replacing
 from ctdo_tools.device.transport import find_port
 from ctdo_tools.device.transport.repl import PortGone
 from ctdo_tools.device.transport.session import Session, stopped_board

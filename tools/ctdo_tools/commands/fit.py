@@ -5,8 +5,9 @@ import json
 import statistics
 
 from ctdo_tools.commands import options
+from ctdo_tools.common.console import note, printable
 from ctdo_tools.common.errors import UserError, require
-from ctdo_tools.common.output import note, printable, table
+from ctdo_tools.common.output import aligned
 from ctdo_tools.data.calibration import bath
 from ctdo_tools.data.table import delimited
 
@@ -60,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
     spans = [(float(v[fit.kept].min()), float(v[fit.kept].max())) for v in variables]
     uncertainty = fit.uncertainty[fit.kept]
     report = [
-        *table(rows).splitlines(),
+        *aligned(rows).splitlines(),
         f"standard deviation {fit.deviation:.3g}, from {fit.kept.sum()} of {len(values)} rows",
         f"uncertainty of the estimate (1 sd): median {statistics.median(uncertainty):.2g}, "
         f"largest {uncertainty.max():.2g}",

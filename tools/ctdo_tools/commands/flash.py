@@ -5,9 +5,9 @@ from collections.abc import Callable, Container, Iterable
 from functools import partial
 
 from ctdo_tools.commands import clock
+from ctdo_tools.common.console import note
 from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.device.board import install, payload, selftest
 from ctdo_tools.device.board.payload import Payload
 from ctdo_tools.device.config import board_folder, check, disk_space

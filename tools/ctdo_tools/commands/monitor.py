@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ctdo_tools.commands import options
-from ctdo_tools.common.output import note
+from ctdo_tools.common.console import note
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.device.live import terminal, watch
 from ctdo_tools.device.live.plain import Readout

@@ -3,9 +3,10 @@
 import argparse
 
 from ctdo_tools.commands import options
+from ctdo_tools.common.console import note, printable
 from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note, printable, table
+from ctdo_tools.common.output import aligned
 from ctdo_tools.device.board import payload
 from ctdo_tools.device.config import battery, board_folder, check, disk_space, simulated_log
 from ctdo_tools.device.config.board_folder import Board
@@ -101,7 +102,7 @@ def _battery(budget: battery.Budget, arguments: argparse.Namespace) -> float | N
         loads.append([name, f"{ma:g}", f"{100 * share:.3g}", disk_space.rounded(24 * ma * share)])
     figures = [["Assumed", "", ""]]
     figures += [[_option(name), f"{x:g}", basis] for name, (x, basis) in budget.figures.items()]
-    for text in (table(loads), table(figures, 3)):
+    for text in (aligned(loads), aligned(figures, 3)):
         print("", *(f"  {line}" for line in text.splitlines()), sep="\n")
     return days
 

@@ -11,13 +11,15 @@ from typing import TextIO
 
 from ctdo import quality
 from ctdo_tools.commands.input_options import add_arguments as add_arguments
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import as_text, new_figure, note, replacing
+from ctdo_tools.common.output import as_text, replacing
 from ctdo_tools.data import readers
 from ctdo_tools.data.analysis import plausibility, summary
 from ctdo_tools.data.analysis.recompute import BATCH, computed
 from ctdo_tools.data.analysis.statistics import FLAGS, Tally
 from ctdo_tools.data.plots import replay_plot
+from ctdo_tools.data.plots.figure import new_figure
 from ctdo_tools.data.recording import RESULT_COLUMNS, Source
 from ctdo_tools.targets import registry
 from ctdo_tools.targets.base import Target

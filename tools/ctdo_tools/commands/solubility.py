@@ -7,8 +7,9 @@ from pathlib import Path
 from ctdo import scales, units
 from ctdo.solubility import FITS, Fit
 from ctdo_tools.commands import options
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note, table
+from ctdo_tools.common.output import aligned
 from ctdo_tools.data.plots import solubility_charts
 
 _MOST_STEPS = 1000
@@ -75,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
                 [f"{t:g}", *(_cell(fit, s, t, air_hpa, decimals - 1 or 1) for s in salinities)]
             )
         across = "salinity" if arguments.salinity else "chlorinity"
-        text = table(rows, left=0)
+        text = aligned(rows, left=0)
         print(f"{fit.unit} by {across}: {fit.name}, moist air at {air_hpa:g} hPa\n{text}")
     if "*" in text:
         lowest = "the freezing point" if fit.t_min_c is None else f"{fit.t_min_c:g}"

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ctdo_tools.commands import options
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError, require
-from ctdo_tools.common.output import note, replacing
+from ctdo_tools.common.output import replacing
 from ctdo_tools.kernels.codegen import c, kernel
 from ctdo_tools.kernels.kernel_fit.request import (
     PRECISIONS,

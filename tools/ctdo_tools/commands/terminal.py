@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from threading import Thread
 
 from ctdo_tools.commands import options
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import TargetError, UserError, require
-from ctdo_tools.common.output import note
 from ctdo_tools.device.board import remote_config
 from ctdo_tools.device.transport import find_port
 from ctdo_tools.device.transport.session import Session, stopped_board

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ctdo_tools.common.output import table
+from ctdo_tools.common.output import aligned
 from ctdo_tools.kernels.verify import in_c, laboratory, printed
 from ctdo_tools.kernels.verify.check import SETUP, evaluate
 from ctdo_tools.targets import registry
@@ -30,6 +30,6 @@ def run(arguments: argparse.Namespace) -> int:
             figures = [str(len(check.rows)), f"{outcome.worst:.3g}", rms, check.rms_in_paper or ""]
             rows.append([check.source, *figures, limit, outcome.verdict])
     verdicts = [row[-1] for row in rows]
-    print(table(rows), "", *notes, "", sep="\n")
+    print(aligned(rows), "", *notes, "", sep="\n")
     print(f"{verdicts.count('ok')} within their limits, {verdicts.count('MISS')} missed")
     return int("MISS" in verdicts)

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ctdo_tools.common import paths, posix
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import Unavailable
-from ctdo_tools.common.output import note
 
 
 def cache_dir() -> Path:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ctdo_tools.common.output import table
+from ctdo_tools.common.output import aligned
 from ctdo_tools.targets.emulators.qemu import Emulated
 from devtools.bench import application, controller, measure, reference
 
@@ -157,10 +157,10 @@ def main() -> int:
     reports = []
     for name in ("m0", "m4f", "pico"):
         with measure.open_board(name) as board:
-            reports.append(f"\n{board.description}\n{table(_kernels(board))}")
+            reports.append(f"\n{board.description}\n{aligned(_kernels(board))}")
         print(reports[-1], flush=True)
     for rows in (_headers, _application, _replies, _other_configs):
-        reports.append(f"\n{table(rows())}")
+        reports.append(f"\n{aligned(rows())}")
         print(reports[-1], flush=True)
     return int("MISSED" in "".join(reports))
 

@@ -62,7 +62,7 @@ def start(pico: Pico, files: dict[str, bytes]) -> None:
 def _good_samples(output: str) -> int:
     """Those of the first seconds may lack a sensor's reading."""
     found = map(sentences.parse, output.split("\n")[:-1])
-    samples = [each.values for each in found if isinstance(each, sentences.Sample)]
+    samples = [each.values for each in found if isinstance(each, sentences.Record)]
     flagged = [each for each in samples if each["flags"] and each["time_ms"] > _SETTLE_MS]
     if not samples or flagged or "$PCTDS,1,0,start-up" in output or "stopped" in output:
         raise AssertionError(f"the instrument is not running well: {output[-300:]!r}")

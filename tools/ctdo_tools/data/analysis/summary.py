@@ -5,8 +5,9 @@ import collections
 
 from ctdo import quality
 from ctdo_tools.commands import options
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note, table
+from ctdo_tools.common.output import aligned
 from ctdo_tools.data.analysis import explain_difference
 from ctdo_tools.data.analysis.statistics import Tally
 from ctdo_tools.data.logs import known_bugs
@@ -61,7 +62,9 @@ def report(source: Source, tally: Tally, kernel: str) -> None:
     if not rows:
         note("nothing to compare: no good row has the file's own salinity, density or saturation")
         return
-    note(table([["difference in", "from column", "rows", "median", "worst", "on line"], *rows], 2))
+    note(
+        aligned([["difference in", "from column", "rows", "median", "worst", "on line"], *rows], 2)
+    )
     if tally.is_far():
         return  # it has been said first, and small reasons would mislead
     for reason in explain_difference.find(source, tally, kernel):

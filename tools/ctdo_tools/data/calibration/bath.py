@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from ctdo import units
 from ctdo.sensors.base import CHANNELS
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.table.delimited import Table
 from ctdo_tools.data.table.quantities import Column, recognise, scale_of

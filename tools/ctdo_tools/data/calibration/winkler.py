@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from ctdo import units
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.data.calibration.bath import column_named
 from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.table.delimited import Table

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ctdo.quality import PASS, SUSPECT
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.data.analysis.casts import Cast
 from ctdo_tools.data.export import aggregate, oxygen_alignment
 from ctdo_tools.data.export import variables as v

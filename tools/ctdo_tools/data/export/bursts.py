@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.data.export import aggregate
 from ctdo_tools.data.export.collect import Samples
 from ctdo_tools.data.export.dataset import Array, DataSet, Store, Variable

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ctdo import constants, density, salinity
-from ctdo_tools.common.output import progress
+from ctdo_tools.common.console import progress
 from ctdo_tools.data.analysis.recompute import computed
 from ctdo_tools.data.analysis.statistics import Result, Tally
 from ctdo_tools.data.export import user_columns

@@ -10,8 +10,8 @@ import numpy as np
 from ctdo import flags as bits
 from ctdo import unesco44
 from ctdo.quality import FAIL, SUSPECT
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.data.analysis import casts, plausibility, summary
 from ctdo_tools.data.export import (
     binning,

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.data.export import YEARS
 from ctdo_tools.data.export.dataset import Array, Store
 from ctdo_tools.data.recording import Source

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ctdo_tools.common import dates
 from ctdo_tools.common.output import as_text
 from ctdo_tools.data.export.dataset import Array, DataSet
 from ctdo_tools.data.export.qartod_flags import MEANINGS
-from ctdo_tools.data.logs import sentences
 
 _TO_QUOTE = re.compile(r'[,"#\r\n]')
 
@@ -45,7 +45,7 @@ def _cells(values: Array, decimals: int | None) -> list[str]:
 
 
 def _dates(seconds: Array) -> list[str]:
-    return [sentences.iso(round(1000 * s)) if s == s else "" for s in seconds.tolist()]
+    return [dates.iso(round(1000 * s)) if s == s else "" for s in seconds.tolist()]
 
 
 def write(data: DataSet, path: Path, done: Callable[[float], object]) -> None:

@@ -11,8 +11,8 @@ import numpy as np
 
 from ctdo import flags as bits
 from ctdo import quality
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.data.export import variables as v
 from ctdo_tools.data.export.dataset import CHUNK, Array, DataSet, Variable
 from ctdo_tools.data.export.qartod_flags import MEANINGS

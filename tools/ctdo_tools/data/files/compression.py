@@ -14,8 +14,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Self
 
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import Unavailable, UserError
-from ctdo_tools.common.output import note
 
 SUFFIXES = (".gz", ".bz2", ".xz")
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ctdo.instrument import _packed, record
 from ctdo.instrument._packed import MARKER, VERSION
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 
 _BLOCK_START = MARKER + bytes((VERSION, VERSION))
 _ANY_START = re.compile(re.escape(MARKER) + rb"([\x01-\xfe])\1")

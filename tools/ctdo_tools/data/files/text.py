@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterator
 from typing import Self
 
+from ctdo_tools.common.console import note
 from ctdo_tools.common.encodings import wide_encoding
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.data.files import packed_log
 from ctdo_tools.data.files.compression import Container, joined
 from ctdo_tools.data.files.xlsx import Workbook

@@ -10,8 +10,8 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError, require
-from ctdo_tools.common.output import note
 from ctdo_tools.data.files.compression import Container
 from ctdo_tools.data.table.numbers import NUMBER
 from ctdo_tools.data.table.quantities import recognise

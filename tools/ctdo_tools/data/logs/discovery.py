@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.data.files import compression
 from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.logs import sentences
@@ -94,7 +94,7 @@ def survey(path: Path, encoding: str | None) -> Log:
                 found = sentences.parse(line)
                 if isinstance(found, sentences.Header):
                     log.extras, seen = [*dict.fromkeys(log.extras + found.extras)], line
-                elif isinstance(found, sentences.Time) and found.unix_s is not None:
+                elif isinstance(found, sentences.Utc) and found.unix_s is not None:
                     log.first_unix_s, wanted = found.unix_s, wanted[:1]
     return log
 

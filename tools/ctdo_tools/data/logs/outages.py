@@ -3,7 +3,7 @@
 import collections
 from collections.abc import Iterator
 
-from ctdo_tools.data.logs import sentences
+from ctdo_tools.common import dates
 from ctdo_tools.data.logs.stream import Entry
 from ctdo_tools.data.logs.utc import Dated
 
@@ -54,15 +54,15 @@ class History:
         elif unix_ms is not None and self._last_ms is not None:
             lost_ms = unix_ms - self._last_ms
             what = "outage of" if lost_ms >= 0 else "warning: the dates go back by"
-            since = sentences.iso(self._last_ms)
+            since = dates.iso(self._last_ms)
             self._starts.append(f"  {what} {_duration(abs(lost_ms))}, from {since}")
-        when = "with no date" if unix_ms is None else f"at {sentences.iso(unix_ms)}"
+        when = "with no date" if unix_ms is None else f"at {dates.iso(unix_ms)}"
         what = f"a run from its record {sequence}" if sequence else "start"
         self._starts.append(f"{what} {when}, line {entry.line} of {entry.file}; reset: {cause}")
 
     def told(self) -> Iterator[str]:
         if self._span:
-            first, last = map(sentences.iso, self._span)
+            first, last = map(dates.iso, self._span)
             yield f"dated records: {self._dated}, from {first} to {last}"
         if self._undated:
             yield f"records with no date: {self._undated.total()}"

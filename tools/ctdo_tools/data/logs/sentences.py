@@ -4,7 +4,6 @@ import json
 import math
 import re
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
 from typing import Any
 from urllib.parse import unquote
 
@@ -14,7 +13,6 @@ from ctdo_tools.common.errors import UserError
 FIELDS = record.FIELDS.split()
 START = "$PCTD"
 _KINDS = frozenset("OHSTXR")
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LAST_UNIX_S = 2**32 - 1
 _SENTENCE = re.compile(r"\$(PCTD([A-Z0-9]+),(\d{1,4}),([ -#%-)+-~]*))\*([0-9A-F]{2})\s*$")
 
@@ -47,13 +45,13 @@ class Status:
 
 
 @dataclass(frozen=True)
-class Sample:
+class Record:
     cells: list[str]
     values: dict[str, float]  # by FIELDS, with NaN for an empty cell
 
 
 @dataclass(frozen=True)
-class Time:
+class Utc:
     """At `time_ms`, UTC was `unix_s`. If that is None, `text` says why."""
 
     time_ms: int
@@ -77,23 +75,17 @@ class Reply:
     text: str
 
 
-Sentence = Header | Status | Sample | Time | Extras | Reply
-
-
-def iso(unix_ms: int) -> str:
-    """ISO 8601, with milliseconds only where there are some."""
-    moment = (_EPOCH + timedelta(milliseconds=unix_ms)).replace(tzinfo=None)
-    return moment.isoformat(timespec="milliseconds" if unix_ms % 1000 else "seconds") + "Z"
+Sentence = Header | Status | Record | Utc | Extras | Reply
 
 
 def _unescaped(text: str) -> str:
     return unquote(text.replace("%", "%25").replace("^", "%"))
 
 
-def _time(time_ms: str, unix_s: str, text: str) -> Time:
+def _time(time_ms: str, unix_s: str, text: str) -> Utc:
     if unix_s and not 0 <= int(unix_s) <= _LAST_UNIX_S:
         raise ValueError("no clock gives such a time")
-    return Time(int(time_ms), int(unix_s) if unix_s else None, text)
+    return Utc(int(time_ms), int(unix_s) if unix_s else None, text)
 
 
 def _sentence(kind: str, rest: str) -> Sentence:
@@ -105,7 +97,7 @@ def _sentence(kind: str, rest: str) -> Sentence:
             int(cell)
         int(cells[8] or "0")
         numbers = (float(cell) if cell else math.nan for cell in cells)
-        return Sample(cells, dict(zip(FIELDS, numbers, strict=True)))
+        return Record(cells, dict(zip(FIELDS, numbers, strict=True)))
     cells = [_unescaped(cell) for cell in cells]
     if kind == "S":
         time_ms, source, *counts, text = cells

@@ -27,7 +27,7 @@ class Entry(NamedTuple):
     file: str
     line: int
     run: Run
-    sample: sentences.Sample | None
+    sample: sentences.Record | None
     extras: dict[str, str]
     problem: str = ""
     starts: bool = False  # it is the first of its run that we have
@@ -127,7 +127,7 @@ class Records:
                 dater.other(Entry(lines.name, number, run, None, {}, str(found)))
             elif line.rfind("$") > 0 or not line.isascii() or not line.strip().isprintable():
                 dater.lose()  # there is junk, which may be all that is left of a line
-            if isinstance(found, sentences.Sample):
+            if isinstance(found, sentences.Record):
                 is_first = self._last is before
                 entry = Entry(lines.name, number, run, found, _named(extras, run, found))
                 self._record(entry, found, header, spoilt, is_first, follows)
@@ -136,7 +136,7 @@ class Records:
                 header = found.settings
                 run = run if run.has(header) else Run(header, self.changes)
                 dater.header()
-            elif isinstance(found, sentences.Time):
+            elif isinstance(found, sentences.Utc):
                 dater.time(found)
                 if found.unix_s is not None and found.text not in ("ok", "set"):
                     self.news["dates"] = f"warning: the board said of its dates: {found.text}"
@@ -153,7 +153,7 @@ class Records:
     def _record(
         self,
         entry: Entry,
-        sample: sentences.Sample,
+        sample: sentences.Record,
         header: Settings,
         spoilt: int,
         is_first: bool,
@@ -187,7 +187,7 @@ class Records:
             self.advice = advice
 
 
-def _named(extras: sentences.Extras | None, run: Run, sample: sentences.Sample) -> dict[str, str]:
+def _named(extras: sentences.Extras | None, run: Run, sample: sentences.Record) -> dict[str, str]:
     if extras and extras.time_ms == int(sample.cells[1]) and len(extras.cells) == len(run.extras):
         return dict(zip(run.extras, extras.cells, strict=True))
     return {}

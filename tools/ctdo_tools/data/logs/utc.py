@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
-from ctdo_tools.data.logs.sentences import Time
+from ctdo_tools.data.logs.sentences import Utc
 
 _Item = TypeVar("_Item")
 _AGREEMENT_MS = 1000  # the drift at which the board itself writes a new $PCTDT
@@ -44,8 +44,8 @@ class Dater(Generic[_Item]):
     """Tell it of each line in order, and take what is `ready`, which keeps that order."""
 
     def __init__(self) -> None:
-        self._anchor: Time | None = None
-        self._new: Time | None = None  # since the last record, which shows whose run it is of
+        self._anchor: Utc | None = None
+        self._new: Utc | None = None  # since the last record, which shows whose run it is of
         self._in_doubt = self._lost = self._header_since = self._file_since = False
         self._held: collections.deque[Dated[_Item]] = collections.deque()
         self._ready: collections.deque[Dated[_Item]] = collections.deque()
@@ -59,7 +59,7 @@ class Dater(Generic[_Item]):
     def lose(self) -> None:
         self._lost = True
 
-    def time(self, time: Time) -> None:
+    def time(self, time: Utc) -> None:
         expected = self._anchor.unix_ms(time.time_ms) if self._anchor else None
         if expected is None or time.unix_s is None:
             self.settle()

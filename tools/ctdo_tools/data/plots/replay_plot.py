@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from ctdo_tools.common.output import save_figure
 from ctdo_tools.data.analysis.statistics import Tally
+from ctdo_tools.data.plots.figure import save_figure
 from ctdo_tools.data.recording import Source
 
 

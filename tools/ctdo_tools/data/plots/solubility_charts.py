@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ctdo.solubility import FITS, Fit
-from ctdo_tools.common.output import new_figure, save_figure
+from ctdo_tools.data.plots.figure import new_figure, save_figure
 
 
 def _spread(low: float, high: float, count: int = 121) -> list[float]:

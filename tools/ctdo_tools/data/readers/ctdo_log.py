@@ -3,6 +3,7 @@
 import collections
 from collections.abc import Iterator
 
+from ctdo_tools.common import dates
 from ctdo_tools.data.logs import known_bugs, sentences
 from ctdo_tools.data.logs.outages import History
 from ctdo_tools.data.logs.stream import Records
@@ -24,7 +25,7 @@ def read(records: Records) -> Source:
         for dated in records:
             entry, unix_ms = dated.item, dated.unix_ms
             file = entry.file if records.count > 1 else ""
-            utc = "" if unix_ms is None else sentences.iso(unix_ms)
+            utc = "" if unix_ms is None else dates.iso(unix_ms)
             added = (*(entry.extras.get(name, "") for name in records.extras), utc)
             if not entry.sample:  # no inputs: it must not disturb the filters
                 blank = [""] * len(_COLUMNS)

@@ -8,8 +8,8 @@ import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import PurePosixPath
 
+from ctdo_tools.common.console import note, progress
 from ctdo_tools.common.errors import TargetError, UserError
-from ctdo_tools.common.output import note, progress
 from ctdo_tools.device.config.board_folder import Board
 from ctdo_tools.device.transport.session import Session
 

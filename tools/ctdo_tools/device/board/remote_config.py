@@ -1,7 +1,7 @@
 """What a stopped board's own config.py wires up."""
 
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import TargetError, UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.device.transport.repl import PortGone
 from ctdo_tools.device.transport.session import Session
 

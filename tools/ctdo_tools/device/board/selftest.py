@@ -2,8 +2,8 @@
 
 from ctdo import compute, kernels
 from ctdo.salinity import conductivity
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import TargetError
-from ctdo_tools.common.output import note
 from ctdo_tools.device.config.board_folder import Board
 from ctdo_tools.device.config.check import Config
 from ctdo_tools.device.transport.repl import PortGone

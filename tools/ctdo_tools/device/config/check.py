@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from ctdo import kernels
 from ctdo.instrument import record, settings
 from ctdo.instrument.loop import Instrument
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import note
 from ctdo_tools.device.config import imports, machine_code, run_config, warnings
 from ctdo_tools.device.config.board_folder import Board
 from ctdo_tools.device.transport import mpy_compiler

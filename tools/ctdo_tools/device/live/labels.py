@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from ctdo import flags, quality
-from ctdo_tools.common.output import printable
-from ctdo_tools.data.logs import sentences
+from ctdo_tools.common import dates
+from ctdo_tools.common.console import printable
 from ctdo_tools.device.live.state import State
 
 GOOD, DOUBTFUL, BAD, QUIET = "#5fd787", "#ffd75f", "#ff5f5f", "#8a8a8a"
@@ -67,7 +67,7 @@ def clock(state: State) -> Text:
     if state.record.unix_ms is None:
         return Text(f"{span(state.record.sample.values['time_ms'] / 1000)} from start")
     try:
-        utc = sentences.iso(state.record.unix_ms // 1000 * 1000)
+        utc = dates.iso(state.record.unix_ms // 1000 * 1000)
     except OverflowError:
         return Text("no date")
     return Text(utc.replace("T", " ").replace("Z", " UTC"))

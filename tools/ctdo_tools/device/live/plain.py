@@ -3,7 +3,8 @@
 import itertools
 
 from ctdo import quality
-from ctdo_tools.common.output import printable
+from ctdo_tools.common import dates
+from ctdo_tools.common.console import printable
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.device.live.counts import Counts
 
@@ -24,7 +25,7 @@ class Readout:
         self.counts = Counts()
         self._header: sentences.Header | None = None
         self._news: dict[str, str] = {}
-        self._time: sentences.Time | None = None
+        self._time: sentences.Utc | None = None
         self._extras: sentences.Extras | None = None
 
     def show(self, line: str) -> None:
@@ -34,13 +35,13 @@ class Readout:
             self.counts.damaged += 1
             print(f"! {error}", flush=True)
             return
-        if isinstance(found, sentences.Sample):
+        if isinstance(found, sentences.Record):
             self._sample(found)
         elif isinstance(found, sentences.Status):
             if self._news.get(found.source, "ok") != found.text:
                 print(printable(f"! {found}"), flush=True)
             self._news[found.source] = found.text
-        elif isinstance(found, sentences.Time):
+        elif isinstance(found, sentences.Utc):
             self._date(found)
         elif isinstance(found, sentences.Extras):
             self._extras = found
@@ -57,14 +58,14 @@ class Readout:
             if reset := found.settings.get("reset"):
                 print(printable(f"  cause of the last reset: {reset}"), flush=True)
 
-    def _date(self, time: sentences.Time) -> None:
+    def _date(self, time: sentences.Utc) -> None:
         """The board repeats it each minute, so only a change is told."""
         before, self._time = self._time, time
         if time.unix_s is None:
             if not before or (before.unix_s, before.text) != (None, time.text):
                 print(printable(f"! no date: {time.text}"), flush=True)
         elif not before or before.unix_s is None or (time.text == "set" and time != before):
-            date = f"{sentences.iso(1000 * time.unix_s)} at {time.time_ms / 1000:.2f} s"
+            date = f"{dates.iso(1000 * time.unix_s)} at {time.time_ms / 1000:.2f} s"
             print(
                 f"  the clock {'was set to' if time.text == 'set' else 'said'} {date}", flush=True
             )
@@ -78,7 +79,7 @@ class Readout:
         pairs = zip(names, self._extras.cells, strict=False)
         return [printable(f"{name}={cell or '-'}") for name, cell in pairs]
 
-    def _sample(self, sample: sentences.Sample) -> None:
+    def _sample(self, sample: sentences.Record) -> None:
         restarted, lost = self.counts.add(sample.values["sequence"])
         if restarted:
             print("! the instrument has restarted")

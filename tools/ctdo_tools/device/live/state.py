@@ -22,7 +22,7 @@ _UNKNOWN_INTERVAL_S = 4.0
 
 @dataclass(frozen=True)
 class Record:
-    sample: sentences.Sample
+    sample: sentences.Record
     arrived: float  # by the host's clock
     seconds: float  # by the board's, carried on through restarts
     follows_on: bool
@@ -47,7 +47,7 @@ class State:
         self.is_connected = True
         self.header: sentences.Header | None = None
         self.header_problem = ""
-        self.time: sentences.Time | None = None
+        self.time: sentences.Utc | None = None
         self.health: dict[str, Report] = {}
         self.record: Record | None = None
         self.reading: Reading | None = None
@@ -94,7 +94,7 @@ class State:
             except sentences.Damaged:
                 self.counts.damaged += 1
                 return
-            if isinstance(found, sentences.Sample):
+            if isinstance(found, sentences.Record):
                 self._sample(found)
             elif isinstance(found, sentences.Extras):
                 self._extras = found
@@ -110,7 +110,7 @@ class State:
                 self.message = line.strip(), self.clock()
 
     def _learn(self, found: sentences.Sentence) -> None:
-        if isinstance(found, sentences.Time):
+        if isinstance(found, sentences.Utc):
             self.time = found
         elif isinstance(found, sentences.Status):
             if found.source in self.health or len(self.health) < _SOURCES:
@@ -142,7 +142,7 @@ class State:
         self._water, self._raw = Water(), History()
         self._waiting.clear()
 
-    def _sample(self, sample: sentences.Sample) -> None:
+    def _sample(self, sample: sentences.Record) -> None:
         now, last, time_ms = self.clock(), self.record, int(sample.values["time_ms"])
         restarted, lost = self.counts.add(sample.values["sequence"])
         step_s = (time_ms - last.sample.values["time_ms"]) / 1000 if last else 0.0

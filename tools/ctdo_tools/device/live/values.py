@@ -64,7 +64,7 @@ class Water:
             except (LookupError, TypeError, AttributeError) as error:
                 raise ValueError(f"a setting is missing or wrong: {error}") from error
 
-    def read(self, sample: sentences.Sample) -> Reading:
+    def read(self, sample: sentences.Record) -> Reading:
         values, bits = sample.values, int(sample.values["flags"])
         t, p = values["temperature"], values["pressure"]
         if self._pipeline:

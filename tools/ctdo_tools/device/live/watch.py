@@ -7,8 +7,8 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError, require
-from ctdo_tools.common.output import note
 from ctdo_tools.device.live import terminal
 from ctdo_tools.device.live.state import State
 

@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import TargetError, require
-from ctdo_tools.common.output import note
 
 # A USB port goes away whenever its board restarts, and a busy computer is slow to bring it back.
 WAIT_S = 30.0

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ctdo_tools.common.console import progress
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.common.output import progress
 from ctdo_tools.data.calibration.regression import Array
 from ctdo_tools.kernels.codegen import kernel
 from ctdo_tools.kernels.kernel_fit import arithmetic, reference, search
