@@ -154,7 +154,7 @@ def test_oxygen_units(replay, label, value):
 
 
 @pytest.mark.parametrize(
-    "label, role",
+    "label, quantity",
     [
         ("pH", None),
         ("PAR", None),
@@ -169,8 +169,8 @@ def test_oxygen_units(replay, label, value):
         ("Oxygen Temperature (C)", None),
     ],
 )
-def test_columns_that_only_look_like_inputs(label, role):
-    assert recognise(0, label).role == role
+def test_columns_that_only_look_like_inputs(label, quantity):
+    assert recognise(0, label).quantity == quantity
 
 
 @pytest.mark.parametrize(
@@ -237,11 +237,11 @@ def test_formulas_stay_text_and_names_stay_apart(replay):
 
 
 def test_serial_numbers_and_remarks_in_a_name():
-    assert recognise(0, "Actual Conductivity (µS/cm) (625431)").role == "conductivity"
+    assert recognise(0, "Actual Conductivity (µS/cm) (625431)").quantity == "conductivity"
     assert not recognise(0, "Temp (C) (681234)").ipts68
     assert recognise(0, "t068C").ipts68
-    assert recognise(0, "Conductivity (specific) [mS/cm]").role == "specific"
-    assert recognise(0, "Temperature (potential) [degC]").role is None
+    assert recognise(0, "Conductivity (specific) [mS/cm]").quantity == "specific"
+    assert recognise(0, "Temperature (potential) [degC]").quantity is None
 
 
 def test_what_would_be_silently_wrong_is_refused(replay):

@@ -86,7 +86,7 @@ def test_an_aanderaa_is_taken_as_compensated(replay):
 
 
 @pytest.mark.parametrize(
-    "line, role, unit, ipts68",
+    "line, quantity, unit, ipts68",
     [
         ("t168: temperature, sec, IPTS-68 [deg C]", "temperature", "C", True),
         ("t068: temperature, IPTS-68 [deg F]", "temperature", "F", True),
@@ -106,14 +106,14 @@ def test_an_aanderaa_is_taken_as_compensated(replay):
         ("x: Density [sigma-2, kg/m^3]", None, None, False),
     ],
 )
-def test_names_and_descriptions(line, role, unit, ipts68):
+def test_names_and_descriptions(line, quantity, unit, ipts68):
     column = column_of(0, *line.split(": "), pytest.fail)
-    assert (column.role, column.unit, column.ipts68) == (role, unit, ipts68)
+    assert (column.quantity, column.unit, column.ipts68) == (quantity, unit, ipts68)
 
 
 @pytest.mark.parametrize("name", ["Potemp090C", "SbeoxTC", "OxT", "T2-T190C", "C2-C1S/m"])
 def test_a_name_that_is_no_input(name):
-    assert recognise(0, name).role is None
+    assert recognise(0, name).quantity is None
 
 
 def test_a_name_and_description_that_disagree(replay):

@@ -7,7 +7,7 @@ from ctdo import kernels
 from ctdo_tools.commands import options
 from ctdo_tools.data.analysis import summary
 from ctdo_tools.data.mapping.infer import TRUE_ALREADY
-from ctdo_tools.data.mapping.select import ROLES, WITH_UNITS, flag
+from ctdo_tools.data.mapping.select import QUANTITIES, WITH_UNITS, flag
 from ctdo_tools.data.readers import serial_capture
 from ctdo_tools.data.table import delimited, timestamps
 from ctdo_tools.targets import registry
@@ -61,7 +61,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         "files of columns", "A column is given by its name, by its position from 1, or as none."
     )
     add = group.add_argument
-    for word in ROLES:
+    for word in QUANTITIES:
         add(flag(word), metavar="COLUMN")
     for word in WITH_UNITS:
         add(flag(word, "unit"), metavar="UNIT")

@@ -9,7 +9,7 @@ from ctdo import air, units
 from ctdo_tools.data.mapping.convert import Inputs, Sample, median_miss
 from ctdo_tools.data.mapping.infer import COEFFICIENTS
 from ctdo_tools.data.mapping.select import flag, shown
-from ctdo_tools.data.table.numbers import Numbers
+from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.quantities import Column, scale_of
 from ctdo_tools.data.table.unit_names import UNITS
 
@@ -53,7 +53,7 @@ class Causes:
 
     def _units(self) -> Iterator[_Way]:
         for name, column in self._parts.items():
-            for unit in filter(None, dict.fromkeys(UNITS[str(column.role)].values())):
+            for unit in filter(None, dict.fromkeys(UNITS[str(column.quantity)].values())):
                 option = flag(_WORDS[name], "unit")
                 text = f"the unit of {column.label!r} is wrong: give {option} {unit}"
                 yield text, self._with(name, replace(column, unit=unit))
@@ -71,13 +71,13 @@ class Causes:
             for other in self._columns[:_MOST_COLUMNS]:
                 word = _WORDS[name]
                 text = f"the {word} is in another column, {shown(other)}: give {flag(word)}"
-                if other.role != "salinity" and other.index != column.index:
+                if other.quantity != "salinity" and other.index != column.index:
                     yield text, self._with(name, replace(column, index=other.index))
         if not self._inputs.from_salinity and isinstance(self._inputs.pressure, float):
             yield from (
                 (
                     "the water is deeper than --pressure: give --pressure-column",
-                    replace(self._inputs, pressure=replace(c, role="pressure", unit="dbar")),
+                    replace(self._inputs, pressure=replace(c, quantity="pressure", unit="dbar")),
                 )
                 for c in self._columns[:_MOST_COLUMNS]
                 if c.label.lower().startswith(("dep", "pres"))
@@ -104,7 +104,7 @@ class Causes:
 
     def find(self, rows: list[list[str]], is_far: bool) -> list[str]:
         """What would bring `rows` to the file's salinity, or unless `is_far`, into range."""
-        sample = Sample(rows, Numbers())
+        sample = Sample(rows, NumberFormat())
         if not is_far and (found := list(self._barometer(sample))):
             return found
         ways = [*self._meanings(), *self._units(), *self._shifts()]

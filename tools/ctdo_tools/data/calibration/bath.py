@@ -48,25 +48,27 @@ def _scale(column: Column, channel: str) -> tuple[float, float]:
     if channel not in RECORD_UNITS:
         note(f"{column.label!r} is not one of a board's channels: name it as CHANNEL=COLUMN")
         return 1.0, 0.0
-    role, wanted = channel.removeprefix("optode_"), RECORD_UNITS[channel]
+    quantity, wanted = channel.removeprefix("optode_"), RECORD_UNITS[channel]
     own = [
         r
         for r in ("conductivity", "temperature", "pressure")
         if recognise(0, column.label, r).unit
     ]
-    if column.role not in (None, role) or (own and role not in (*own, "oxygen", "phase")):
+    if column.quantity not in (None, quantity) or (
+        own and quantity not in (*own, "oxygen", "phase")
+    ):
         raise UserError(
             f"{column.label!r} is not {channel}: the first of --inputs is what is calibrated, "
             "unless --calibrates says otherwise"
         )
-    if role in UNITS:
-        column = recognise(column.index, column.label, role)
-    if role not in UNITS or not column.unit:
+    if quantity in UNITS:
+        column = recognise(column.index, column.label, quantity)
+    if quantity not in UNITS or not column.unit:
         note(f"{column.label!r}: taken to be {channel} in {wanted}")
         return 1.0, 0.0
-    if column.role != role or (role == "oxygen" and not column.unit.endswith("/L")):
+    if column.quantity != quantity or (quantity == "oxygen" and not column.unit.endswith("/L")):
         raise UserError(f"{column.label!r}: a board's {channel} is in situ and in {wanted}")
-    scale = (units.OXYGEN[column.unit], 0.0) if role == "oxygen" else scale_of(column)
+    scale = (units.OXYGEN[column.unit], 0.0) if quantity == "oxygen" else scale_of(column)
     note(f"{column.label!r}: {channel} in {column.unit}" + f", made {wanted}" * (scale != (1, 0)))
     return scale
 
@@ -93,7 +95,8 @@ def read(arguments: argparse.Namespace) -> Bath:
             raise UserError(f"{lines.name} has no header with a column {arguments.reference!r}")
         inputs = [column_named(table.labels, name) for _, name in pairs]
         names = [
-            c or column.role or column.label for (c, _), column in zip(pairs, inputs, strict=True)
+            c or column.quantity or column.label
+            for (c, _), column in zip(pairs, inputs, strict=True)
         ]
         columns = [column_named(table.labels, arguments.reference), *inputs]
         if len({c.index for c in columns}) < len(columns) or len(set(names)) < len(names):

@@ -30,19 +30,25 @@ class Bottle:
     is_utc: bool = False
 
 
-def _has_role(label: str, role: str) -> bool:
-    return bool(re.search(_ALSO_NAMED[role], label)) or recognise(0, label).role == role
+def _names_quantity(label: str, quantity: str) -> bool:
+    return (
+        bool(re.search(_ALSO_NAMED[quantity], label)) or recognise(0, label).quantity == quantity
+    )
 
 
-def _column(labels: list[str], role: str, name: str | None) -> Column:
-    found = [at for at, label in enumerate(labels) if _has_role(label, role)]
+def _column(labels: list[str], quantity: str, name: str | None) -> Column:
+    found = [at for at, label in enumerate(labels) if _names_quantity(label, quantity)]
     if name:
         found = [column_named(labels, name).index]
     if len(found) != 1:
-        raise UserError(f"name the bottles' {role} with --{role}-column: they have {labels}")
-    column = recognise(found[0], labels[found[0]], role)
-    if role == "oxygen" and column.unit not in units.OXYGEN:
-        raise UserError(f"{column.label!r} needs a unit in its name, as in {_EXAMPLES[role]!r}")
+        raise UserError(
+            f"name the bottles' {quantity} with --{quantity}-column: they have {labels}"
+        )
+    column = recognise(found[0], labels[found[0]], quantity)
+    if quantity == "oxygen" and column.unit not in units.OXYGEN:
+        raise UserError(
+            f"{column.label!r} needs a unit in its name, as in {_EXAMPLES[quantity]!r}"
+        )
     return column
 
 
@@ -70,10 +76,10 @@ def read(arguments: argparse.Namespace) -> list[Bottle]:
     def score(cells: list[str]) -> int:
         found = sum(
             any(
-                cell.lower().startswith(name.lower()) if name else _has_role(cell, role)
+                cell.lower().startswith(name.lower()) if name else _names_quantity(cell, quantity)
                 for cell in cells
             )
-            for role, name in names.items()
+            for quantity, name in names.items()
         )
         return min(found, len(cells))  # split at the wrong mark, one cell has both names
 
@@ -81,7 +87,7 @@ def read(arguments: argparse.Namespace) -> list[Bottle]:
         table = Table(lines, score)
         if not table.labels:
             raise UserError(f"{lines.name} needs a header such as {','.join(_EXAMPLES.values())}")
-        time, oxygen = (_column(table.labels, role, name) for role, name in names.items())
+        time, oxygen = (_column(table.labels, quantity, name) for quantity, name in names.items())
         is_utc = time.unit not in _SECONDS
         numbers = table.numbers([time.index] * (not is_utc) + [oxygen.index], arguments.decimal)
         bottles = []

@@ -7,13 +7,13 @@ import re
 import numpy as np
 
 from ctdo_tools.data.export.dataset import Array, Store
-from ctdo_tools.data.table.numbers import Numbers
+from ctdo_tools.data.table.numbers import NumberFormat
 
 # Not 007 or 12E3, which may be names, nor more digits than a float holds.
 _PLAIN_NUMBER = re.compile(
     r"[-+]?(?!0\d+$|\d+[eE]\d)(\d{1,15}(\.\d*)?|\.\d+)([eE][-+]?\d\d?)?", re.ASCII
 )
-_read = Numbers().read
+_read = NumberFormat().read
 
 
 def _is_missing(cell: str) -> bool:

@@ -6,7 +6,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterator
-from typing import Self
+from typing import NamedTuple, Self
 
 from ctdo_tools.common.console import note
 from ctdo_tools.common.encodings import wide_encoding
@@ -36,6 +36,13 @@ _WARNINGS_OF_A_KIND = 3
 
 def add_encoding(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--encoding", help="default: as marked, else UTF-8, else Windows-1252")
+
+
+class Line(NamedTuple):
+    """A line of a file, numbered from 1."""
+
+    number: int
+    text: str
 
 
 class Lines:

@@ -71,8 +71,8 @@ def _likeness(rows: list[Cells]) -> int:
                 return 3
             numeric_rows += 1
         elif not is_named:
-            roles = {recognise(0, cell).role for cell in cells}
-            is_named = "temperature" in roles and bool(roles & _BESIDE_TEMPERATURE)
+            quantities = {recognise(0, cell).quantity for cell in cells}
+            is_named = "temperature" in quantities and bool(quantities & _BESIDE_TEMPERATURE)
     return 2 if numeric_rows > 1 else int(any(map(any, rows)))
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ctdo import units
 from ctdo.salinity import practical_salinity
-from ctdo_tools.data.table.numbers import Numbers
+from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.quantities import Column, scale_of
 
 
@@ -25,7 +25,7 @@ class Inputs:
 
     @property
     def from_salinity(self) -> bool:
-        return not isinstance(self.salt, Column) or self.salt.role == "salinity"
+        return not isinstance(self.salt, Column) or self.salt.quantity == "salinity"
 
     @property
     def parts(self) -> tuple[Column | float, ...]:
@@ -34,7 +34,9 @@ class Inputs:
     def converter(self) -> Callable[[float, float, float, float], tuple[float, ...]]:
         """From the first four parts as the file has them, to mS/cm, °C, dbar and hPa."""
         (c_gain, _), (t_gain, t_offset), (p_gain, _), (air_gain, _) = (
-            scale_of(part) if isinstance(part, Column) and part.role != "salinity" else (1.0, 0.0)
+            scale_of(part)
+            if isinstance(part, Column) and part.quantity != "salinity"
+            else (1.0, 0.0)
             for part in self.parts[:4]
         )
         air_gain *= 100.0 if isinstance(self.air, Column) else 1.0
@@ -55,7 +57,7 @@ class Inputs:
 class Sample:
     """Some of a file's rows, on which to try a way of reading it."""
 
-    def __init__(self, rows: list[list[str]], numbers: Numbers) -> None:
+    def __init__(self, rows: list[list[str]], numbers: NumberFormat) -> None:
         self.rows, self._numbers = rows, numbers
 
     def _read(self, cell: str) -> float:

@@ -21,7 +21,7 @@ def with_coefficient(
 ) -> Inputs:
     """Specific conductance is undone with the one coefficient that gives the file's salinity."""
     salt = inputs.salt
-    if not isinstance(salt, Column) or salt.role != "specific" or inputs.per_c is not None:
+    if not isinstance(salt, Column) or salt.quantity != "specific" or inputs.per_c is not None:
         return inputs
     tried = [dataclasses.replace(inputs, per_c=per_c) for per_c in COEFFICIENTS]
     if salinity:

@@ -12,7 +12,7 @@ from ctdo_tools.data.table.quantities import Column, recognise
 from ctdo_tools.data.table.unit_names import UNITS, unit_of
 
 # The word in each --WORD-column option, and the roles that such a column may turn out to have.
-ROLES = {
+QUANTITIES = {
     "conductivity": ("conductivity", "specific"),
     "temperature": ("temperature",),
     "pressure": ("pressure",),
@@ -39,7 +39,7 @@ def shown(column: Column) -> str:
 class Choice:
     def __init__(self, sheet: Sheet, arguments: argparse.Namespace, sample: Sample) -> None:
         self._sheet, self._arguments, self._sample = sheet, arguments, sample
-        self._named = {word: self._find(word) for word in ROLES}
+        self._named = {word: self._find(word) for word in QUANTITIES}
         given = [(word, column) for word, column in self._named.items() if column]
         for at, (word, column) in enumerate(given):
             for other, before in given[:at]:
@@ -80,28 +80,28 @@ class Choice:
                 + self._listing()
             )
         unit = self._given(word, "unit")
-        in_unit = [c for c in found if unit and c.unit == unit_of(ROLES[word][0], unit)]
+        in_unit = [c for c in found if unit and c.unit == unit_of(QUANTITIES[word][0], unit)]
         column = (in_unit or found)[0]
-        if column.role in ROLES[word]:
+        if column.quantity in QUANTITIES[word]:
             return column
-        if column.role == "solubility" and word == "oxygen" and not unit:
+        if column.quantity == "solubility" and word == "oxygen" and not unit:
             raise UserError(
                 f"{column.label!r} is a solubility, not a measurement: if it is one after all, "
                 "give its --oxygen-unit"
             )
-        again = recognise(column.index, column.label, ROLES[word][0], column.words)
-        if again.role not in ROLES[word]:  # the user knows better than the name
-            return Column(column.index, column.label, ROLES[word][0], again.unit)
+        again = recognise(column.index, column.label, QUANTITIES[word][0], column.words)
+        if again.quantity not in QUANTITIES[word]:  # the user knows better than the name
+            return Column(column.index, column.label, QUANTITIES[word][0], again.unit)
         return dataclasses.replace(again, absolute=again.absolute or column.absolute)
 
-    def with_role(self, *roles: str) -> list[Column]:
+    def with_quantity(self, *quantities: str) -> list[Column]:
         """Those with plain names, or failing that, with loose ones."""
-        found = [column for column in self._free if column.role in roles]
+        found = [column for column in self._free if column.quantity in quantities]
         return [column for column in found if not column.loose] or found
 
-    def _candidates(self, word: str, *roles: str) -> list[Column]:
+    def _candidates(self, word: str, *quantities: str) -> list[Column]:
         """A loose name is too little to go on without a unit."""
-        found = [] if self._is_off(word) else self.with_role(*(roles or ROLES[word]))
+        found = [] if self._is_off(word) else self.with_quantity(*(quantities or QUANTITIES[word]))
         return [
             c
             for c in found
@@ -132,12 +132,12 @@ class Choice:
     def _input(self, word: str, found: list[Column]) -> Column | None:
         if not (column := self._named[word] or self.pick(found, word)):
             return None
-        role = ROLES[word][0]
-        known = ", ".join(dict.fromkeys(UNITS[role].values()))
+        quantity = QUANTITIES[word][0]
+        known = ", ".join(dict.fromkeys(UNITS[quantity].values()))
         if (given := self._given(word, "unit")) is not None:
-            if not (unit := unit_of(role, given)):
+            if not (unit := unit_of(quantity, given)):
                 raise UserError(f"{flag(word, 'unit')} {given}: not one of {known}")
-            named = recognise(0, f"{role} ({given})")
+            named = recognise(0, f"{quantity} ({given})")
             absolute = column.absolute if named.absolute is None else named.absolute
             ipts68 = column.ipts68 or named.ipts68
             return dataclasses.replace(column, unit=unit, absolute=absolute, ipts68=ipts68)
@@ -159,14 +159,16 @@ class Choice:
         return dataclasses.replace(column, ipts68=column.ipts68 or self._arguments.ipts68)
 
     def salinity(self) -> Column | None:
-        found = [] if self._is_off("salinity") else self.with_role("salinity")
+        found = [] if self._is_off("salinity") else self.with_quantity("salinity")
         return self._named["salinity"] or self.pick(found)
 
     def _salt(self) -> Column | float:
         arguments, named = self._arguments, self._named["conductivity"]
         if arguments.salinity is not None:
             return float(arguments.salinity)
-        in_situ, specific = (self._candidates("conductivity", r) for r in ROLES["conductivity"])
+        in_situ, specific = (
+            self._candidates("conductivity", r) for r in QUANTITIES["conductivity"]
+        )
         found = specific or in_situ if arguments.specific else in_situ or specific
         salinity = self.salinity()
         is_usable = found and (in_situ or arguments.specific is not None)
@@ -177,7 +179,9 @@ class Choice:
             raise self._absent("conductivity", ", or --salinity-column, or a fixed --salinity")
         if arguments.specific is None:
             return column
-        return dataclasses.replace(column, role=ROLES["conductivity"][bool(arguments.specific)])
+        return dataclasses.replace(
+            column, quantity=QUANTITIES["conductivity"][bool(arguments.specific)]
+        )
 
     def _pressure(self) -> Column | float:
         arguments = self._arguments
@@ -211,7 +215,7 @@ class Choice:
                 return self._input("oxygen", best)
         in_unit = [] if given else [c for c in found if c.unit]
         return self._input(
-            "oxygen", in_unit[:1] or [c for c in found if c.role == "oxygen"] or found
+            "oxygen", in_unit[:1] or [c for c in found if c.quantity == "oxygen"] or found
         )
 
     def inputs(self) -> Inputs:
@@ -221,24 +225,31 @@ class Choice:
             raise UserError("give --air-pressure-column or a fixed air pressure, not both")
         temperature, salt = self._temperature(), self._salt()
         per_c = (
-            arguments.specific if isinstance(salt, Column) and salt.role == "specific" else None
+            arguments.specific
+            if isinstance(salt, Column) and salt.quantity == "specific"
+            else None
         )
         air_hpa = air or options.air_hpa(arguments)
         return Inputs(salt, temperature, self._pressure(), air_hpa, self._oxygen(), per_c)
 
     def saturation(self) -> Column | None:
-        found = [] if self._is_off("saturation") else self.with_role("saturation")
+        found = [] if self._is_off("saturation") else self.with_quantity("saturation")
         return self._named["saturation"] or self.pick([c for c in found if c.unit] or found)
 
     def comparisons(self, inputs: Inputs) -> dict[str, Column]:
         """The file's own column for each of our results."""
         found = {"salinity": self.salinity()}
         if density := self._named["density"]:
-            found[str(density.role)] = density
+            found[str(density.quantity)] = density
         elif not self._is_off("density"):
-            found |= {role: self.pick(self.with_role(role)) for role in ROLES["density"][::-1]}
+            found |= {
+                quantity: self.pick(self.with_quantity(quantity))
+                for quantity in QUANTITIES["density"][::-1]
+            }
         if inputs.oxygen:
-            per_kg = [column for column in self.with_role("oxygen") if column.unit == "umol/kg"]
+            per_kg = [
+                column for column in self.with_quantity("oxygen") if column.unit == "umol/kg"
+            ]
             found |= {"o2_sat_pct": self.saturation(), "o2_umol_kg": self.pick(per_kg)}
         used = {part.index for part in inputs.parts if isinstance(part, Column)}
         return {name: c for name, c in found.items() if c and c.index not in used}

@@ -11,11 +11,11 @@ from ctdo.constants import ATMOSPHERE_HPA
 from ctdo_tools.data.analysis import suggest_options
 from ctdo_tools.data.mapping import infer
 from ctdo_tools.data.mapping.convert import Inputs, Sample
-from ctdo_tools.data.mapping.select import ROLES, Choice, shown
+from ctdo_tools.data.mapping.select import QUANTITIES, Choice, shown
 from ctdo_tools.data.recording import Row, Source, cast_program
 from ctdo_tools.data.table import qc_codes, timestamps
 from ctdo_tools.data.table.model import REJECTED, Marks, Record, Sheet
-from ctdo_tools.data.table.numbers import Numbers
+from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.quantities import Column
 
 SAMPLE_ROWS = 400
@@ -32,13 +32,13 @@ _UNUSED = {
 
 def _said(column: Column, air: Column | float) -> str:
     unit = {"C": "°C", "F": "°F"}.get(str(column.unit), column.unit or "PSS-78")
-    if column.role == "temperature":
+    if column.quantity == "temperature":
         unit += " IPTS-68, converted" if column.ipts68 else " ITS-90"
-    elif column.role == "pressure" and column.absolute:
+    elif column.quantity == "pressure" and column.absolute:
         unit += ", less the air's" if isinstance(air, Column) else f", less {air:g} hPa of air"
-    elif column.role == "pressure":
+    elif column.quantity == "pressure":
         unit += ", sea pressure"
-    return f"{_CALLED.get(str(column.role), column.role)}: {column.label!r} in {unit}"
+    return f"{_CALLED.get(str(column.quantity), column.quantity)}: {column.label!r} in {unit}"
 
 
 def _told(sheet: Sheet, inputs: Inputs) -> list[str]:
@@ -51,8 +51,8 @@ def _told(sheet: Sheet, inputs: Inputs) -> list[str]:
     told += [_said(column, inputs.air) for column in used]
     told += [] if inputs.oxygen else ["oxygen: no column"]
     for column in sheet.columns:
-        if column.role in _UNUSED and column.index not in {each.index for each in used}:
-            told.append(f"not used: {column.label!r} is {_UNUSED[column.role]}")
+        if column.quantity in _UNUSED and column.index not in {each.index for each in used}:
+            told.append(f"not used: {column.label!r} is {_UNUSED[column.quantity]}")
     return told
 
 
@@ -61,7 +61,7 @@ class _Rows:
         self,
         inputs: Inputs,
         compared: list[tuple[Column, float, float]],
-        numbers: Numbers,
+        numbers: NumberFormat,
     ) -> None:
         self._inputs, self._numbers, self._convert = inputs, numbers, inputs.converter()
         parts = (*inputs.parts, *(column for column, _, _ in compared))
@@ -115,12 +115,12 @@ class _Rows:
             program = ""
 
 
-def sample_of(sheet: Sheet, arguments: argparse.Namespace) -> tuple[Sample, Numbers]:
+def sample_of(sheet: Sheet, arguments: argparse.Namespace) -> tuple[Sample, NumberFormat]:
     """The first sound rows, which are put back."""
     first = list(itertools.islice(sheet.records, SAMPLE_ROWS))
     sheet.records = itertools.chain(first, sheet.records)
-    known = [column.index for column in sheet.columns if column.role not in (None, "time")]
-    named = Choice(sheet, arguments, Sample([], Numbers())).named()
+    known = [column.index for column in sheet.columns if column.quantity not in (None, "time")]
+    named = Choice(sheet, arguments, Sample([], NumberFormat())).named()
     numbers = sheet.numbers([*known, *named])
     return Sample([cells for _, cells, problem in first if not problem], numbers), numbers
 
@@ -131,13 +131,15 @@ def read(sheet: Sheet, arguments: argparse.Namespace) -> Source:
     inputs = infer.with_coefficient(choice.inputs(), choice.salinity(), sample, took)
     salinities = {v for v in sample.values(choice.salinity() or math.nan) if v == v}
     is_setting = len(salinities) < 2 and arguments.salinity not in salinities
-    is_alone = is_setting and not choice.with_role("conductivity", "specific")
+    is_alone = is_setting and not choice.with_quantity("conductivity", "specific")
     inputs = infer.with_optode_setting(
         inputs, arguments, choice.saturation(), is_alone, sample, took
     )
     compared = choice.comparisons(inputs)
     scales = {
-        name: infer.density_scale(name, column, sample) if name in ROLES["density"] else (1.0, 0.0)
+        name: infer.density_scale(name, column, sample)
+        if name in QUANTITIES["density"]
+        else (1.0, 0.0)
         for name, column in compared.items()
     }
     took += [
@@ -166,7 +168,7 @@ def read(sheet: Sheet, arguments: argparse.Namespace) -> Source:
         ATMOSPHERE_HPA if isinstance(inputs.air, Column) else inputs.air,
         oxygen_unit=inputs.oxygen and inputs.oxygen.unit,
         applied=applied,
-        densities=bool(compared.keys() & ROLES["density"]),
+        densities=bool(compared.keys() & QUANTITIES["density"]),
         per_sigma_t="per sigma-t" in sheet.traits,
     )
     traits = {"ipts68": inputs.temperature.ipts68, "from salinity": inputs.from_salinity}

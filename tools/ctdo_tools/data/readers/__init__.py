@@ -13,7 +13,7 @@ from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.logs import discovery
 from ctdo_tools.data.logs.stream import Records
 from ctdo_tools.data.mapping.infer import TRUE_ALREADY
-from ctdo_tools.data.mapping.select import ROLES, WITH_UNITS
+from ctdo_tools.data.mapping.select import QUANTITIES, WITH_UNITS
 from ctdo_tools.data.readers import (
     argo_csv,
     ctdo_csv,
@@ -27,7 +27,7 @@ from ctdo_tools.data.recording import Source
 from ctdo_tools.data.table import position
 
 _FIXED = ["salinity", "pressure"]
-_FOR_COLUMNS = [f"{word}_column" for word in ROLES] + [f"{word}_unit" for word in WITH_UNITS]
+_FOR_COLUMNS = [f"{word}_column" for word in QUANTITIES] + [f"{word}_unit" for word in WITH_UNITS]
 _FOR_COLUMNS += ["secondary", "ipts68", "pressure_is", "specific", "optode_salinity", *_FIXED]
 _FOR_COLUMNS += ["header_line", "ignore_marks", "date_order", "time_unit"]
 _FOR_LOGS = ["calibration", "optode_salinity", *_FIXED]

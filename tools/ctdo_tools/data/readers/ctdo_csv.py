@@ -41,7 +41,7 @@ def _temperature(sheet: Sheet, at: int, sample: Sample) -> Column | None:
         return median_miss(list(map(sigma_t, salinities, temperatures)), theirs)
 
     ways = [
-        replace(column, role="temperature", unit=unit, ipts68=ipts68)
+        replace(column, quantity="temperature", unit=unit, ipts68=ipts68)
         for column in sheet.columns[:at]
         for unit in "CFK"
         for ipts68 in (False, True)
@@ -78,10 +78,10 @@ def _air_hpa(at: int, columns: list[Column], temperature: Column, sample: Sample
 def _take_its_oxygen(sheet: Sheet, at: int, arguments: argparse.Namespace, sample: Sample) -> None:
     """The file's other oxygen may be uncompensated, so ours is taken unless another is named."""
     columns = sheet.columns
-    columns[:] = [replace(c, role=None) if c.role in _OXYGENS else c for c in columns]
+    columns[:] = [replace(c, quantity=None) if c.quantity in _OXYGENS else c for c in columns]
     if sample.has(columns[at + 2]):
-        columns[at + 2] = replace(columns[at + 2], role="saturation", unit="%")
-        columns[at + 3] = replace(columns[at + 3], role="oxygen", unit="umol/kg")
+        columns[at + 2] = replace(columns[at + 2], quantity="saturation", unit="%")
+        columns[at + 3] = replace(columns[at + 3], quantity="oxygen", unit="umol/kg")
     if not arguments.oxygen_column:
         arguments.oxygen_unit = arguments.optode_salinity = None
         sheet.traits.add("per sigma-t")
@@ -89,7 +89,7 @@ def _take_its_oxygen(sheet: Sheet, at: int, arguments: argparse.Namespace, sampl
 
 def _take_its_air(sheet: Sheet, hpa: float, arguments: argparse.Namespace, sample: Sample) -> None:
     for column in sheet.columns:
-        if column.role == "barometer" and column.unit:
+        if column.quantity == "barometer" and column.unit:
             theirs = [100.0 * scale_of(column)[0] * value for value in sample.values(column)]
             if abs(statistics.median(theirs) - hpa) < 0.05:
                 arguments.air_pressure_column = str(column.index + 1)
@@ -103,8 +103,8 @@ def read(sheet: Sheet, arguments: argparse.Namespace, at: int) -> Source:
     arguments, columns = copy.copy(arguments), sheet.columns
     sample, _ = to_rows.sample_of(sheet, arguments)
     for column in columns:
-        if column.role in ("salinity", "sigma_t") and column.index not in (at, at + 1):
-            columns[column.index] = replace(column, role=None)
+        if column.quantity in ("salinity", "sigma_t") and column.index not in (at, at + 1):
+            columns[column.index] = replace(column, quantity=None)
     _take_its_oxygen(sheet, at, arguments, sample)
     if temperature := _temperature(sheet, at, sample):
         if not arguments.temperature_column or arguments.temperature_column == temperature.label:

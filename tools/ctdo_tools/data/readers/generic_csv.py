@@ -7,22 +7,17 @@ from collections.abc import Iterator
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.mapping import to_rows
-from ctdo_tools.data.mapping.select import ROLES
+from ctdo_tools.data.mapping.select import QUANTITIES
 from ctdo_tools.data.readers import ctdo_csv
 from ctdo_tools.data.recording import Source
 from ctdo_tools.data.table import headings
+from ctdo_tools.data.table.column_names import aliases
 from ctdo_tools.data.table.delimited import Blocks, Record, Table
 from ctdo_tools.data.table.header import Misaligned
 from ctdo_tools.data.table.model import Sheet
 from ctdo_tools.data.table.quantities import Column, recognise
 
-# Ruskin names no units. These are its standard ones, and its "Pressure" is absolute.
-_RUSKIN = {
-    "conductivity": "conductivity (mS/cm)",
-    "temperature": "temperature (C)",
-    "pressure": "absolute pressure (dbar)",
-    "sea pressure": "sea pressure (dbar)",
-}
+_RUSKIN = aliases("ruskin")
 _ONLY_RUSKIN = {"specific conductivity", "density anomaly", "speed of sound"}
 _FOR_UNITS = "give each unit, as in --temperature-unit C"
 _FOR_NAMES = (
@@ -38,12 +33,12 @@ def _ruskin(column: Column) -> Column:
 
 
 def _table(lines: Lines, arguments: argparse.Namespace) -> Table:
-    given = [name.lower() for word in ROLES if (name := getattr(arguments, f"{word}_column"))]
+    given = [name.lower() for word in QUANTITIES if (name := getattr(arguments, f"{word}_column"))]
     named = {name for name in given if not name.isdecimal()}
 
     def score(cells: list[str]) -> int:
-        roles = {headings.role_of(cell) for cell in cells if cell.lower() not in named}
-        return len(roles - {None}) + sum(cell.lower() in named for cell in cells)
+        quantities = {headings.quantity_of(cell) for cell in cells if cell.lower() not in named}
+        return len(quantities - {None}) + sum(cell.lower() in named for cell in cells)
 
     by_position = (arguments.temperature_column or "").isdecimal()
     with_units = not arguments.temperature_unit

@@ -6,27 +6,25 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ctdo_tools.common.dates import is_date, is_date_or_time, is_time
 from ctdo_tools.data.table import fixed_width
 from ctdo_tools.data.table.cells import (
     SEPARATORS,
     Cells,
-    Cut,
-    is_date,
-    is_moment,
+    Splitter,
+    count_values,
     is_number,
-    is_time,
     split,
     trimmed,
-    values_in,
 )
-from ctdo_tools.data.table.headings import is_unit, role_of
-from ctdo_tools.data.table.unit_names import roles_of
+from ctdo_tools.data.table.headings import is_unit, quantity_of
+from ctdo_tools.data.table.unit_names import quantities_of
 
 _KEYS = "columns?|fields?|names?|labels?|headers?|variables?|parameters?|channels?|format|units?"
-LEAD = re.compile(
+_PREFIX = re.compile(
     rf"(?i)\s*(?:(?:[#*!/]|%(?! ?(?:sat|air)|[,;\t]))+|;+ )?\s*(?:(?:\w+ )?(?:{_KEYS})\s*[=:])?"
 )
-_NOTES = re.compile(
+_COMMENT_NAMES = re.compile(
     r"(?i)comment|note|remark|annotation|event|message|error|warning|connected|[at]tached"
     r"|detached|stopped|end of"
 )
@@ -34,35 +32,44 @@ _TIME_OF_DAY = re.compile(r"(?i)time|stamp|utc|gmt|hh|hour")
 _MEASURED = ("conductivity", "specific", "temperature", "pressure", "oxygen", "saturation")
 
 
-class Names(NamedTuple):
-    cut: Cut
+class AlignedNames(NamedTuple):
+    """A header's names, and the way of splitting rows that gives a cell for each."""
+
+    splitter: Splitter
     labels: Cells
 
 
-def bare(line: str) -> str:
-    """A header without its comment mark or its `columns=`, and with the rest where it was."""
-    lead = LEAD.match(line)
-    return " " * lead.end() + line[lead.end() :] if lead and lead[0].strip() else line
+def without_prefix(line: str) -> str:
+    """Blank out a header's comment sign or `columns=`, leaving the rest where it was."""
+    prefix = _PREFIX.match(line)
+    return " " * prefix.end() + line[prefix.end() :] if prefix and prefix[0].strip() else line
 
 
 def separator_in(line: str) -> str:
-    """The mark that parts a header's names. A semicolon may also part a name from its unit."""
-    counts = {mark: len(trimmed(split(line, mark))) for mark in SEPARATORS[:-1]}
+    """Find the separator of a header's names. A semicolon may also part a name from its unit."""
+    counts = {separator: len(trimmed(split(line, separator))) for separator in SEPARATORS[:-1]}
     return "\t" if counts["\t"] > 1 else max((" ", *counts), key=lambda m: counts.get(m, 1))
 
 
 def separator_of(rows: list[str], header: str = "") -> str:
-    """The one that gives most values. Spaces give many, so a mark in the header comes first."""
-    counts = {mark: sum(values_in(split(row, mark)) for row in rows[:20]) for mark in SEPARATORS}
+    """Find the separator that gives most values in the rows.
+
+    Spaces give many, so a separator that the header has comes first.
+    """
+    counts = {
+        separator: sum(count_values(split(row, separator)) for row in rows[:20])
+        for separator in SEPARATORS
+    }
     best = max(counts, key=counts.__getitem__)
-    for mark in SEPARATORS[:-1]:
-        is_marked = mark in header.strip() or (best == " " and not header)
-        if is_marked and 3 * counts[mark] > 2 * counts[best]:
-            return mark
+    for separator in SEPARATORS[:-1]:
+        is_likely = separator in header.strip() or (best == " " and not header)
+        if is_likely and 3 * counts[separator] > 2 * counts[best]:
+            return separator
     return best
 
 
 def usual_width(rows: list[Cells], near: int = 0) -> int:
+    """Return the commonest number of cells in a row, or of those, the nearest to `near`."""
     counts = collections.Counter(map(len, rows))
     return max(counts, key=lambda width: (counts[width], -abs(width - near)))
 
@@ -76,113 +83,129 @@ def _counts_agree(names: Cells, rows: list[Cells]) -> bool:
     count, width = len(trimmed(names)), usual_width(rows, len(names))
     usual = [row for row in rows if len(row) == width]
     if width > count:
-        unnamed = sum(bool(values_in(row[count:])) for row in usual)
+        unnamed = sum(bool(count_values(row[count:])) for row in usual)
         filled = sum(any(row[count:]) for row in usual)
         return unnamed < 2 and 2 * filled < len(usual)
     if width == count:  # unless every line ends with a separator, and the rows are one short
         return count == len(names) or any(row[-1] for row in usual)
-    # Rows may leave off notes at their end, but with a number missing the rest may have shifted.
-    reached = max(width, *(len(row) for row in rows if not values_in(row[width:])))
+    # Rows may leave off comments at their end. With a number missing, the rest may have shifted.
+    reached = max(width, *(len(row) for row in rows if not count_values(row[width:])))
     is_common = 3 * sum(len(row) == count for row in rows) >= len(rows)
-    return is_common or all(_NOTES.search(name) for name in names[reached:count])
+    return is_common or all(_COMMENT_NAMES.search(name) for name in names[reached:count])
 
 
-def _kinds_agree(names: Cells, rows: list[Cells], cut: Cut) -> bool:
+def _kinds_agree(names: Cells, rows: list[Cells], splitter: Splitter) -> bool:
     at = _date_before_time(rows)
-    if at is not None and cut.joined is None and at + 1 < len(names):
+    if at is not None and splitter.joined is None and at + 1 < len(names):
         is_one_name = re.search("(?i)date.*(time|stamp)", names[at])
         if is_one_name and not _TIME_OF_DAY.search(names[at + 1]):
             return False
-    if cut.joined is not None:
-        name, after = (*names[cut.joined : cut.joined + 2], "", "")[:2]
+    if splitter.joined is not None:
+        name, after = (*names[splitter.joined : splitter.joined + 2], "", "")[:2]
         if not re.search("(?i)dat|time|utc", name) or re.match(r"(?i)\W*(time|hh|hour)", after):
             return False
-    if cut.every_space and not re.search(r"(?i)\b(mon|month|mm|mmm)\b", " ".join(names)):
+    if splitter.every_space and not re.search(r"(?i)\b(mon|month|mm|mmm)\b", " ".join(names)):
         return False
     for at, name in enumerate(names):
         cells = [row[at] for row in rows[:20] if at < len(row)]
-        dated = sum(bool(is_moment(cell)) and not is_number(cell) for cell in cells)
-        if role_of(name) in _MEASURED and len(name) > 1 and 2 * dated > len(cells):
+        dated = sum(bool(is_date_or_time(cell)) and not is_number(cell) for cell in cells)
+        if quantity_of(name) in _MEASURED and len(name) > 1 and 2 * dated > len(cells):
             return False
     return True
 
 
-def _readings(line: str, rows: list[str], cut: Cut, names: bool) -> Iterator[Cells]:
-    """The ways to make cells of a line above the rows, the likeliest first."""
-    text, width = bare(line), usual_width([trimmed(cut(row)) for row in rows])
-    mark = separator_in(text)
-    if width == 1 and mark == " ":
+def _ways_to_split(line: str, rows: list[str], splitter: Splitter, names: bool) -> Iterator[Cells]:
+    """Yield the ways to make cells of a line above the rows, the likeliest first."""
+    text, width = without_prefix(line), usual_width([trimmed(splitter(row)) for row in rows])
+    separator = separator_in(text)
+    if width == 1 and separator == " ":
         yield [text.strip().strip('"')]
-    if cut.separator != " " and cut.separator in text.strip(" "):
-        yield split(text, cut.separator)
-        if cut.separator != "\t":
+    if splitter.separator != " " and splitter.separator in text.strip(" "):
+        yield split(text, splitter.separator)
+        if splitter.separator != "\t":
             return
-        mark = "\t"
-    if mark != " ":
-        cells = [cell for cell in split(text, mark) if cell or mark != "\t"]
-        parts_units = mark == ";" and names and any(is_unit(c.split()[0]) for c in cells[1:] if c)
+        separator = "\t"
+    if separator != " ":
+        cells = [cell for cell in split(text, separator) if cell or separator != "\t"]
+        parts_units = (
+            separator == ";" and names and any(is_unit(c.split()[0]) for c in cells[1:] if c)
+        )
         if len(trimmed(cells)) == width and not parts_units:
             yield trimmed(cells)
-        if mark != ";":
+        if separator != ";":
             return
-    if found := fixed_width.grouped(text, width, rows, cut, names):
+    if found := fixed_width.grouped(text, width, rows, splitter, names):
         yield found
-    elif line.split()[:1] == ["#"] and _are_counted(rows, cut):  # the mark is a name
+    elif line.split()[:1] == ["#"] and _are_counted(rows, splitter):  # the # is a name
         yield from (
-            ["#", *rest] for rest in [fixed_width.grouped(text, width - 1, [], cut, names)] if rest
+            ["#", *rest]
+            for rest in [fixed_width.grouped(text, width - 1, [], splitter, names)]
+            if rest
         )
 
 
-def _are_counted(rows: list[str], cut: Cut) -> bool:
-    firsts = [cut(row)[0] for row in rows[:5]]
+def _are_counted(rows: list[str], splitter: Splitter) -> bool:
+    """Return whether the rows are numbered in their first cell."""
+    firsts = [splitter(row)[0] for row in rows[:5]]
     steps = (
         a.isdecimal() and b.isdecimal() and int(b) - int(a) for a, b in itertools.pairwise(firsts)
     )
     return set(steps) == {1}
 
 
-def _cuts(rows: list[str], header: str) -> list[Cut]:
-    separator = separator_of(rows, bare(header))
-    cuts = [Cut(separator)]
+def _splitters(rows: list[str], header: str) -> list[Splitter]:
+    separator = separator_of(rows, without_prefix(header))
+    splitters = [Splitter(separator)]
     if separator == "\t" and all("\t\t" in row for row in rows):
-        cuts.append(Cut(" "))  # tabs as padding
-    for cut in cuts.copy():
-        if (at := _date_before_time([cut(row) for row in rows[:5]])) is not None:
-            cuts.append(Cut(cut.separator, at))
-    return cuts + [Cut(" ", every_space=True)] * (separator == " ")
+        splitters.append(Splitter(" "))  # tabs as padding
+    for splitter in splitters.copy():
+        if (at := _date_before_time([splitter(row) for row in rows[:5]])) is not None:
+            splitters.append(Splitter(splitter.separator, at))
+    if separator == " ":
+        splitters.append(Splitter(" ", every_space=True))
+    return splitters
 
 
-def names_over(line: str, rows: list[str]) -> Names | None:
-    for cut in _cuts(rows, line):
-        cells = [cut(row) for row in rows]
-        for names in _readings(line, rows, cut, True):
-            is_prose = cut.separator not in line.strip() and values_in(names)
-            if not is_prose and _counts_agree(names, cells) and _kinds_agree(names, cells, cut):
-                return Names(cut, trimmed(names))
+def names_over(line: str, rows: list[str]) -> AlignedNames | None:
+    """Split a line into a name for each column of the rows, or return None."""
+    for splitter in _splitters(rows, line):
+        cells = [splitter(row) for row in rows]
+        for names in _ways_to_split(line, rows, splitter, True):
+            is_prose = splitter.separator not in line.strip() and count_values(names)
+            if (
+                not is_prose
+                and _counts_agree(names, cells)
+                and _kinds_agree(names, cells, splitter)
+            ):
+                return AlignedNames(splitter, trimmed(names))
     return None
 
 
 def is_units(line: str) -> bool:
-    text = bare(line)
+    """Return whether a line of a header gives units, and not names."""
+    text = without_prefix(line)
     cells = [cell for cell in split(text, separator_in(text)) if cell]
     units = sum(map(is_unit, cells))
     names = max(
         sum(
-            role_of(cell) not in (None, "time", "saturation") and not is_unit(cell) for cell in way
+            quantity_of(cell) not in (None, "time", "saturation") and not is_unit(cell)
+            for cell in way
         )
         for way in (cells, text.split())
     )
     is_setting = re.search(r"=|: |:$", text.strip())  # as in "Pressure units: dbar"
-    has_values = any(is_moment(cell) for cell in cells) or 2 * values_in(cells) >= len(cells)
+    has_values = any(is_date_or_time(cell) for cell in cells) or 2 * count_values(cells) >= len(
+        cells
+    )
     return units > 2 * names and 4 * units >= len(cells) and not is_setting and not has_values
 
 
-def cells_under(line: str, names: Names, rows: list[str]) -> Cells | None:
-    """A second line of the header, as a cell for each name."""
-    count, (separator, joined, _) = len(names.labels), names.cut
-    for cut in dict.fromkeys((names.cut, Cut(separator))):
-        for cells in _readings(line, rows, cut, False):
-            if joined is not None and (cut != names.cut or len(trimmed(cells)) > count):
+def cells_under(line: str, names: AlignedNames, rows: list[str]) -> Cells | None:
+    """Split a second line of the header into a cell for each name, or return None."""
+    count, (separator, joined, _) = len(names.labels), names.splitter
+    for splitter in dict.fromkeys((names.splitter, Splitter(separator))):
+        for cells in _ways_to_split(line, rows, splitter, False):
+            if joined is not None and (splitter != names.splitter or len(trimmed(cells)) > count):
                 cells[joined : joined + 2] = [" ".join(cells[joined : joined + 2])]
             is_whole = len(trimmed(cells)) <= count <= len(cells)
             cells = (cells + [""] * count)[: max(count, len(trimmed(cells)))]
@@ -192,11 +215,11 @@ def cells_under(line: str, names: Names, rows: list[str]) -> Cells | None:
 
 
 def _units_agree(labels: Cells, units: Cells, is_whole: bool) -> bool:
-    """No name may get the unit of another quantity. In a short line each must get its own."""
+    """Check that no name gets another quantity's unit. In a short line each needs a unit."""
     for label, unit in zip(labels, units, strict=True):
-        role, roles = role_of(label), roles_of(unit) - {"time"}
-        is_foreign = roles & set(_MEASURED) and not unit.startswith("%")
-        lacks_its_own = role in _MEASURED and len(label) > 1 and role not in roles
+        quantity, quantities = quantity_of(label), quantities_of(unit) - {"time"}
+        is_foreign = quantities & set(_MEASURED) and not unit.startswith("%")
+        lacks_its_own = quantity in _MEASURED and len(label) > 1 and quantity not in quantities
         if lacks_its_own and (is_foreign or not is_whole):
             return False
     return True

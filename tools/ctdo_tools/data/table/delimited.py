@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files import text as text_lines
+from ctdo_tools.data.files.text import Line
 from ctdo_tools.data.table import alignment, header
-from ctdo_tools.data.table.cells import Cells, is_number, is_row, row_test, split, values_in
-from ctdo_tools.data.table.data_rows import Body, OtherHeader
-from ctdo_tools.data.table.header import Line
-from ctdo_tools.data.table.numbers import Numbers, decimal_mark
+from ctdo_tools.data.table.cells import Cells, count_values, is_number, is_row, row_test, split
+from ctdo_tools.data.table.data_rows import OtherHeader, RowFilter
+from ctdo_tools.data.table.numbers import NumberFormat, find_decimal_point
 
 Record = tuple[int, Cells, str]  # line number, cells, and what is wrong with it
 
@@ -35,12 +35,12 @@ def add_arguments(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--decimal", choices=("point", "comma"), help="if the file does not show")
 
 
-def _window(source: Iterator[Line]) -> list[Line]:
+def _window(source: Iterator[tuple[int, str]]) -> list[Line]:
     """The start of a file, as far as some hundreds of rows."""
     head, rows, size = [], 0, 0
-    for line in itertools.islice(source, _MOST_LINES):
+    for line in map(Line._make, itertools.islice(source, _MOST_LINES)):
         head.append(line)
-        rows, size = rows + is_row(line[1][:8192]), size + len(line[1])
+        rows, size = rows + is_row(line.text[:8192]), size + len(line.text)
         if rows == text_lines.HEAD_LINES or size > _MOST_CHARACTERS:
             break
     return head
@@ -62,9 +62,9 @@ class Table:
         with_units: bool = True,
     ) -> None:
         self._lines, self._score, self._is_given = lines, score, bool(header_line)
-        self._rest: Iterator[Line] = itertools.islice(lines, max((header_line or 0) - 1, 0), None)
+        self._rest = itertools.islice(lines, max((header_line or 0) - 1, 0), None)
         self._head = _window(self._rest)
-        head = [(number, text[:8192]) for number, text in self._head]
+        head = [Line(number, text[:8192]) for number, text in self._head]
         if not head:
             raise UserError(f"--header-line {header_line}: {lines.name} is not that long")
         found = None
@@ -80,39 +80,41 @@ class Table:
         self.labels: Cells = found.labels if found else []
         if found:
             self.header = found
-            self.preamble = [line for line in head if line[0] < found.first_row]
+            self.preamble = [line for line in head if line.number < found.first_row]
             texts = [text for _, text in head[len(self.preamble) :]]
-            self._body = Body(found, score, [*filter(row_test(texts), texts)], self.preamble)
-            self._sample = self._body.sample
+            self._filter = RowFilter(
+                found, score, [*filter(row_test(texts), texts)], self.preamble
+            )
+            self._sample = self._filter.sample
 
     def first_row(self) -> Cells:
         found = self.unnamed
-        return found.cut(dict(self._head)[found.first_row]) if found else []
+        return found.splitter(dict(self._head)[found.first_row]) if found else []
 
-    def numbers(self, used: Iterable[int], decimal: str | None) -> Numbers:
+    def numbers(self, used: Iterable[int], decimal: str | None) -> NumberFormat:
         if decimal:
-            return Numbers("," if decimal == "comma" else ".", groups=True)
+            return NumberFormat("," if decimal == "comma" else ".", groups=True)
         cells = (row[index] for index in used for row in self._sample if index < len(row))
-        return Numbers(decimal_mark(cells, self.header.cut.separator))
+        return NumberFormat(find_decimal_point(cells, self.header.splitter.separator))
 
-    def _whole_lines(self) -> Iterator[Line]:
+    def _whole_lines(self) -> Iterator[tuple[int, str]]:
         source = itertools.chain(self._head[len(self.preamble) :], self._rest)
-        ahead: collections.deque[Line] = collections.deque()
+        ahead: collections.deque[tuple[int, str]] = collections.deque()
         while entry := (ahead.popleft() if ahead else next(source, None)):
             number, line = entry
-            if line.count('"') % 2 and not self._body.is_comment(line):
+            if line.count('"') % 2 and not self._filter.is_comment(line):
                 ahead.extend(itertools.islice(source, _LINES_IN_A_CELL - len(ahead)))
                 line = self._closed(line, ahead)
             yield number, line
 
-    def _closed(self, line: str, ahead: collections.deque[Line]) -> str:
+    def _closed(self, line: str, ahead: collections.deque[tuple[int, str]]) -> str:
         """A quoted cell may run over several lines, but a stray quote must not swallow rows."""
         joined, width = line, alignment.usual_width(self._sample or [[]], len(self.labels))
         for count, (_, more) in enumerate(ahead, 1):
             joined += "\n" + more
             if more.count('"') % 2:
                 try:
-                    cells = split(joined, self.header.cut.separator, strict=True)
+                    cells = split(joined, self.header.splitter.separator, strict=True)
                 except csv.Error:
                     break
                 if len(cells) in (width, len(self.labels)):
@@ -135,7 +137,7 @@ class Table:
         width, problem = len(self.labels), ""
         if cells == [text_lines.TOO_LONG]:
             cells, problem = [], "line too long"
-        elif not self._body.is_whole(cells):
+        elif not self._filter.is_whole(cells):
             problem = "wrong number of cells"
         if number == self._lines.unterminated and (problem or self._cut_short(cells)):
             problem = "cut short"
@@ -147,7 +149,7 @@ class Table:
     def rows(self) -> Iterator[Record]:
         count = 0
         try:
-            for number, cells in self._body.samples(self._whole_lines()):
+            for number, cells in self._filter.samples(self._whole_lines()):
                 count += 1
                 yield self._record(number, cells)
         except OtherHeader as other:
@@ -159,10 +161,10 @@ class Table:
             raise UserError(f"{self._lines.name} has a header and no rows")
 
     def remarks(self) -> list[str]:
-        count, first = self._body.passed_over, self._body.first_passed_over
+        count, first = self._filter.skipped, self._filter.first_skipped
         width = len(self.labels)
-        rows = ((n, self.header.cut(text)) for n, text in self.preamble if is_row(text))
-        above = [n for n, cells in rows if len(cells) == width and values_in(cells[:1])]
+        rows = ((n, self.header.splitter(text)) for n, text in self.preamble if is_row(text))
+        above = [n for n, cells in rows if len(cells) == width and count_values(cells[:1])]
         return [
             *[f"lines that are not samples: {count} (first on line {first})"] * bool(count),
             *(f"warning: line {n} is like a row, but is above the header" for n in above[:1]),

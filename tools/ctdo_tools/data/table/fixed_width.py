@@ -3,8 +3,8 @@
 import itertools
 import re
 
-from ctdo_tools.data.table.cells import WORD, Cells, Cut
-from ctdo_tools.data.table.headings import is_unit, role_of
+from ctdo_tools.data.table.cells import WORD, Cells, Splitter
+from ctdo_tools.data.table.headings import is_unit, quantity_of
 
 Span = tuple[int, int]
 _WORD = re.compile(r'(?:"[^"]*"|[(\[][^)\]]{0,40}[)\]]|\S)+')
@@ -23,7 +23,7 @@ def _has_unit(word: str) -> bool:
 
 
 def _belong_together(left: str, right: str) -> bool:
-    """In a line of names or of units."""
+    """Return whether two words are surely parts of one name or one unit."""
     if _LINK.fullmatch(left) or _LINK.fullmatch(right):
         return True
     left = re.split("[_;]", left)[-1]
@@ -32,7 +32,7 @@ def _belong_together(left: str, right: str) -> bool:
 
 
 def _is_break(left: str, gap: str, right: str, names: bool) -> bool | None:
-    """Whether a new cell begins between two words, or None if they do not show."""
+    """Return whether a new cell begins between two words, or None if they do not show."""
     if names and right[0] in "([":
         return False
     if gap != " " or '"' in (left[-1], right[0]):
@@ -43,32 +43,37 @@ def _is_break(left: str, gap: str, right: str, names: bool) -> bool | None:
         return None
     if left[-1] in ";:" or _QUALIFIER.fullmatch(left) or right.lower() in ("deg", "°", "%"):
         return False
-    if is_unit(right) and (len(right) > 1 or (role_of(left) == "temperature" and len(left) > 1)):
+    if is_unit(right) and (
+        len(right) > 1 or (quantity_of(left) == "temperature" and len(left) > 1)
+    ):
         return False
-    if role_of(left) == "time":
-        return None if role_of(right) == "time" else True  # one name or two, as the cells have it
+    if quantity_of(left) == "time":
+        return (
+            None if quantity_of(right) == "time" else True
+        )  # one name or two, as the cells have it
     if _has_unit(left) or _WHOLE_NAME.fullmatch(left):
         return True
-    is_known = _QUALIFIER.fullmatch(right) or (len(right) > 1 and role_of(right))
-    return True if role_of(left) and is_known and not role_of(f"{left} {right}") else None
+    is_known = _QUALIFIER.fullmatch(right) or (len(right) > 1 and quantity_of(right))
+    return True if quantity_of(left) and is_known and not quantity_of(f"{left} {right}") else None
 
 
-def _column_spans(rows: list[str], cut: Cut, count: int) -> list[Span]:
-    """Where each column lies on the page, if the rows are padded so that they line up."""
+def _column_spans(rows: list[str], splitter: Splitter, count: int) -> list[Span]:
+    """Find where each column lies on the page, if the rows are padded to line up."""
     found = []
     for row in rows:
         spans = [word.span() for word in WORD.finditer(row)]
-        if cut.joined is not None and len(spans) > cut.joined + 1:
-            at = cut.joined
+        if splitter.joined is not None and len(spans) > splitter.joined + 1:
+            at = splitter.joined
             spans[at : at + 2] = [(spans[at][0], spans[at + 1][1])]
-        found += [spans] * (len(spans) == count and "\t" not in row and "  " in row)
+        if len(spans) == count and "\t" not in row and "  " in row:
+            found.append(spans)
     columns = [(min(a for a, _ in c), max(b for _, b in c)) for c in zip(*found, strict=True)]
     apart = all(left[1] < right[0] for left, right in itertools.pairwise(columns))
-    return columns if apart and cut.separator == " " else []
+    return columns if apart and splitter.separator == " " else []
 
 
 def _by_place(spans: list[Span], breaks: list[bool | None], columns: list[Span]) -> list[Span]:
-    """Each column's heading, if all of them begin, or all end, where their column does."""
+    """Find each column's heading, if all of them begin, or all end, where their column does."""
     for side in (1, 0):
         headings = [(0, 0)] * len(columns)
         order = list(enumerate(spans)) if side else list(enumerate(spans))[::-1]
@@ -76,11 +81,11 @@ def _by_place(spans: list[Span], breaks: list[bool | None], columns: list[Span])
         for at, span in order:
             first = first or span
             gap = at if side else at - 1
-            verdict = breaks[gap] if 0 <= gap < len(breaks) else True
+            is_break = breaks[gap] if 0 <= gap < len(breaks) else True
             near = [n for n, column in enumerate(columns) if abs(column[side] - span[side]) < 2]
-            if near and verdict is not False and headings[near[0]] == (0, 0):
+            if near and is_break is not False and headings[near[0]] == (0, 0):
                 headings[near[0]], first = (min(first[0], span[0]), max(first[1], span[1])), None
-            elif verdict:
+            elif is_break:
                 break
         else:
             return headings
@@ -88,7 +93,7 @@ def _by_place(spans: list[Span], breaks: list[bool | None], columns: list[Span])
 
 
 def _touching(line: str, columns: list[Span]) -> Cells:
-    """In columns of one width, a name that fills its own runs into the one before."""
+    """Split names that touch, as one that fills a fixed width runs into the one before."""
     ends = [0, *(end for _, end in columns)]
     cells = [line[start:end].lstrip() for start, end in itertools.pairwise(ends)]
     is_even = len({end - start for start, end in itertools.pairwise(ends)}) == 1
@@ -96,8 +101,10 @@ def _touching(line: str, columns: list[Span]) -> Cells:
     return cells if is_even and are_words and len(line.rstrip()) == ends[-1] else []
 
 
-def grouped(line: str, count: int, rows: list[str], cut: Cut, names: bool) -> Cells | None:
-    """`count` names or units, or None if there is no such grouping, or more than one."""
+def grouped(
+    line: str, count: int, rows: list[str], splitter: Splitter, names: bool
+) -> Cells | None:
+    """Group a line's words into `count` names or units. Return None unless one grouping fits."""
     words = list(_WORD.finditer(line))
     spans = [word.span() for word in words]
     pairs = list(itertools.pairwise(words))
@@ -109,10 +116,10 @@ def grouped(line: str, count: int, rows: list[str], cut: Cut, names: bool) -> Ce
     is_padded = 2 * sum(wide) > count
     if is_padded and names:  # one space then parts two names only if the second is a known one
         breaks = [
-            None if each and not is_wide and not role_of(b[0]) else each
+            None if each and not is_wide and not quantity_of(b[0]) else each
             for each, is_wide, (_, b) in zip(breaks, wide, pairs, strict=True)
         ]
-    columns = _column_spans(rows, cut, count)
+    columns = _column_spans(rows, splitter, count)
     if names and len(words) < count and (touching := _touching(line, columns)):
         return touching
     if words and (placed := _by_place(spans, breaks, columns)):
@@ -120,7 +127,7 @@ def grouped(line: str, count: int, rows: list[str], cut: Cut, names: bool) -> Ce
         return cells if all(cells) or not names else None
     sure = [bool(each) for each in breaks]
     dated = [
-        each or (each is None and role_of(a[0]) == "time")
+        each or (each is None and quantity_of(a[0]) == "time")
         for each, (a, _) in zip(breaks, pairs, strict=True)
     ]
     ways = [wide, sure, dated]

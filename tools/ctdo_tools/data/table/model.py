@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ctdo_tools.data.table.numbers import Numbers
+from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.quantities import Column
 
 Record = tuple[int, list[str], str]  # line number, a cell for each column, and what is wrong
@@ -24,7 +24,9 @@ class Sheet:
     kind: str
     columns: list[Column]
     records: Iterator[Record]
-    numbers: Callable[[list[int]], Numbers] = lambda _: Numbers()  # for the columns in use
+    numbers: Callable[[list[int]], NumberFormat] = lambda _: (
+        NumberFormat()
+    )  # for the columns in use
     first_wins: bool = False  # two columns of a kind are settled by their order
     marks: dict[int, Marks] = field(default_factory=dict)  # by the index of the values
     flags_column: int | None = None  # that has ctdo's own flags

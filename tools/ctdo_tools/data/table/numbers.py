@@ -1,4 +1,4 @@
-"""Cells to numbers: decimal points or commas, digit groups, and the marks for a missing value."""
+"""Cells to numbers: decimal points or commas, digit groups, and the codes for a missing value."""
 
 import math
 import re
@@ -15,8 +15,8 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,' \u00a0\u202f’]\d{3})+(\.\d*)?")
 _SWAP = str.maketrans(",.", ".,")
 
 
-def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
-    """What a sample of numeric cells shows. 1,234 alone could be a thousand or one."""
+def find_decimal_point(cells: Iterable[str], delimiter: str) -> str:
+    """Return "." or ",", as the cells show. 1,234 alone could be a thousand or one."""
     sure, unsure = {".": 0, ",": 0}, {}
     for cell in cells:
         if found := re.fullmatch(r"[-+]?[\d.,]*([.,])\d+([eE][-+]?\d+)?", cell):
@@ -33,21 +33,24 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     raise UserError(f"{unsure[',']} could have a decimal comma or digit groups: give --decimal")
 
 
-class Numbers:
-    """`groups` lets 1,234 be a thousand. Without it that needs decimals or a second group."""
+class NumberFormat:
+    """How a file writes its numbers.
 
-    def __init__(self, mark: str = ".", groups: bool = False, missing: float = math.nan) -> None:
-        self.comma, self._groups, self._missing = mark == ",", groups, _MISSING | {missing}
+    `groups` lets 1,234 be a thousand. Without it, that needs decimals or a second group.
+    """
+
+    def __init__(self, point: str = ".", groups: bool = False) -> None:
+        self.comma, self._groups = point == ",", groups
 
     def read(self, cell: str) -> float:
-        """NaN for a missing value, and ValueError for what is not a number."""
+        """Return a cell's number, or NaN if it is missing. Raise ValueError for other text."""
         if self.comma:
             cell = cell.translate(_SWAP)
         try:
             value = float(cell.replace("_", "?"))
         except ValueError:
             value = self._unusual(unicodedata.normalize("NFKC", cell).replace("\u2212", "-"))
-        return math.nan if value in self._missing else value
+        return math.nan if value in _MISSING else value
 
     def _unusual(self, cell: str) -> float:
         if cell.lower() in _MISSING_WORDS:
@@ -59,7 +62,7 @@ class Numbers:
         return float(cell)
 
     def with_point(self, cell: str) -> str:
-        """A cell that passes through: a number gets a decimal point, and text stays as it is."""
+        """Give a number a decimal point, and leave any other cell as it is."""
         if self.comma and "," in cell and NUMBER.fullmatch(swapped := cell.translate(_SWAP)):
             return swapped
         return cell

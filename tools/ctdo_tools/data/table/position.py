@@ -1,4 +1,4 @@
-"""Where a file's header says that it was taken."""
+"""The latitude and longitude that a file's header gives."""
 
 import math
 import re
@@ -19,7 +19,7 @@ def _degrees(head: list[str], name: str, sides: str, most: int) -> float:
 
 
 def stated_in(head: list[str]) -> tuple[float, float]:
-    """Degrees north and east, or NaN."""
+    """Return the degrees north and east that these lines state, or NaN for both."""
     latitude, longitude = (_degrees(head, *axis) for axis in _AXES)
     is_known = math.isfinite(latitude + longitude) and (latitude or longitude)
     return (latitude, longitude) if is_known else (math.nan, math.nan)

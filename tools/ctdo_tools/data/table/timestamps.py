@@ -6,8 +6,9 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from ctdo_tools.common.dates import is_date, is_date_or_time, is_time
 from ctdo_tools.data.recording import ELAPSED, Time, time_of
-from ctdo_tools.data.table.cells import is_date, is_moment, is_number, is_time
+from ctdo_tools.data.table.cells import is_number
 from ctdo_tools.data.table.quantities import Column
 
 SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
@@ -105,7 +106,7 @@ def find(
 ) -> Times | None:
     """A date and time are known by their cells, and a count of seconds by its name."""
     rows = rows[:: 1 + len(rows) // 50]
-    ranked = sorted(columns, key=lambda c: (c.role != "time", not _ZONE.search(c.label)))
+    ranked = sorted(columns, key=lambda c: (c.quantity != "time", not _ZONE.search(c.label)))
     dates = [column for column in ranked if _usually(is_date, column, rows)]
     clocks = [column for column in ranked if _usually(is_time, column, rows)]
     for column in [named] if named else ranked:
@@ -114,7 +115,7 @@ def find(
             return _dated([column, nearest], rows, order)
         if column in clocks and dates and named:
             return _dated([dates[0], column], rows, order)
-        if column not in dates + clocks and _usually(is_moment, column, rows):
+        if column not in dates + clocks and _usually(is_date_or_time, column, rows):
             return _dated([column], rows, order)
-    counts = [named] if named else [column for column in ranked if column.role == "time"]
+    counts = [named] if named else [column for column in ranked if column.quantity == "time"]
     return next((_counted(c, rows, unit) for c in counts if _usually(is_number, c, rows)), None)

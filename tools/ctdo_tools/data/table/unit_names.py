@@ -84,11 +84,11 @@ _SPELT_OUT = re.compile(
 def _symbol(found: re.Match[str]) -> str:
     cubic, prefix, letter, word = found.groups()
     symbol = next(symbol for words, symbol in _SYMBOLS.items() if re.fullmatch(words, word))
-    return _PREFIXES.get(prefix, letter or "") + symbol + "3" * bool(cubic)
+    return _PREFIXES.get(prefix, letter or "") + symbol + ("3" if cubic else "")
 
 
-def squashed(text: str) -> str:
-    """Lower case, with units as their symbols, and with no spaces or punctuation."""
+def normalised(text: str) -> str:
+    """Put text in lower case, with units as their symbols, and no spaces or punctuation."""
     text = unicodedata.normalize("NFKC", text).lower().replace("_", " ")
     text = re.sub(r"[μæ]", "u", text)  # æ is µ from a DOS code page
     text = re.sub(r"percent|pct", "%", text.replace("σ", "sigma").replace("θ", "theta"))
@@ -97,14 +97,15 @@ def squashed(text: str) -> str:
     return re.sub(r"[^a-z0-9%]", "", text)
 
 
-def unit_of(role: str, text: str) -> str | None:
+def unit_of(quantity: str, text: str) -> str | None:
+    """Return ctdo's name for the unit of `quantity` that the text spells, if it is one."""
     if re.search(r"\?|\ufffd", text):  # a lost µ would leave another unit
-        return None if role != "temperature" else unit_of(role, re.sub(r"\W", "", text))
-    return UNITS[role].get(re.sub(f"^{AROUND}|{AROUND}$", "", squashed(text)))
+        return None if quantity != "temperature" else unit_of(quantity, re.sub(r"\W", "", text))
+    return UNITS[quantity].get(re.sub(f"^{AROUND}|{AROUND}$", "", normalised(text)))
 
 
-def roles_of(text: str) -> set[str]:
-    """What can be measured in this unit."""
-    if re.fullmatch("(?:its|ipts)(?:90|68)", squashed(text)):
+def quantities_of(text: str) -> set[str]:
+    """Return the quantities that can be measured in this unit."""
+    if re.fullmatch("(?:its|ipts)(?:90|68)", normalised(text)):
         return {"temperature"}
-    return {role for role in UNITS if unit_of(role, text) is not None}
+    return {quantity for quantity in UNITS if unit_of(quantity, text) is not None}

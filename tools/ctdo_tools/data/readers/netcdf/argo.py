@@ -4,9 +4,9 @@ import numpy as np
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.readers.netcdf.variables import Places, Variable
+from ctdo_tools.data.table.column_names import aliases
 
-# CNDC is not here: it is often left as measured, while PSAL is corrected for drift.
-INPUTS = {"PRES": "sea pressure", "TEMP": "temperature", "PSAL": "salinity", "DOXY": "oxygen"}
+INPUTS = {name.upper(): words for name, words in aliases("argo").items()}
 _OF_A_PROFILE = ("PLATFORM_NUMBER", "CYCLE_NUMBER", "DIRECTION", "JULD", "LATITUDE", "LONGITUDE")
 
 

@@ -5,26 +5,10 @@ import re
 
 from ctdo import units
 from ctdo_tools.data.readers.netcdf.variables import Variable
+from ctdo_tools.data.table.column_names import aliases
 from ctdo_tools.data.table.quantities import Column, recognise
 
-# CF's sea_water_pressure includes the air, but most files use it for sea pressure.
-_STANDARD_NAMES = {
-    "sea_water_temperature": "temperature",
-    "sea_water_electrical_conductivity": "conductivity",
-    "sea_water_electrical_conductivity_at_reference_temperature": "specific conductance",
-    "sea_water_pressure": "pressure",
-    "sea_water_pressure_due_to_sea_water": "sea pressure",
-    "sea_water_practical_salinity": "salinity",
-    "sea_water_salinity": "salinity",
-    "sea_water_sigma_t": "sigma-t",
-    "sea_water_sigma_theta": "sigma-theta",
-    "sea_water_density": "density",
-    "moles_of_oxygen_per_unit_mass_in_sea_water": "oxygen",
-    "mole_concentration_of_dissolved_molecular_oxygen_in_sea_water": "oxygen",
-    "mass_concentration_of_oxygen_in_sea_water": "oxygen",
-    "volume_fraction_of_oxygen_in_sea_water": "oxygen",
-    "fractional_saturation_of_oxygen_in_sea_water": "oxygen saturation",
-}
+_STANDARD_NAMES = aliases("cf")
 _OTHER_QUANTITY = {
     "temperature": r"potential|conservative|\bair\b|atmospher|internal",
     "salinity": r"absolute|preformed|reference salinity",
@@ -59,14 +43,14 @@ def _words(variable: Variable) -> str:
         names = [variable.stored.name, variable.text("long_name")]
     else:
         return ""  # such as a calibration's t0
-    return next((name for name in names if name and recognise(0, "", words=name).role), "")
+    return next((name for name in names if name and recognise(0, "", words=name).quantity), "")
 
 
-def _rescale(variable: Variable, role: str | None) -> None:
+def _rescale(variable: Variable, quantity: str | None) -> None:
     if variable.text("standard_name").startswith("fractional_") and variable.units == "1":
-        role = "fraction"
+        quantity = "fraction"
     spelt = re.sub(r"[^a-z3]", "", variable.units.lower()).replace("mole", "mol")
-    if not re.match(r"\d.", variable.units) and (found := _RESCALED.get((str(role), spelt))):
+    if not re.match(r"\d.", variable.units) and (found := _RESCALED.get((str(quantity), spelt))):
         variable.units, variable.gain = found
 
 
@@ -75,31 +59,35 @@ def column_of(variable: Variable, words: str | None = None) -> Column:
     if variable.is_text or variable.is_time:
         return Column(0, variable.name)
     words = _words(variable) if words is None else words
-    role = recognise(0, "", words=words).role if words else None
-    _rescale(variable, role)
+    quantity = recognise(0, "", words=words).quantity if words else None
+    _rescale(variable, quantity)
     unit = variable.units
     label = f"{variable.name} ({unit})" if unit not in ("", "1") else variable.name
     described = f"{variable.text('long_name') or variable.name}".lower().replace("_", " ")
-    if not role or re.search(_OTHER_QUANTITY.get(role, "(?!)"), described):
+    if not quantity or re.search(_OTHER_QUANTITY.get(quantity, "(?!)"), described):
         return Column(0, label)
-    if role == "conductivity" and re.search(r"specific|\b25\b", described):
+    if quantity == "conductivity" and re.search(r"specific|\b25\b", described):
         words = "specific conductance"
-    if role == "pressure" and words != "sea pressure" and "absolute" in described:
+    if quantity == "pressure" and words != "sea pressure" and "absolute" in described:
         words = "absolute pressure"
     column = recognise(0, label, words=f"{words} ({unit})" if unit else words)
-    if column.role == "pressure":
+    if column.quantity == "pressure":
         # A valid_min of 0 is usual, and so is a sensor that reads a little under it on deck.
         variable.slack = _BELOW_THE_SURFACE_DBAR / units.PRESSURE.get(str(column.unit), 1.0)
     scale = f"{described} {variable.text('reference_scale')} {variable.text('scale')}"
     is_old = bool(re.search(r"(?i)ts\W?68", scale)) and not re.search(r"(?i)ts\W?90", scale)
-    return dataclasses.replace(column, ipts68=True) if is_old and role == "temperature" else column
+    return (
+        dataclasses.replace(column, ipts68=True)
+        if is_old and quantity == "temperature"
+        else column
+    )
 
 
 def with_sensors(found: dict[Variable, Column]) -> dict[Variable, Column]:
     """TEMP and TEMP2 are a first and a second sensor. Between unlike names, the user chooses."""
     numbered = dict(found)
-    for role in {column.role for column in found.values()} - {None}:
-        alike = [each for each, column in found.items() if column.role == role]
+    for quantity in {column.quantity for column in found.values()} - {None}:
+        alike = [each for each, column in found.items() if column.quantity == quantity]
         stems = {each: re.sub(r"_?[12]$", "", each.name) for each in alike}
         if len(alike) > 1 and len(set(stems.values())) == 1:
             for each, stem in stems.items():

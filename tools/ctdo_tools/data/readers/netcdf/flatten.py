@@ -39,7 +39,7 @@ class Table:
         self._grid = self._best_grid(found, chosen)
         if not self._grid.size:
             raise UserError(f"{name} has variables and no values")
-        measured = [v for v, c in found.items() if c.role in _MEASURED or v in chosen]
+        measured = [v for v, c in found.items() if c.quantity in _MEASURED or v in chosen]
         for each in measured:
             if not self._grid.holds(each):
                 self.took.append(f"not used: {each.name!r} has other dimensions")
@@ -76,7 +76,7 @@ class Table:
         for at, column in enumerate(self.columns):
             if self._variables[at] is time:
                 self.columns[at] = Column(at, column.label, "time", "UTC")
-            elif column.role == "time":
+            elif column.quantity == "time":
                 self.columns[at] = Column(at, column.label)
 
     def _is_worth_a_column(self, variable: Variable) -> bool:
@@ -93,15 +93,15 @@ class Table:
         numeric = [each for each in found if not each.is_text]
         if not numeric:
             raise UserError(f"{self._name} has no variable of numbers")
-        measured = [each for each in numeric if found[each].role in _MEASURED]
+        measured = [each for each in numeric if found[each].quantity in _MEASURED]
         models = {frozenset(v.dimensions): v for v in reversed(chosen + measured or numeric)}
         grids = [Grid(model, found) for model in models.values()]
         if not chosen and not measured:
             return max(grids, key=lambda grid: grid.size)
 
         def rank(grid: Grid) -> tuple[int, bool, int]:
-            roles = {found[each].role for each in measured if grid.holds(each)}
-            return sum(map(grid.holds, chosen)), "temperature" in roles, len(roles)
+            quantities = {found[each].quantity for each in measured if grid.holds(each)}
+            return sum(map(grid.holds, chosen)), "temperature" in quantities, len(quantities)
 
         best = [grid for grid in grids if rank(grid) == max(map(rank, grids))]
         if chosen:
@@ -111,7 +111,8 @@ class Table:
         if rival := next((grid for grid in best if not widest.holds(grid.model)), None):
             first, second = (
                 next(
-                    (v for v in measured if g.holds(v) and found[v].role == "temperature"), g.model
+                    (v for v in measured if g.holds(v) and found[v].quantity == "temperature"),
+                    g.model,
                 )
                 for g in (widest, rival)
             )

@@ -100,9 +100,9 @@ def _with_pressure(
     sheet: Sheet, settings: Settings, sure: bool, arguments: argparse.Namespace
 ) -> argparse.Namespace:
     """With no pressure sensor, the instrument itself uses its reference pressure."""
-    roles = {column.role for column in sheet.columns}
+    quantities = {column.quantity for column in sheet.columns}
     given = arguments.pressure is not None or arguments.pressure_column
-    if given or "pressure" in roles or not sure or settings.has("pressure"):
+    if given or "pressure" in quantities or not sure or settings.has("pressure"):
         return arguments
     if settings.reference_dbar is not None:
         arguments = copy.copy(arguments)

@@ -66,11 +66,11 @@ class Settings:
             return None
         return False
 
-    def unit(self, role: str) -> str | None:
+    def unit(self, quantity: str) -> str | None:
         """Older firmware has no choice of units, and names none."""
-        text = self._find(rf"^output {role}, *(\S+)", rf"<{role}Units>([^<]+)")
+        text = self._find(rf"^output {quantity}, *(\S+)", rf"<{quantity}Units>([^<]+)")
         usual = {"temperature": "C", "conductivity": "S/m", "pressure": "dbar"}
-        return recognise(0, f"{role} ({text})", role).unit if text else usual.get(role)
+        return recognise(0, f"{quantity} ({text})", quantity).unit if text else usual.get(quantity)
 
 
 def _fits(settings: Settings, places: list[int], values: list[float]) -> list[tuple[str, ...]]:

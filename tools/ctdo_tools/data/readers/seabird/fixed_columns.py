@@ -10,7 +10,7 @@ from ctdo_tools.data.mapping import to_rows
 from ctdo_tools.data.readers.seabird.variables import column_of, is_aanderaa
 from ctdo_tools.data.recording import Source
 from ctdo_tools.data.table.model import Record, Sheet
-from ctdo_tools.data.table.numbers import NUMBER, Numbers
+from ctdo_tools.data.table.numbers import NUMBER, NumberFormat
 from ctdo_tools.data.table.quantities import Column
 
 WIDTH = 11
@@ -57,13 +57,13 @@ def source(
 ) -> Source:
     in_use: list[int] = []
 
-    def numbers(used: list[int]) -> Numbers:
+    def numbers(used: list[int]) -> NumberFormat:
         in_use.extend(used)
-        return Numbers("," if arguments.decimal == "comma" else ".")
+        return NumberFormat("," if arguments.decimal == "comma" else ".")
 
     traits = {"binned"} if binned else set()
     result = to_rows.read(Sheet(kind, found, records, numbers, True, traits=traits), arguments)
-    optodes = [at for at in in_use if found[at].role == "oxygen" and is_aanderaa(*names[at])]
+    optodes = [at for at in in_use if found[at].quantity == "oxygen" and is_aanderaa(*names[at])]
     if optodes and arguments.optode_salinity is None:
         result.took.append(
             f"{names[optodes[0]][0]!r} is an Aanderaa optode's, taken as already compensated for "

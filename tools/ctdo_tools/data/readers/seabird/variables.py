@@ -4,7 +4,7 @@ import dataclasses
 import re
 from collections.abc import Callable
 
-from ctdo_tools.data.table.aliases import NO_INPUT, sea_bird_words
+from ctdo_tools.data.table.column_names import seabird_words
 from ctdo_tools.data.table.quantities import Column, recognise
 
 _NO_INPUT = re.compile(
@@ -38,7 +38,7 @@ def _described(index: int, name: str, description: str) -> Column:
 
 def _other_sensor(column: Column, description: str) -> Column:
     """One that only its description shows."""
-    if column.role in _OXYGEN and not column.unit:
+    if column.quantity in _OXYGEN and not column.unit:
         return Column(column.index, column.label)
     # After the usual sensors, so that an SBE 38 is not taken for the CTD's own thermometer.
     sensor = 3 if re.search(r",\s*2\s*(\[|$)", description) else 2
@@ -47,10 +47,13 @@ def _other_sensor(column: Column, description: str) -> Column:
 
 def _agreed(named: Column, described: Column, warn: Callable[[str], None]) -> Column:
     label = named.label
-    if described.role and described.role != named.role:
-        if {named.role, described.role} <= {*_OXYGEN} and not described.unit:
+    if described.quantity and described.quantity != named.quantity:
+        if {named.quantity, described.quantity} <= {*_OXYGEN} and not described.unit:
             return named
-        warn(f"{label!r} is {named.role} by its name, and {described.role} by its description")
+        warn(
+            f"{label!r} is {named.quantity} by its name, "
+            f"and {described.quantity} by its description"
+        )
         return Column(named.index, label)
     if not described.unit:
         return named
@@ -66,7 +69,7 @@ def _agreed(named: Column, described: Column, warn: Callable[[str], None]) -> Co
 
 
 def _scaled(column: Column, description: str, named: bool, warn: Callable[[str], None]) -> Column:
-    if column.role != "temperature" or not (scale := _SCALE.search(description)):
+    if column.quantity != "temperature" or not (scale := _SCALE.search(description)):
         return column
     ipts68 = scale[1] == "68"
     if named and ipts68 != column.ipts68:
@@ -80,9 +83,9 @@ def _scaled(column: Column, description: str, named: bool, warn: Callable[[str],
 
 def column_of(index: int, name: str, description: str, warn: Callable[[str], None]) -> Column:
     """A column in doubt loses its unit or its role, so that the user is asked for it."""
-    words = "pressure [dbar]" if name.lower() == "pr" else sea_bird_words(name)
+    words = "pressure [dbar]" if name.lower() == "pr" else seabird_words(name)
     description = description.lower()
-    if words == NO_INPUT:
+    if words == "":
         return Column(index, name)
     if _NO_INPUT.search((description or name.lower()).partition("[")[0]):
         if words:
