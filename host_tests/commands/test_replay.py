@@ -229,7 +229,7 @@ def test_kernel_and_check(ctdo):
     [
         (["--kernel", "fpu"], "--on m4f"),
         (["--check", "density=1"], "can be compared in"),
-        (["--calibration", CAST], "does not apply"),
+        (["--calibration", ROOT / "boards/rpi_pico/config.py"], "does not apply"),
         (["--output", CAST], "the file being read"),
         (["--plot", "a.doc"], ".png"),
     ],

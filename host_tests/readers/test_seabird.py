@@ -1,13 +1,12 @@
 """Sea-Bird's files. Expected values are from the cases' README, which took them from gsw."""
 
-import argparse
 from datetime import datetime
 
 import pytest
 from pytest import approx
 
-from ctdo_tools.commands.input_options import add_arguments
 from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers import seabird
 from ctdo_tools.data.readers.seabird.variables import column_of
 from ctdo_tools.data.table.quantities import recognise
@@ -39,9 +38,8 @@ def replay(ctdo, tmp_path):
 def times(tmp_path):
     def read(text):
         (tmp_path / "a").write_text(text, encoding="utf-8")
-        add_arguments(parser := argparse.ArgumentParser())
         with Lines(str(tmp_path / "a")) as lines:
-            source = seabird.read(lines, parser.parse_args(["a"]))
+            source = seabird.read(lines, ReadOptions())
             return [source.time[1](row.cells) for row in source.rows]
 
     return read

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, cast
 
 from ctdo import compute, quality
 from ctdo.instrument.pipeline import Pipeline
-from ctdo_tools.commands import options
+from ctdo_tools.commands import input_options, options
 from ctdo_tools.common import dates
 from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
@@ -23,7 +23,6 @@ from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.logs import discovery, sentences
 from ctdo_tools.data.logs.stream import Entry, Records
 from ctdo_tools.data.logs.utc import Dated
-from ctdo_tools.data.table import delimited
 
 if TYPE_CHECKING:
     from ctdo._types import Settings
@@ -61,16 +60,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--oxygen-column", metavar="NAME")
     add("--calibration", type=Path, metavar="FILE", help="other settings, as for ctdo replay")
     add("--optode-salinity", type=options.between(0, 42), metavar="S", help="as for ctdo replay")
-    delimited.add_arguments(parser)
-    parser.set_defaults(salinity=None, pressure=None, air_pressure=None, altitude=None)
+    input_options.add_text_format(parser)
 
 
 def _records(arguments: argparse.Namespace) -> Iterator[Dated[Entry]]:
+    how = input_options.read_options(arguments)
     with contextlib.ExitStack() as stack:
         if discovery.are_several(arguments.logs):
-            records = Records(discovery.find(arguments.logs, None), arguments)
+            records = Records(discovery.find(arguments.logs, None), how)
         else:
-            records = Records(stack.enter_context(Lines(arguments.logs[0], None)), arguments)
+            records = Records(stack.enter_context(Lines(arguments.logs[0], None)), how)
         yield from records
     if records.advice:
         note(records.advice)

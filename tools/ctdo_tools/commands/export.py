@@ -7,8 +7,7 @@ import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 
-from ctdo_tools.commands import input_options as replay_arguments
-from ctdo_tools.commands import options
+from ctdo_tools.commands import input_options, options
 from ctdo_tools.common.console import note, progress
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import replacing
@@ -71,8 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="in a cast, how much older oxygen is than its record says (default: by the CTD)",
     )
     add("--bursts", action="store_true", help="a median, a spread and a count for each burst")
-    replay_arguments.add_reading(parser)
-    parser.set_defaults(kernel="full")
+    input_options.add_arguments(parser)
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -85,7 +83,7 @@ def _check(arguments: argparse.Namespace) -> None:
         raise UserError("--bursts and --as series do not go with --bin or --as profiles")
     if 0 < (arguments.bin or 0) < 0.001:
         raise UserError("--bin must be at least 0.001 dbar, or 0")
-    readers.refuse_to_overwrite(arguments.file, arguments.output)
+    input_options.refuse_to_overwrite(arguments.file, arguments.output)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -100,7 +98,8 @@ def run(arguments: argparse.Namespace) -> int:
         draft = stack.enter_context(replacing(arguments.output))
         draft.touch()  # a folder that cannot be written to is found before the long wait
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        data = pipeline.made(readers.open_files(stack, arguments), arguments, folder)
+        opened = readers.open_files(stack, arguments.file, input_options.read_options(arguments))
+        data = pipeline.made(opened, arguments, folder)
         if not is_csv:
             write_netcdf.check(data)
         with progress("writing", total=len(data.store["utc"]), unit=" rows") as bar:

@@ -4,12 +4,11 @@ import argparse
 import json
 import statistics
 
-from ctdo_tools.commands import options
+from ctdo_tools.commands import input_options, options
 from ctdo_tools.common.console import note, printable
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import aligned
 from ctdo_tools.data.calibration import bath
-from ctdo_tools.data.table import delimited
 
 _FEWEST_ROWS = 5
 
@@ -34,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SD",
         help="reject points past this many standard deviations (default 2.5)",
     )
-    delimited.add_arguments(parser)
+    input_options.add_text_format(parser)
 
 
 def _term(names: list[str], powers: tuple[int, ...]) -> str:

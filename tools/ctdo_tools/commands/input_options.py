@@ -1,50 +1,52 @@
-"""The options of `ctdo replay`."""
+"""The flags that say how to read a file, and how they become `ReadOptions`."""
 
 import argparse
+import ast
+import dataclasses
 from pathlib import Path
+from typing import Any
 
-from ctdo import kernels
+from ctdo.instrument import settings
 from ctdo_tools.commands import options
-from ctdo_tools.data.analysis import summary
-from ctdo_tools.data.mapping.infer import TRUE_ALREADY
+from ctdo_tools.common.encodings import read_source
+from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.logs import discovery
 from ctdo_tools.data.mapping.select import QUANTITIES, WITH_UNITS, flag
+from ctdo_tools.data.options import ALREADY_COMPENSATED, NO_HEADER, ReadOptions
 from ctdo_tools.data.readers import serial_capture
-from ctdo_tools.data.table import delimited, timestamps
-from ctdo_tools.targets import registry
+from ctdo_tools.data.table import timestamps
 
 
 def _header_line(text: str) -> int:
     if text.lower() != "none" and not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is not a line's number, or none")
-    return int(text) if text.isdecimal() else delimited.ABSENT
+    return int(text) if text.isdecimal() else NO_HEADER
 
 
 def _coefficient(text: str) -> float:
-    return options.number(text) and options.between(0.01, 0.03)(text)
+    return 0.0 if options.number(text) == 0 else options.between(0.01, 0.03)(text)
 
 
 def _optode_salinity(text: str) -> float:
-    return TRUE_ALREADY if text.lower() == "none" else options.between(0, 42)(text)
+    return ALREADY_COMPENSATED if text.lower() == "none" else options.between(0, 42)(text)
+
+
+def _driver_setting(text: str) -> tuple[str, Any]:
+    name, _, value = text.partition("=")
+    try:
+        return name, ast.literal_eval(value)
+    except (ValueError, SyntaxError):
+        return name, value
+
+
+def add_text_format(parser: argparse._ActionsContainer) -> None:
+    """Add the flags for a text file's encoding and decimal point."""
+    parser.add_argument("--encoding", help="default: by its BOM, else UTF-8, else Windows-1252")
+    parser.add_argument("--decimal", choices=("point", "comma"), help="if the file does not show")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--on", default="cpython", metavar="TARGET", help=registry.HELP)
-    add("--kernel", default="full", help=f"{', '.join(kernels.NAMES)}, or a file from ctdo tables")
-    add("-o", "--output", type=Path, metavar="FILE", help="write the CSV here")
-    add("--plot", type=Path, metavar="FILE", help="draw a .png, .svg or .pdf")
-    add("--against", choices=("pressure", "time"), help="the plot's axis (default: by the data)")
-    add(
-        "--check",
-        type=summary.tolerances,
-        metavar="TOLERANCE",
-        help="exit with 1 past this difference: 0.001, or salinity=0.0002,o2_sat_pct=0.005",
-    )
-    add_reading(parser)
-
-
-def add_reading(parser: argparse.ArgumentParser) -> None:
-    """The files, and all that says how to read them."""
+    """Add the files, and every flag that says how to read them."""
     add = parser.add_argument
     add(
         "file",
@@ -68,7 +70,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--time-unit", choices=timestamps.SECONDS, help="of a time that is a number")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="if the dates do not show it")
     add("--header-line", type=_header_line, metavar="N", help="the line with the names, or none")
-    add("--ignore-marks", action="store_true", help="compute rows that the file marks as bad")
+    add("--ignore-marks", action="store_true", help="compute rows that the file flags as bad")
     add("--secondary", action="store_true", help="take the second set of sensors")
     add("--ipts68", action="store_true", help="temperature is on IPTS-68")
     add("--pressure-is", choices=("sea", "absolute"), help="absolute includes the atmosphere")
@@ -86,7 +88,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         "none if a table's is compensated already",
     )
     add("--sheet", metavar="NAME", help="the sheet of an .xlsx (default: the one with the data)")
-    delimited.add_arguments(group)
+    add_text_format(group)
 
     add = parser.add_argument_group("serial captures").add_argument
     add(
@@ -95,7 +97,54 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         help="the driver, where the lines do not show it",
     )
     add("--fields", metavar="A,B,...", help="what a line holds, as the driver's `fields`")
-    add("--set", action="append", default=[], metavar="NAME=VALUE", help="a driver's setting")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        type=_driver_setting,
+        metavar="NAME=VALUE",
+        help="a driver's setting",
+    )
 
     add = parser.add_argument_group("the instrument's log").add_argument
     add("--calibration", type=Path, metavar="FILE", help="a config.py, or some of its settings")
+
+
+def _calibration(path: Path) -> dict[str, Any]:
+    """Load a board's whole config, or a few of its settings."""
+    from ctdo_tools.device.config import run_config  # its mocks take 10 MB and a while to import
+
+    names = run_config.run(read_source(path), path)
+    try:
+        found = dict(settings.read(names)[0]) if "SENSORS" in names else settings.given(names)
+        if "altitude_m" in found:
+            found.setdefault("air_hpa", None)
+            settings.settle_air(found)
+    except ValueError as error:
+        raise UserError(f"{path}: {error}") from error
+    if not found:
+        raise UserError(f"{path} sets nothing: it needs CALIBRATION, OXYGEN_GAIN or the like")
+    return found
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    """Turn whichever of these flags a command has into `ReadOptions`."""
+    names = {field.name for field in dataclasses.fields(ReadOptions)}
+    given = {name: value for name, value in vars(arguments).items() if name in names}
+    given["set"] = dict(given.get("set", ())) or None
+    if given.get("calibration"):
+        given["calibration"] = _calibration(given["calibration"])
+    if "altitude" in arguments:
+        given["air_hpa"] = options.air_hpa(arguments)
+    return ReadOptions(**given)
+
+
+def refuse_to_overwrite(names: list[str], *outputs: Path | None) -> None:
+    """Raise UserError if an output is one of the files to be read."""
+    if discovery.are_several(names):
+        inputs = discovery.paths(names)
+    else:  # the shell may have opened a file as standard input
+        inputs = [Path("/dev/stdin" if names == ["-"] else names[0])]
+    for path in filter(None, outputs):
+        if path.exists() and any(each.is_file() and path.samefile(each) for each in inputs):
+            raise UserError(f"{path} is the file being read: name another for the output")

@@ -3,14 +3,15 @@
 import argparse
 import contextlib
 import csv
+import dataclasses
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TextIO
 
-from ctdo import quality
-from ctdo_tools.commands.input_options import add_arguments as add_arguments
+from ctdo import kernels, quality
+from ctdo_tools.commands import input_options, options
 from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import as_text, replacing
@@ -31,6 +32,31 @@ _IN_C = (
     "  not in C, but on CPython where the file needs them: units, calibration, oxygen from phase,"
     "\n    air pressure, profiling corrections, quality tests, sigma-theta and in-situ density"
 )
+
+
+def _tolerances(text: str) -> dict[str, float]:
+    """Parse `0.001` for every quantity, or `salinity=0.0002,o2_sat_pct=0.005` for those named."""
+    pairs = (part.rpartition("=") for part in text.split(","))
+    found = {name.strip(): options.number(value) for name, _, value in pairs}
+    if min(found.values()) < 0:
+        raise argparse.ArgumentTypeError("a tolerance cannot be negative")
+    return found
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--on", default="cpython", metavar="TARGET", help=registry.HELP)
+    add("--kernel", default="full", help=f"{', '.join(kernels.NAMES)}, or a file from ctdo tables")
+    add("-o", "--output", type=Path, metavar="FILE", help="write the CSV here")
+    add("--plot", type=Path, metavar="FILE", help="draw a .png, .svg or .pdf")
+    add("--against", choices=("pressure", "time"), help="the plot's axis (default: by the data)")
+    add(
+        "--check",
+        type=_tolerances,
+        metavar="TOLERANCE",
+        help="exit with 1 past this difference: 0.001, or salinity=0.0002,o2_sat_pct=0.005",
+    )
+    input_options.add_arguments(parser)
 
 
 def _heading(source: Source) -> list[str]:
@@ -87,10 +113,15 @@ def _write(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    readers.refuse_to_overwrite(arguments.file, arguments.output, arguments.plot)
+    input_options.refuse_to_overwrite(arguments.file, arguments.output, arguments.plot)
     figure = arguments.plot and new_figure(arguments.plot, 1, 1)
     with contextlib.ExitStack() as stack:
-        source, name, share_read, _ = readers.open_files(stack, arguments)
+        how = dataclasses.replace(input_options.read_options(arguments), with_times=bool(figure))
+        source, name, share_read, _ = readers.open_files(stack, arguments.file, how)
+        if "from salinity" in source.traits and arguments.kernel != "full":
+            raise UserError(
+                "--kernel starts from conductivity, and this replay starts from salinity"
+            )
         if arguments.check:
             summary.can_check(source, arguments.check)
         output: TextIO = sys.stdout

@@ -4,7 +4,7 @@ import argparse
 import math
 from pathlib import Path
 
-from ctdo import scales, units
+from ctdo import constants, scales, units
 from ctdo.solubility import FITS, Fit
 from ctdo_tools.commands import options
 from ctdo_tools.common.console import note
@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
         fit = Fit(arguments.fit, arguments.unit)
     except ValueError as error:
         raise UserError(f"--{error}") from error
-    air_hpa = options.air_hpa(arguments)
+    air_hpa = options.air_hpa(arguments) or constants.ATMOSPHERE_HPA
     temperatures, columns = arguments.temperature, arguments.salinity or arguments.chlorinity
     salinities = arguments.salinity or [scales.salinity_from_chlorinity(c) for c in columns or ()]
     if arguments.compare:

@@ -1,10 +1,8 @@
 """What goes to standard error at the end, and the verdict of --check."""
 
-import argparse
 import collections
 
 from ctdo import quality
-from ctdo_tools.commands import options
 from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import aligned
@@ -12,15 +10,6 @@ from ctdo_tools.data.analysis import explain_difference
 from ctdo_tools.data.analysis.statistics import Tally
 from ctdo_tools.data.logs import known_bugs
 from ctdo_tools.data.recording import Source
-
-
-def tolerances(text: str) -> dict[str, float]:
-    """`0.001` for every quantity, or `salinity=0.0002,o2_sat_pct=0.005` for those named."""
-    pairs = (part.rpartition("=") for part in text.split(","))
-    found = {name.strip(): options.number(value) for name, _, value in pairs}
-    if min(found.values()) < 0:
-        raise argparse.ArgumentTypeError("a tolerance cannot be negative")
-    return found
 
 
 def can_check(source: Source, limits: dict[str, float]) -> None:

@@ -1,6 +1,5 @@
 """Text, a packed log or a workbook as a stream of lines, in any encoding, compressed or not."""
 
-import argparse
 import contextlib
 import io
 import itertools
@@ -32,10 +31,6 @@ _BINARY = {
 }
 _CONTROLS = bytes(set(range(32)) - set(b"\t\r\n"))
 _WARNINGS_OF_A_KIND = 3
-
-
-def add_encoding(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument("--encoding", help="default: as marked, else UTF-8, else Windows-1252")
 
 
 class Line(NamedTuple):

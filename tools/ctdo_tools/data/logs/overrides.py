@@ -1,38 +1,14 @@
 """The settings that a log is recomputed with: its header's, with the user's changes."""
 
-import argparse
 import json
 from collections.abc import Iterator
 from typing import Any
 
-from ctdo.instrument import settings
-from ctdo_tools.commands import options
-from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.options import ReadOptions
 
 Settings = dict[str, Any]
 _NO_GAIN: Settings = {"oxygen_offset": 0.0, "oxygen_gain": 1.0}
-
-
-def _from_file(arguments: argparse.Namespace) -> Settings:
-    """All of a board's config, or a few of its settings."""
-    if not (path := arguments.calibration):
-        return {}
-    from ctdo_tools.device.config import (
-        run_config,  # its stand-ins take 10 MB and a while to import
-    )
-
-    names = run_config.run(read_source(path), path)
-    try:
-        found = dict(settings.read(names)[0]) if "SENSORS" in names else settings.given(names)
-        if "altitude_m" in found:
-            found.setdefault("air_hpa", None)
-            settings.settle_air(found)
-    except ValueError as error:
-        raise UserError(f"{path}: {error}") from error
-    if not found:
-        raise UserError(f"{path} sets nothing: it needs CALIBRATION, OXYGEN_GAIN or the like")
-    return found
 
 
 def _as_logged(value: object) -> Any:
@@ -51,11 +27,13 @@ def stored_salinity(held: Settings) -> Any:
 
 
 class Changes:
-    def __init__(self, arguments: argparse.Namespace) -> None:
-        fixed = {"salinity": arguments.salinity, "pressure_dbar": arguments.pressure}
-        fixed["air_hpa"] = options.air_hpa(arguments, 0.0) or None
-        self.given = _from_file(arguments) | {k: v for k, v in fixed.items() if v is not None}
-        self._optode_salinity = arguments.optode_salinity
+    def __init__(self, options: ReadOptions) -> None:
+        fixed = {"salinity": options.salinity, "pressure_dbar": options.pressure}
+        fixed["air_hpa"] = options.air_hpa
+        self.given: Settings = dict(options.calibration or {}) | {
+            k: v for k, v in fixed.items() if v is not None
+        }
+        self._optode_salinity = options.optode_salinity
 
     def _replaces_gain(self, header: Settings) -> bool:
         """A new polynomial is fitted to the raw oxygen, and so does the old gain's work too."""
@@ -63,7 +41,7 @@ class Changes:
         return bool(new) and new != _entry(header, "calibration", "oxygen")
 
     def applied_to(self, header: Settings) -> Settings:
-        merged = header | (_NO_GAIN if self._replaces_gain(header) else {}) | self.given
+        merged: Settings = header | (_NO_GAIN if self._replaces_gain(header) else {}) | self.given
         if self._optode_salinity is not None:
             if stored_salinity(merged) is None:
                 raise UserError("--optode-salinity: this log's sensors store no salinity")

@@ -1,6 +1,5 @@
 """The records of one or more logs as one stream, each with its run, its extras and its date."""
 
-import argparse
 import itertools
 import re
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from ctdo_tools.data.logs import discovery, sentences
 from ctdo_tools.data.logs.overrides import Changes, Settings
 from ctdo_tools.data.logs.run_settings import Run
 from ctdo_tools.data.logs.utc import Dated, Dater, Step
+from ctdo_tools.data.options import ReadOptions
 
 _LOOK_AHEAD = 20000  # lines: the live output repeats its header every minute
 _MOST_NEWS = 20
@@ -50,8 +50,8 @@ def _parsed(lines: Lines) -> Iterator[_Parsed]:
 class Records:
     """It reads one open file, or else several logs, of which any may prove to be unreadable."""
 
-    def __init__(self, given: Lines | list[discovery.Log], arguments: argparse.Namespace) -> None:
-        self.changes, self._encoding = Changes(arguments), getattr(arguments, "encoding", None)
+    def __init__(self, given: Lines | list[discovery.Log], options: ReadOptions) -> None:
+        self.changes, self._encoding = Changes(options), options.encoding
         self.count = 1 if isinstance(given, Lines) else len(given)
         self.news: dict[str, str] = {}  # the last trouble that each source told of
         self.advice = ""  # the last, as an early one may be from low oxygen

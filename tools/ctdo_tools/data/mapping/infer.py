@@ -1,6 +1,5 @@
 """What a name leaves open and the file's own results can settle. Otherwise the user is asked."""
 
-import argparse
 import dataclasses
 import math
 import statistics
@@ -8,10 +7,10 @@ import statistics
 from ctdo import air, oxygen_units
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.mapping.convert import Inputs, Sample, median_miss
+from ctdo_tools.data.options import ALREADY_COMPENSATED, ReadOptions
 from ctdo_tools.data.table.quantities import Column
 
 COEFFICIENTS = {0.020: "Sea-Bird", 0.0191: "RBR and YSI"}  # per °C, of specific conductance
-TRUE_ALREADY = -1.0  # as --optode-salinity
 _FRESH = 0.5  # up to this salinity, compensation is under 0.3 %
 _AGREES = 0.01  # as a share of the saturation: the fits differ by less
 
@@ -46,7 +45,7 @@ def _setting_shown(inputs: Inputs, saturation: Column, sample: Sample) -> float 
     waters, percents = sample.waters(inputs), sample.values(saturation)
     rows = zip(waters, sample.values(inputs.oxygen), percents, strict=True)
     usable = [(water, o2, percent) for water, o2, percent in rows if percent > 5 and o2 > 0]
-    for setting in (TRUE_ALREADY, 0.0):
+    for setting in (ALREADY_COMPENSATED, 0.0):
         shares = [
             oxygen_units.convert(
                 o2, str(inputs.oxygen.unit), "%", s if setting else 0.0, t, 0.0, hpa
@@ -61,19 +60,19 @@ def _setting_shown(inputs: Inputs, saturation: Column, sample: Sample) -> float 
 
 def with_optode_setting(
     inputs: Inputs,
-    arguments: argparse.Namespace,
+    options: ReadOptions,
     saturation: Column | None,
     is_alone: bool,
     sample: Sample,
     took: list[str],
 ) -> Inputs:
     """`is_alone` says that the file has no salinity, so its logger can only have assumed one."""
-    oxygen, setting = inputs.oxygen, arguments.optode_salinity
+    oxygen, setting = inputs.oxygen, options.optode_salinity
     if not oxygen or oxygen.unit in ("%", "hPa"):
         if setting is not None:
             raise UserError("--optode-salinity applies only to an oxygen concentration column")
         return inputs
-    if setting is None and is_alone and (arguments.salinity or 0) > _FRESH:
+    if setting is None and is_alone and (options.salinity or 0) > _FRESH:
         setting = _setting_shown(inputs, saturation, sample) if saturation else None
         question = (
             f"{oxygen.label!r} is from a logger that did not measure salinity, and most assume "
@@ -87,7 +86,7 @@ def with_optode_setting(
         elif setting is None:
             took.append(f"warning: oxygen is taken to be compensated already. {question}")
     return dataclasses.replace(
-        inputs, optode_salinity=None if setting == TRUE_ALREADY else setting
+        inputs, optode_salinity=None if setting == ALREADY_COMPENSATED else setting
     )
 
 

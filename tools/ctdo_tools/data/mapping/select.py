@@ -1,12 +1,11 @@
 """Choose a sheet's column for each input and comparison: the user's, or else the plain one."""
 
-import argparse
 import dataclasses
 import re
 
-from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.mapping.convert import Inputs, Sample
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.table.model import Sheet
 from ctdo_tools.data.table.quantities import Column, recognise
 from ctdo_tools.data.table.unit_names import UNITS, unit_of
@@ -37,8 +36,8 @@ def shown(column: Column) -> str:
 
 
 class Choice:
-    def __init__(self, sheet: Sheet, arguments: argparse.Namespace, sample: Sample) -> None:
-        self._sheet, self._arguments, self._sample = sheet, arguments, sample
+    def __init__(self, sheet: Sheet, options: ReadOptions, sample: Sample) -> None:
+        self._sheet, self._options, self._sample = sheet, options, sample
         self._named = {word: self._find(word) for word in QUANTITIES}
         given = [(word, column) for word, column in self._named.items() if column]
         for at, (word, column) in enumerate(given):
@@ -52,7 +51,7 @@ class Choice:
         return [column.index for column in self._named.values() if column]
 
     def _given(self, word: str, what: str = "column") -> str | None:
-        given: str | None = getattr(self._arguments, f"{word}_{what}", None)
+        given: str | None = getattr(self._options, f"{word}_{what}", None)
         return given
 
     def _is_off(self, word: str) -> bool:
@@ -113,12 +112,12 @@ class Choice:
         sensors = sorted({column.sensor for column in found})
         if not sensors:
             return None
-        if self._arguments.secondary and len(sensors) == 1 and word in WITH_UNITS[:2]:
+        if self._options.secondary and len(sensors) == 1 and word in WITH_UNITS[:2]:
             raise UserError(
                 f"--secondary: there is only one {word} sensor, or the names do not say which "
                 f"is second: give {flag(word)}"
             )
-        wanted = sensors[min(self._arguments.secondary, len(sensors) - 1)]
+        wanted = sensors[min(self._options.secondary, len(sensors) - 1)]
         alike = [column for column in found if column.sensor == wanted]
         alike = [column for column in alike if self._sample.has(column)] or alike
         if word and len(alike) > 1 and not self._sheet.first_wins:
@@ -156,37 +155,37 @@ class Choice:
     def _temperature(self) -> Column:
         if not (column := self._input("temperature", self._candidates("temperature"))):
             raise self._absent("temperature")
-        return dataclasses.replace(column, ipts68=column.ipts68 or self._arguments.ipts68)
+        return dataclasses.replace(column, ipts68=column.ipts68 or self._options.ipts68)
 
     def salinity(self) -> Column | None:
         found = [] if self._is_off("salinity") else self.with_quantity("salinity")
         return self._named["salinity"] or self.pick(found)
 
     def _salt(self) -> Column | float:
-        arguments, named = self._arguments, self._named["conductivity"]
-        if arguments.salinity is not None:
-            return float(arguments.salinity)
+        options, named = self._options, self._named["conductivity"]
+        if options.salinity is not None:
+            return float(options.salinity)
         in_situ, specific = (
             self._candidates("conductivity", r) for r in QUANTITIES["conductivity"]
         )
-        found = specific or in_situ if arguments.specific else in_situ or specific
+        found = specific or in_situ if options.specific else in_situ or specific
         salinity = self.salinity()
-        is_usable = found and (in_situ or arguments.specific is not None)
+        is_usable = found and (in_situ or options.specific is not None)
         is_empty = found and salinity and self._sample.has(salinity) > self._sample.has(found[0])
         if salinity and not named and (not is_usable or is_empty):
             return salinity
         if not (column := self._input("conductivity", found)):
             raise self._absent("conductivity", ", or --salinity-column, or a fixed --salinity")
-        if arguments.specific is None:
+        if options.specific is None:
             return column
         return dataclasses.replace(
-            column, quantity=QUANTITIES["conductivity"][bool(arguments.specific)]
+            column, quantity=QUANTITIES["conductivity"][bool(options.specific)]
         )
 
     def _pressure(self) -> Column | float:
-        arguments = self._arguments
-        if arguments.pressure is not None:
-            return float(arguments.pressure)
+        options = self._options
+        if options.pressure is not None:
+            return float(options.pressure)
         found = self._candidates("pressure")
         column = self._input("pressure", [c for c in found if c.absolute is False] or found)
         if not column:
@@ -197,8 +196,8 @@ class Choice:
                 for c in depths[:1]
             ]
             raise self._absent("pressure", ", or a fixed --pressure DBAR" + "".join(rough))
-        if arguments.pressure_is:
-            return dataclasses.replace(column, absolute=arguments.pressure_is == "absolute")
+        if options.pressure_is:
+            return dataclasses.replace(column, absolute=options.pressure_is == "absolute")
         if column.absolute is None and column.unit != "dbar":
             raise UserError(
                 f"{column.label!r} may or may not include the atmosphere: give --pressure-is sea "
@@ -219,17 +218,15 @@ class Choice:
         )
 
     def inputs(self) -> Inputs:
-        arguments = self._arguments
+        options = self._options
         air = self._input("air_pressure", [])
-        if air and (arguments.air_pressure, arguments.altitude) != (None, None):
+        if air and options.air_hpa is not None:
             raise UserError("give --air-pressure-column or a fixed air pressure, not both")
         temperature, salt = self._temperature(), self._salt()
         per_c = (
-            arguments.specific
-            if isinstance(salt, Column) and salt.quantity == "specific"
-            else None
+            options.specific if isinstance(salt, Column) and salt.quantity == "specific" else None
         )
-        air_hpa = air or options.air_hpa(arguments)
+        air_hpa = air or options.air_or_standard_hpa
         return Inputs(salt, temperature, self._pressure(), air_hpa, self._oxygen(), per_c)
 
     def saturation(self) -> Column | None:

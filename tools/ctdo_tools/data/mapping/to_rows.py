@@ -1,6 +1,5 @@
 """Turn a sheet of named columns into rows of the firmware's inputs, and say how."""
 
-import argparse
 import itertools
 import math
 from collections.abc import Iterator
@@ -12,6 +11,7 @@ from ctdo_tools.data.analysis import suggest_options
 from ctdo_tools.data.mapping import infer
 from ctdo_tools.data.mapping.convert import Inputs, Sample
 from ctdo_tools.data.mapping.select import QUANTITIES, Choice, shown
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import Row, Source, cast_program
 from ctdo_tools.data.table import qc_codes, timestamps
 from ctdo_tools.data.table.model import REJECTED, Marks, Record, Sheet
@@ -115,25 +115,25 @@ class _Rows:
             program = ""
 
 
-def sample_of(sheet: Sheet, arguments: argparse.Namespace) -> tuple[Sample, NumberFormat]:
+def sample_of(sheet: Sheet, options: ReadOptions) -> tuple[Sample, NumberFormat]:
     """The first sound rows, which are put back."""
     first = list(itertools.islice(sheet.records, SAMPLE_ROWS))
     sheet.records = itertools.chain(first, sheet.records)
     known = [column.index for column in sheet.columns if column.quantity not in (None, "time")]
-    named = Choice(sheet, arguments, Sample([], NumberFormat())).named()
+    named = Choice(sheet, options, Sample([], NumberFormat())).named()
     numbers = sheet.numbers([*known, *named])
     return Sample([cells for _, cells, problem in first if not problem], numbers), numbers
 
 
-def read(sheet: Sheet, arguments: argparse.Namespace) -> Source:
-    sample, numbers = sample_of(sheet, arguments)
-    choice, took = Choice(sheet, arguments, sample), list[str]()
+def read(sheet: Sheet, options: ReadOptions) -> Source:
+    sample, numbers = sample_of(sheet, options)
+    choice, took = Choice(sheet, options, sample), list[str]()
     inputs = infer.with_coefficient(choice.inputs(), choice.salinity(), sample, took)
     salinities = {v for v in sample.values(choice.salinity() or math.nan) if v == v}
-    is_setting = len(salinities) < 2 and arguments.salinity not in salinities
+    is_setting = len(salinities) < 2 and options.salinity not in salinities
     is_alone = is_setting and not choice.with_quantity("conductivity", "specific")
     inputs = infer.with_optode_setting(
-        inputs, arguments, choice.saturation(), is_alone, sample, took
+        inputs, options, choice.saturation(), is_alone, sample, took
     )
     compared = choice.comparisons(inputs)
     scales = {
@@ -148,7 +148,7 @@ def read(sheet: Sheet, arguments: argparse.Namespace) -> Source:
         if gain > 1 or offset > 0
     ]
     rows = _Rows(inputs, [(column, *scales[name]) for name, column in compared.items()], numbers)
-    if arguments.ignore_marks:
+    if options.ignore_marks:
         rows.rejects = 0
     else:
         rows.flags_column = sheet.flags_column
@@ -172,7 +172,7 @@ def read(sheet: Sheet, arguments: argparse.Namespace) -> Source:
         per_sigma_t="per sigma-t" in sheet.traits,
     )
     traits = {"ipts68": inputs.temperature.ipts68, "from salinity": inputs.from_salinity}
-    time = timestamps.find(*choice.time(), sample.rows, arguments.date_order, arguments.time_unit)
+    time = timestamps.find(*choice.time(), sample.rows, options.date_order, options.time_unit)
     traits["zoned"] = bool(time and time.has_zone)
     return Source(
         sheet.kind,

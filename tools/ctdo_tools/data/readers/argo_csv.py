@@ -1,14 +1,13 @@
 """A BGC-Argo profile as CSV, with the float's coefficients in `# name = value` lines above it."""
 
-import argparse
 import math
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from ctdo_tools.commands import options
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import Row, Source, cast_program
 from ctdo_tools.data.table.delimited import Table
 from ctdo_tools.data.table.numbers import NUMBER
@@ -54,7 +53,7 @@ def _optode(head: list[str], is_sbe63: bool) -> tuple[str, str, dict[str, Any]]:
     return "aanderaa", "SternVolmer", sheet
 
 
-def read(lines: Lines, arguments: argparse.Namespace) -> Source:
+def read(lines: Lines, options: ReadOptions) -> Source:
     table = Table(lines, lambda cells: sum(cell.upper() in _CORE for cell in cells))
     labels = [label.upper().split(" (")[0] for label in table.labels]
     phases = next((names for names in _PHASES if set(names) <= set(labels)), None)
@@ -63,11 +62,11 @@ def read(lines: Lines, arguments: argparse.Namespace) -> Source:
     optode = _optode(lines.head, phases == _PHASES[2])
     compared = {"o2_umol_kg": "DOXY"} if "DOXY" in labels else {}
     places = [labels.index(name) for name in (*_CORE, "TEMP_DOXY", *phases, *compared.values())]
-    numbers = table.numbers(places, arguments.decimal)
+    numbers = table.numbers(places, options.decimal)
 
     def rows() -> Iterator[Row]:
         settings = {"oxygen_unit": "umol/L", "applied": {"depth": "phase"}, "optode": optode}
-        program = cast_program(True, options.air_hpa(arguments), **settings)
+        program = cast_program(True, options.air_or_standard_hpa, **settings)
         for line, cells, problem in table.rows():
             try:
                 values = [math.nan if problem else numbers.read(cells[at]) for at in places]

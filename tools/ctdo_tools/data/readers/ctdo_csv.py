@@ -1,7 +1,5 @@
 """Replay's own output. The options that made it are gone, but its results show how to read it."""
 
-import argparse
-import copy
 import statistics
 from dataclasses import replace
 
@@ -13,6 +11,7 @@ from ctdo_tools.data.mapping import to_rows
 from ctdo_tools.data.mapping.convert import Sample, median_miss
 from ctdo_tools.data.mapping.infer import implied_air_hpa
 from ctdo_tools.data.mapping.select import Choice
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import RESULT_COLUMNS, Source
 from ctdo_tools.data.table.model import Sheet
 from ctdo_tools.data.table.quantities import Column, scale_of
@@ -49,11 +48,9 @@ def _temperature(sheet: Sheet, at: int, sample: Sample) -> Column | None:
     return min((way for way in ways if miss(way) < _SAME), key=miss, default=None)
 
 
-def _gives_its_salinity(
-    sheet: Sheet, arguments: argparse.Namespace, at: int, sample: Sample
-) -> bool:
+def _gives_its_salinity(sheet: Sheet, options: ReadOptions, at: int, sample: Sample) -> bool:
     try:
-        inputs = Choice(sheet, arguments, sample).inputs()
+        inputs = Choice(sheet, options, sample).inputs()
     except UserError:
         return False
     ours = [water[0] for water in sample.waters(inputs)]
@@ -75,50 +72,50 @@ def _air_hpa(at: int, columns: list[Column], temperature: Column, sample: Sample
     return round(implied_air_hpa(rows, ATMOSPHERE_HPA), 3)
 
 
-def _take_its_oxygen(sheet: Sheet, at: int, arguments: argparse.Namespace, sample: Sample) -> None:
+def _take_its_oxygen(sheet: Sheet, at: int, options: ReadOptions, sample: Sample) -> ReadOptions:
     """The file's other oxygen may be uncompensated, so ours is taken unless another is named."""
     columns = sheet.columns
     columns[:] = [replace(c, quantity=None) if c.quantity in _OXYGENS else c for c in columns]
     if sample.has(columns[at + 2]):
         columns[at + 2] = replace(columns[at + 2], quantity="saturation", unit="%")
         columns[at + 3] = replace(columns[at + 3], quantity="oxygen", unit="umol/kg")
-    if not arguments.oxygen_column:
-        arguments.oxygen_unit = arguments.optode_salinity = None
-        sheet.traits.add("per sigma-t")
+    if options.oxygen_column:
+        return options
+    sheet.traits.add("per sigma-t")
+    return replace(options, oxygen_unit=None, optode_salinity=None)
 
 
-def _take_its_air(sheet: Sheet, hpa: float, arguments: argparse.Namespace, sample: Sample) -> None:
+def _take_its_air(sheet: Sheet, hpa: float, options: ReadOptions, sample: Sample) -> ReadOptions:
     for column in sheet.columns:
         if column.quantity == "barometer" and column.unit:
             theirs = [100.0 * scale_of(column)[0] * value for value in sample.values(column)]
             if abs(statistics.median(theirs) - hpa) < 0.05:
-                arguments.air_pressure_column = str(column.index + 1)
-                return
-    arguments.air_pressure = hpa
+                return replace(options, air_pressure_column=str(column.index + 1))
     sheet.took.append(f"--air-pressure {hpa:g} is taken, which is the median that its rows show")
+    return replace(options, air_hpa=hpa)
 
 
-def read(sheet: Sheet, arguments: argparse.Namespace, at: int) -> Source:
+def read(sheet: Sheet, options: ReadOptions, at: int) -> Source:
     """`at` is where its results begin."""
-    arguments, columns = copy.copy(arguments), sheet.columns
-    sample, _ = to_rows.sample_of(sheet, arguments)
+    columns = sheet.columns
+    sample, _ = to_rows.sample_of(sheet, options)
     for column in columns:
         if column.quantity in ("salinity", "sigma_t") and column.index not in (at, at + 1):
             columns[column.index] = replace(column, quantity=None)
-    _take_its_oxygen(sheet, at, arguments, sample)
+    options = _take_its_oxygen(sheet, at, options, sample)
     if temperature := _temperature(sheet, at, sample):
-        if not arguments.temperature_column or arguments.temperature_column == temperature.label:
+        if not options.temperature_column or options.temperature_column == temperature.label:
             columns[temperature.index] = temperature
-            arguments.temperature_column = str(temperature.index + 1)
+            options = replace(options, temperature_column=str(temperature.index + 1))
         hpa = _air_hpa(at, columns, temperature, sample)
-        is_told = arguments.air_pressure or arguments.altitude or arguments.air_pressure_column
+        is_told = options.air_hpa or options.air_pressure_column
         if abs(hpa - ATMOSPHERE_HPA) > 0.05 and not is_told:
-            _take_its_air(sheet, hpa, arguments, sample)
-    is_told = arguments.conductivity_column or arguments.salinity is not None
+            options = _take_its_air(sheet, hpa, options, sample)
+    is_told = options.conductivity_column or options.salinity is not None
     is_corrected = any(column.label == "board_flags" for column in columns)  # as a log may be
-    if not is_told and (is_corrected or not _gives_its_salinity(sheet, arguments, at, sample)):
-        arguments.conductivity_column, arguments.specific = "none", None
-        if not _gives_its_salinity(sheet, arguments, at, sample):
-            arguments.pressure = 0.0  # nothing else depends on it
+    if not is_told and (is_corrected or not _gives_its_salinity(sheet, options, at, sample)):
+        options = replace(options, conductivity_column="none", specific=None)
+        if not _gives_its_salinity(sheet, options, at, sample):
+            options = replace(options, pressure=0.0)  # nothing else depends on it
     sheet.kind, sheet.flags_column = "output of ctdo replay", at + 4
-    return to_rows.read(sheet, arguments)
+    return to_rows.read(sheet, options)

@@ -1,13 +1,12 @@
 """CSV and TSV files, Ruskin's export among them."""
 
-import argparse
 import re
 from collections.abc import Iterator
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.mapping import to_rows
-from ctdo_tools.data.mapping.select import QUANTITIES
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers import ctdo_csv
 from ctdo_tools.data.recording import Source
 from ctdo_tools.data.table import headings
@@ -32,18 +31,17 @@ def _ruskin(column: Column) -> Column:
     return recognise(column.index, column.label, words=words) if words else column
 
 
-def _table(lines: Lines, arguments: argparse.Namespace) -> Table:
-    given = [name.lower() for word in QUANTITIES if (name := getattr(arguments, f"{word}_column"))]
-    named = {name for name in given if not name.isdecimal()}
+def _table(lines: Lines, options: ReadOptions) -> Table:
+    named = {name for name in options.named_columns() if not name.isdecimal()}
 
     def score(cells: list[str]) -> int:
         quantities = {headings.quantity_of(cell) for cell in cells if cell.lower() not in named}
         return len(quantities - {None}) + sum(cell.lower() in named for cell in cells)
 
-    by_position = (arguments.temperature_column or "").isdecimal()
-    with_units = not arguments.temperature_unit
+    by_position = (options.temperature_column or "").isdecimal()
+    with_units = not options.temperature_unit
     try:
-        table = Table(lines, score, arguments.header_line, by_position, with_units)
+        table = Table(lines, score, options.header_line, by_position, with_units)
     except Misaligned as error:
         raise UserError(f"{error}\n{_FOR_UNITS if error.in_units else _FOR_NAMES}") from None
     if table.labels:
@@ -66,8 +64,8 @@ def _records(table: Table) -> Iterator[Record]:
         raise UserError(f"{error}, or read one block with {remedy}") from None
 
 
-def read(lines: Lines, arguments: argparse.Namespace) -> Source:
-    table = _table(lines, arguments)
+def read(lines: Lines, options: ReadOptions) -> Source:
+    table = _table(lines, options)
     names, units = table.header.line[0], table.header.units[0]
     took = [f"names on line {names}" if names else "no header is used"]
     took[0] += (
@@ -77,17 +75,17 @@ def read(lines: Lines, arguments: argparse.Namespace) -> Source:
         "table",
         headings.columns_of(table.labels),
         _records(table),
-        lambda used: table.numbers(used, arguments.decimal),
+        lambda used: table.numbers(used, options.decimal),
         took=took,
         remarks=table.remarks,
     )
     if (at := ctdo_csv.place_in(table.labels)) is not None:
-        return ctdo_csv.read(sheet, arguments, at)
+        return ctdo_csv.read(sheet, options, at)
     labels = {label.lower() for label in table.labels}
     if labels >= set(_RUSKIN) and labels & _ONLY_RUSKIN:
         sheet.kind = "Ruskin export, taken to be in RBR's standard units"
         sheet.columns = [*map(_ruskin, sheet.columns)]
-    source = to_rows.read(sheet, arguments)
+    source = to_rows.read(sheet, options)
     mention = next((number for number, text in table.preamble if _SCALE.search(text)), 0)
     if mention not in (0, names, units) and "ipts68" not in source.traits:
         source.took.append(f"warning: line {mention} mentions IPTS-68: if so, give --ipts68")

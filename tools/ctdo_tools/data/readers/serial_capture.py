@@ -1,7 +1,5 @@
 """What a sensor sent on its serial line, through the firmware's driver for it."""
 
-import argparse
-import ast
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -21,10 +19,10 @@ from ctdo.sensors.base import (
     blank,
 )
 from ctdo.sensors.serial import LineReader, SerialSensor, own_error
-from ctdo_tools.commands import options
 from ctdo_tools.common import driver_errors
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import Row, Source, Time, cast_program, time_of
 from ctdo_tools.data.table.cells import is_number
 from ctdo_tools.data.table.timestamps import since_1970
@@ -67,17 +65,11 @@ def guess(head: list[str]) -> str | None:
     return next((name for name, sign in _SIGNS.items() if any(map(sign.search, head))), None)
 
 
-def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
-    settings: dict[str, Any] = {}
-    for pair in arguments.set:
-        name, _, text = pair.partition("=")
-        try:
-            settings[name] = ast.literal_eval(text)
-        except (ValueError, SyntaxError):
-            settings[name] = text
-    if arguments.fields:
-        names = tuple(name.strip() for name in arguments.fields.split(","))
-        settings["fields"] = arguments.fields if "|" in arguments.fields else names  # RBR's list
+def _settings(options: ReadOptions) -> dict[str, Any]:
+    settings = dict(options.set or {})
+    if options.fields:
+        names = tuple(name.strip() for name in options.fields.split(","))
+        settings["fields"] = options.fields if "|" in options.fields else names  # RBR's list
     return settings
 
 
@@ -144,14 +136,14 @@ def _driver(name: str, lines: Lines, settings: dict[str, Any], took: list[str]) 
     raise UserError(f"the {name} driver reads nothing here ({reason}): try {hint}")
 
 
-def read(name: str, lines: Lines, arguments: argparse.Namespace) -> Source:
+def read(name: str, lines: Lines, options: ReadOptions) -> Source:
     took: list[str] = []
-    driver = _driver(name, lines, _settings(arguments), took)
-    channels, air_hpa = driver.channels, options.air_hpa(arguments)
+    driver = _driver(name, lines, _settings(options), took)
+    channels, air_hpa = driver.channels, options.air_or_standard_hpa
     has_depth = any(_unstamped(line)[1] for line in lines.head)
-    from_salinity = "conductivity" not in channels or arguments.salinity is not None
-    wanted = ["--salinity S"] * (from_salinity and arguments.salinity is None)
-    if "pressure" not in channels and not has_depth and arguments.pressure is None:
+    from_salinity = "conductivity" not in channels or options.salinity is not None
+    wanted = ["--salinity S"] * (from_salinity and options.salinity is None)
+    if "pressure" not in channels and not has_depth and options.pressure is None:
         wanted.append("--pressure DBAR")
     if wanted:
         raise UserError(f"this {name} capture needs a fixed {' and '.join(wanted)}")
@@ -181,9 +173,9 @@ def read(name: str, lines: Lines, arguments: argparse.Namespace) -> Source:
             v = values or blank()
             p = float(depth) if depth else v[PRESSURE] + offset
             inputs = (
-                arguments.salinity if from_salinity else v[CONDUCTIVITY],
+                v[CONDUCTIVITY] if options.salinity is None else options.salinity,
                 v[TEMPERATURE] if TEMPERATURE in shown else v[OPTODE_TEMPERATURE],
-                p if arguments.pressure is None else arguments.pressure,
+                p if options.pressure is None else options.pressure,
                 v[OXYGEN],
                 v[OPTODE_TEMPERATURE],
             )

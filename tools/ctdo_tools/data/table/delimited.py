@@ -1,6 +1,5 @@
 """CSV, TSV and their kin: find the header, then stream the rows under it."""
 
-import argparse
 import collections
 import csv
 import itertools
@@ -10,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files import text as text_lines
 from ctdo_tools.data.files.text import Line
+from ctdo_tools.data.options import NO_HEADER
 from ctdo_tools.data.table import alignment, header
 from ctdo_tools.data.table.cells import Cells, count_values, is_number, is_row, row_test, split
 from ctdo_tools.data.table.data_rows import OtherHeader, RowFilter
@@ -17,7 +17,6 @@ from ctdo_tools.data.table.numbers import NumberFormat, find_decimal_point
 
 Record = tuple[int, Cells, str]  # line number, cells, and what is wrong with it
 
-ABSENT = 0  # as a header's line
 _LINES_IN_A_CELL = 20
 _MOST_LINES, _MOST_CHARACTERS = 20000, 4_000_000  # that are searched for a header
 
@@ -28,11 +27,6 @@ class Blocks(UserError):
     def __init__(self, message: str, line: int) -> None:
         super().__init__(message)
         self.line = line
-
-
-def add_arguments(parser: argparse._ActionsContainer) -> None:
-    text_lines.add_encoding(parser)
-    parser.add_argument("--decimal", choices=("point", "comma"), help="if the file does not show")
 
 
 def _window(source: Iterator[tuple[int, str]]) -> list[Line]:
@@ -49,7 +43,7 @@ def _window(source: Iterator[tuple[int, str]]) -> list[Line]:
 class Table:
     """The header is a line to which `score` gives much, and whose names line up with the rows.
 
-    `header_line` gives its number, or ABSENT. With `by_position`, a header that is not found or
+    `header_line` gives its number, or NO_HEADER. With `by_position`, a header that is not found or
     does not line up is taken to be absent. Without `with_units`, so is such a line of units.
     """
 
@@ -69,13 +63,13 @@ class Table:
             raise UserError(f"--header-line {header_line}: {lines.name} is not that long")
         found = None
         try:
-            if header_line != ABSENT:
+            if header_line != NO_HEADER:
                 found = header.find(head, score, self._is_given, with_units)
         except header.Misaligned:
             if not by_position:
                 raise
         self.unnamed = None if found else header.absent(head)
-        if not found and (by_position or header_line == ABSENT):
+        if not found and (by_position or header_line == NO_HEADER):
             found = self.unnamed
         self.labels: Cells = found.labels if found else []
         if found:

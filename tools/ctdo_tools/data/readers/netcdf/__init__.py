@@ -1,6 +1,5 @@
 """Argo's and CF netCDF files, as a sheet with a column for each variable."""
 
-import argparse
 import contextlib
 import warnings
 from collections.abc import Callable, Iterator
@@ -8,6 +7,7 @@ from collections.abc import Callable, Iterator
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.data.files.compression import Container
 from ctdo_tools.data.mapping import to_rows
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import Source
 from ctdo_tools.data.table.model import Marks, Record, Sheet
 
@@ -33,7 +33,7 @@ def _guarded(name: str) -> Iterator[None]:
 
 
 def read(
-    stack: contextlib.ExitStack, file: Container, arguments: argparse.Namespace
+    stack: contextlib.ExitStack, file: Container, options: ReadOptions
 ) -> tuple[Source, Callable[[], float | None]]:
     """The source, and how to learn the share of it that has been read."""
     library = require("netCDF4", "reading netCDF")
@@ -41,14 +41,11 @@ def read(
     from ctdo_tools.data.readers.netcdf.flatten import Table
 
     path = file.path().resolve()  # the library would fetch a name that looks like a URL
-    named = [
-        name for option, name in vars(arguments).items() if option.endswith("_column") and name
-    ]
     with _guarded(file.name), warnings.catch_warnings(action="ignore"):
         dataset = stack.enter_context(library.Dataset(path))
         if path.stat().st_size < classic.least_size(dataset):
             raise UserError(f"{file.name} is cut short: get a whole copy")
-        table = Table(file.name, dataset, named)
+        table = Table(file.name, dataset, options.named_columns())
 
     def records() -> Iterator[Record]:
         with _guarded(file.name):
@@ -59,4 +56,4 @@ def read(
     sheet = Sheet(
         table.kind, table.columns, records(), marks=marks, took=table.took, remarks=table.remarks
     )
-    return to_rows.read(sheet, arguments), table.share_read
+    return to_rows.read(sheet, options), table.share_read

@@ -1,10 +1,10 @@
 """Sea-Bird's files. They share a header, and what follows it shows which kind a file is."""
 
-import argparse
 import re
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.text import HEAD_LINES, Lines
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers import generic_csv
 from ctdo_tools.data.readers.seabird import asc, btl, cnv, fathom
 from ctdo_tools.data.readers.seabird.header import BOTTLE_HEADING, NAME, Header, Text, is_row
@@ -52,14 +52,14 @@ def _refuse_without_samples(name: str, header: Header, body: list[str]) -> None:
         raise UserError(f"{name} is binary below its header: {_CONVERT}")
 
 
-def _as_table(text: Text, arguments: argparse.Namespace) -> Source:
+def _as_table(text: Text, options: ReadOptions) -> Source:
     """Blank lines stand for the header, so it cannot mislead and the lines keep their numbers."""
     ahead = text.peek(HEAD_LINES)
     text.lines.head = [""] * (ahead[0][0] - 1) + [line for _, line in ahead]
-    return generic_csv.read(text.lines, arguments)
+    return generic_csv.read(text.lines, options)
 
 
-def read(lines: Lines, arguments: argparse.Namespace) -> Source:
+def read(lines: Lines, options: ReadOptions) -> Source:
     if kind := _xml_kind(lines.head):
         raise UserError(f"{lines.name} is {kind}: {_CONVERT}")
     text = Text(lines)
@@ -67,16 +67,16 @@ def read(lines: Lines, arguments: argparse.Namespace) -> Source:
     body = text.sample()
     _refuse_without_samples(lines.name, header, body)
     if BOTTLE_HEADING.match(body[0]):
-        return btl.read(text, header, arguments)
+        return btl.read(text, header, options)
     if asc.matches(header, body):
-        return asc.read(text, header, arguments)
+        return asc.read(text, header, options)
     header = fathom.translated(header, body)
     if cnv.matches(header, body):
-        return cnv.read(text, header, arguments)
+        return cnv.read(text, header, options)
     if is_row(body[0]):
         raise UserError(
             f"{lines.name}: its header does not name the columns of its rows: give --header-line "
             "none, and each column's position and unit, as --temperature-column 2 "
             "--temperature-unit C, with --ipts68 if that is the scale"
         )
-    return _as_table(text, arguments)
+    return _as_table(text, options)

@@ -1,7 +1,6 @@
 """An upload (.asc) from an SBE 37 or its kin: the settings, then rows with commas and no names."""
 
-import argparse
-import copy
+import dataclasses
 import re
 import statistics
 from collections.abc import Iterator
@@ -10,6 +9,7 @@ from datetime import datetime
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.text import TOO_LONG
 from ctdo_tools.data.mapping import to_rows
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird.asc_fields import Settings, decimals, fields_of, unit_for
 from ctdo_tools.data.readers.seabird.header import Header, Text, another_header, is_row
 from ctdo_tools.data.readers.seabird.scan_time import after, iso_time, moment_of
@@ -97,29 +97,28 @@ def _records(text: Text, settings: Settings, fields: _Fields) -> Iterator[Record
 
 
 def _with_pressure(
-    sheet: Sheet, settings: Settings, sure: bool, arguments: argparse.Namespace
-) -> argparse.Namespace:
+    sheet: Sheet, settings: Settings, sure: bool, options: ReadOptions
+) -> ReadOptions:
     """With no pressure sensor, the instrument itself uses its reference pressure."""
     quantities = {column.quantity for column in sheet.columns}
-    given = arguments.pressure is not None or arguments.pressure_column
+    given = options.pressure is not None or options.pressure_column
     if given or "pressure" in quantities or not sure or settings.has("pressure"):
-        return arguments
+        return options
     if settings.reference_dbar is not None:
-        arguments = copy.copy(arguments)
-        arguments.pressure = settings.reference_dbar
+        options = dataclasses.replace(options, pressure=settings.reference_dbar)
         sheet.took.append(
             "the rows have no pressure, so the header's reference pressure is used: "
             "--pressure DBAR gives another"
         )
-    return arguments
+    return options
 
 
-def read(text: Text, header: Header, arguments: argparse.Namespace) -> Source:
+def read(text: Text, header: Header, options: ReadOptions) -> Source:
     settings, body = Settings(header), text.sample()
     fields = _fields(settings, body)
     known = [field for field, _ in fields]
     kind = f"SBE {settings.model} upload" if settings.model else "Sea-Bird upload"
-    salt = arguments.salinity is not None or arguments.conductivity_column
+    salt = options.salinity is not None or options.conductivity_column
     if "temperature" in known and not {"conductivity", "salinity"} & {*known} and not salt:
         fixed = "--salinity S" + " and --pressure DBAR" * ("pressure" not in known)
         raise UserError(f"this {kind} has no conductivity: for density alone, give {fixed}")
@@ -132,6 +131,6 @@ def read(text: Text, header: Header, arguments: argparse.Namespace) -> Source:
     columns = [_column(settings, at, *field) for at, field in enumerate(fields)]
     columns.append(Column(len(columns), "time", "time", "UTC"))
     sheet = Sheet(kind, columns, _records(text, settings, fields))
-    source = to_rows.read(sheet, _with_pressure(sheet, settings, not doubtful, arguments))
+    source = to_rows.read(sheet, _with_pressure(sheet, settings, not doubtful, options))
     source.time = ("Time", lambda cells: iso_time(cells[len(fields)]))
     return source

@@ -1,10 +1,10 @@
 """Bottle Summary's .btl: a row of averages for each bottle, with its statistics below."""
 
-import argparse
 import re
 from collections.abc import Iterator
 
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird import fixed_columns
 from ctdo_tools.data.readers.seabird.header import BOTTLE_HEADING, Header, Text, another_header
 from ctdo_tools.data.readers.seabird.scan_time import CLOCK, iso_time, moment_of
@@ -90,7 +90,7 @@ def _records(text: Text, heading: str, at: int, count: int, bad_flag: float) -> 
     yield _dated(waiting, at, clock)
 
 
-def read(text: Text, header: Header, arguments: argparse.Namespace) -> Source:
+def read(text: Text, header: Header, options: ReadOptions) -> Source:
     heading, *body = text.sample()
     before, _, after = heading.rstrip().partition("Date")
     labels = ["Bottle", "Bottle S/N"][: len(before.split())]
@@ -104,7 +104,7 @@ def read(text: Text, header: Header, arguments: argparse.Namespace) -> Source:
     columns = fixed_columns.columns(names, text.lines)
     columns[at] = Column(at, "Date", "time", "UTC")
     records = _records(text, heading, at, len(values), header.bad_flag)
-    source = fixed_columns.source("Sea-Bird bottle file", names, columns, records, True, arguments)
+    source = fixed_columns.source("Sea-Bird bottle file", names, columns, records, True, options)
     source.took.insert(0, "each row is the average of the scans at one bottle")
     source.time = ("Time", lambda cells: iso_time(cells[at]))
     return source

@@ -1,11 +1,11 @@
 """Converted ASCII files: .cnv and .ros, from SBE Data Processing, Seasoft or Fathom."""
 
-import argparse
 import re
 from collections.abc import Iterator
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.text import TOO_LONG
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird import fathom, fixed_columns
 from ctdo_tools.data.readers.seabird.header import Header, Text, another_header, is_row
 from ctdo_tools.data.readers.seabird.scan_time import Clock
@@ -84,12 +84,12 @@ def _records(text: Text, first: Header, clock: Clock) -> Iterator[Record]:
         lines.warn("count", f"the header promises {expected} rows, and the file has {count}")
 
 
-def read(text: Text, header: Header, arguments: argparse.Namespace) -> Source:
+def read(text: Text, header: Header, options: ReadOptions) -> Source:
     clock = Clock(header, _first_row(header, text.sample()))
     columns = fixed_columns.columns(header.names, text.lines)
     records = _records(text, header, clock)
     source = fixed_columns.source(
-        "Sea-Bird .cnv", header.names, columns, records, header.binned, arguments
+        "Sea-Bird .cnv", header.names, columns, records, header.binned, options
     )
     if clock.is_utc:
         source.traits.add("zoned")

@@ -1,12 +1,12 @@
 """What a .cnv and a bottle file share: columns with Sea-Bird's names, 11 characters wide."""
 
-import argparse
 import math
 import re
 from collections.abc import Iterator
 
 from ctdo_tools.data.files.text import Lines
 from ctdo_tools.data.mapping import to_rows
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird.variables import column_of, is_aanderaa
 from ctdo_tools.data.recording import Source
 from ctdo_tools.data.table.model import Record, Sheet
@@ -53,18 +53,18 @@ def source(
     found: list[Column],
     records: Iterator[Record],
     binned: bool,
-    arguments: argparse.Namespace,
+    options: ReadOptions,
 ) -> Source:
     in_use: list[int] = []
 
     def numbers(used: list[int]) -> NumberFormat:
         in_use.extend(used)
-        return NumberFormat("," if arguments.decimal == "comma" else ".")
+        return NumberFormat("," if options.decimal == "comma" else ".")
 
     traits = {"binned"} if binned else set()
-    result = to_rows.read(Sheet(kind, found, records, numbers, True, traits=traits), arguments)
+    result = to_rows.read(Sheet(kind, found, records, numbers, True, traits=traits), options)
     optodes = [at for at in in_use if found[at].quantity == "oxygen" and is_aanderaa(*names[at])]
-    if optodes and arguments.optode_salinity is None:
+    if optodes and options.optode_salinity is None:
         result.took.append(
             f"{names[optodes[0]][0]!r} is an Aanderaa optode's, taken as already compensated for "
             "salinity and depth: if it is not, give its setting with --optode-salinity"
