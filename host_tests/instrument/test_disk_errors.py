@@ -6,7 +6,8 @@ from types import SimpleNamespace
 import pytest
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.targets.emulators.desktop import Desktop
 from helpers.support import csv_rows, dated, parsed, program, records
@@ -26,7 +27,7 @@ def whole_lines(folder):
     """Of all the logs. A failed write may leave a file with no whole line, or a cut one."""
     found = []
     for path in sorted(folder.glob("0*")):
-        with contextlib.suppress(UserError), Lines(str(path), None) as lines:
+        with contextlib.suppress(UserError), InputFile(str(path), Messages()) as lines:
             found += [text.encode() for n, text in list(lines) if n != lines.unterminated]
     return found
 
@@ -113,6 +114,6 @@ def test_a_line_that_lacks_only_its_end_is_not_written_again(tmp_path, log_forma
     rig.run(30_000).instrument.log.write()
     found = []
     for path in sorted(tmp_path.iterdir()):
-        with Lines(str(path), None) as lines:
+        with InputFile(str(path), Messages()) as lines:
             found += records(text.encode() for _, text in lines if text.startswith("$"))
     assert [record["sequence"] for record in found] == list(range(15))

@@ -5,6 +5,7 @@ import os
 import pytest
 
 from ctdo.instrument import log
+from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files import packed_log
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.targets.emulators.desktop import Desktop
@@ -23,7 +24,7 @@ def lines(path):
 def lines_in(data):
     """Of a log in either format."""
     if data.startswith(packed_log.MARKER):
-        data = b"".join(packed_log.Reader("the log", iter([data])))
+        data = b"".join(packed_log.PackedLog("the log", iter([data]), Messages()))
     return data.splitlines(keepends=True)
 
 

@@ -17,8 +17,9 @@ from ctdo import compute
 from ctdo.instrument import record
 from ctdo.instrument._packed import MARKER, Packer
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.packed_log import Reader
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.files.input_file import InputFile
+from ctdo_tools.reading.packed import Reader
 from ctdo_tools.targets.simulation.physics import Foil, aanderaa_factor
 from helpers import waters
 from helpers.support import ROOT
@@ -212,15 +213,15 @@ def test_a_bad_byte_costs_only_its_block_and_is_counted(blocks, capsys):
         assert f": {found.lost} records lost after number" in capsys.readouterr().err
 
 
-def test_a_lost_header_is_given_once_from_a_copy(writes, tmp_path, capsys):
+def test_a_lost_header_is_given_once_from_a_copy(writes, tmp_path):
     data, chance, path = b"".join(packed(writes)), random.Random(2), tmp_path / "00001.pak"
     for at in (*range(7), 400):
         path.write_bytes(damaged(data, at, chance))
-        with Lines(str(path)) as lines:
+        with InputFile(str(path), Messages()) as lines:
             assert [line for _, line in lines] == text_of(writes).decode().splitlines()
-        assert "the records resume at number 0" in capsys.readouterr().err
+        assert "the records resume at number 0" in lines.messages.pending[0]
     path.write_bytes(bytes(4096) + data[4096:])  # a whole page of flash
-    with Lines(str(path)) as lines:
+    with InputFile(str(path), Messages()) as lines:
         text = "".join(f"{line}\r\n" for _, line in lines).encode()
     early, late = text.split(HEADER)
     assert early
@@ -251,7 +252,7 @@ def test_fuzzed_files_give_only_true_lines(writes):
         try:
             assert set(unpacked(bytes(mangled), chance.choice([7, 4096])).splitlines()) <= true
         except UserError as error:
-            assert "no sound lines" in str(error)
+            assert "no valid lines" in str(error)
 
 
 def test_memory_is_constant_and_a_long_gap_is_crossed(writes):
@@ -287,7 +288,7 @@ def test_standard_input(ctdo):
     "data, message",
     [
         (MARKER + b"\2\2anything", "packed format 2, which needs a newer ctdo"),
-        (MARKER + b"\1\1\0", "no sound lines"),
+        (MARKER + b"\1\1\0", "no valid lines"),
         (b"", "is empty"),
     ],
 )

@@ -14,7 +14,8 @@ from ctdo.instrument.loop import Instrument
 from ctdo.sensors.ds3231 import DS3231
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.targets.simulation import devices
 from helpers.sleepers import HOUR_MS, Sleeper, Stop, run_until
@@ -26,7 +27,7 @@ pytestmark = pytest.mark.usefixtures("on_a_disk")
 
 
 def logged(path):
-    with Lines(str(path), None) as lines:
+    with InputFile(str(path), Messages()) as lines:
         return [line.encode() for _, line in lines]
 
 

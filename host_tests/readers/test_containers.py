@@ -18,7 +18,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.readers import argo_csv
 from helpers.support import ROOT
 
@@ -68,9 +69,8 @@ def test_a_number_cut_with_its_archive_is_not_read(replay, tmp_path):
     _, rows, err = replay(cut)
     assert salinities(rows) == [*S[:2], np.nan]
     assert "cut short" in err
-    with Lines(str(tmp_path / "cast")) as lines:
-        assert lines.unterminated == 4
-        assert lines.share_read() == 1
+    with InputFile(str(tmp_path / "cast"), Messages()) as lines:
+        assert len(lines.head) == lines.unterminated == 4
 
 
 def test_a_folder_of_compressed_logs(ctdo, tmp_path):
@@ -128,7 +128,7 @@ def test_cells_become_text_row_for_row(tmp_path):
     formats = [("B4", "0.0%"), ("B5", '0.0"%"')]
     content = workbook(formats, lambda xml: xml.replace(b"A1:D6", b"A1"), Data=rows)
     (tmp_path / "cast").write_bytes(content)
-    with Lines(str(tmp_path / "cast")) as lines:
+    with InputFile(str(tmp_path / "cast"), Messages()) as lines:
         assert lines.head == [
             "Cast 7, north",
             "",

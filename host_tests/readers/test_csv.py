@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from ctdo_tools.data.files.text import LINE_LIMIT
+from ctdo_tools.data.files.input_file import LINE_LIMIT
 from ctdo_tools.data.table.quantities import recognise
 from helpers.support import csv_rows
 

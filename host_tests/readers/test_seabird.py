@@ -5,7 +5,8 @@ from datetime import datetime
 import pytest
 from pytest import approx
 
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers import seabird
 from ctdo_tools.data.readers.seabird.variables import column_of
@@ -38,7 +39,7 @@ def replay(ctdo, tmp_path):
 def times(tmp_path):
     def read(text):
         (tmp_path / "a").write_text(text, encoding="utf-8")
-        with Lines(str(tmp_path / "a")) as lines:
+        with InputFile(str(tmp_path / "a"), Messages()) as lines:
             source = seabird.read(lines, ReadOptions())
             return [source.time[1](row.cells) for row in source.rows]
 

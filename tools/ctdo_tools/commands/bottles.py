@@ -15,11 +15,11 @@ from ctdo import compute, quality
 from ctdo.instrument.pipeline import Pipeline
 from ctdo_tools.commands import input_options, options
 from ctdo_tools.common import dates
-from ctdo_tools.common.console import note
+from ctdo_tools.common.console import note, shown_messages
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import aligned
 from ctdo_tools.data.calibration import winkler
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import discovery, sentences
 from ctdo_tools.data.logs.stream import Entry, Records
 from ctdo_tools.data.logs.utc import Dated
@@ -66,10 +66,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _records(arguments: argparse.Namespace) -> Iterator[Dated[Entry]]:
     how = input_options.read_options(arguments)
     with contextlib.ExitStack() as stack:
+        messages = stack.enter_context(shown_messages())
         if discovery.are_several(arguments.logs):
-            records = Records(discovery.find(arguments.logs, None), how)
+            records = Records(discovery.find(arguments.logs, None, messages), how, messages)
         else:
-            records = Records(stack.enter_context(Lines(arguments.logs[0], None)), how)
+            records = Records(
+                stack.enter_context(InputFile(arguments.logs[0], messages)), how, messages
+            )
         yield from records
     if records.advice:
         note(records.advice)
@@ -155,7 +158,8 @@ def _rescaled(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    bottles = winkler.read(arguments)
+    with shown_messages() as messages:
+        bottles = winkler.read(arguments, messages)
     near, old_offset, old_gain = _readings(arguments, bottles)
     typical = ((b, _typical(b, readings)) for b, readings in zip(bottles, near, strict=True))
     pairs = [(bottle, reading) for bottle, reading in typical if reading]

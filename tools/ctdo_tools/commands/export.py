@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from ctdo_tools.commands import input_options, options
-from ctdo_tools.common.console import note, progress
+from ctdo_tools.common.console import note, progress, shown_messages
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import replacing
 from ctdo_tools.data import readers
@@ -98,7 +98,10 @@ def run(arguments: argparse.Namespace) -> int:
         draft = stack.enter_context(replacing(arguments.output))
         draft.touch()  # a folder that cannot be written to is found before the long wait
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        opened = readers.open_files(stack, arguments.file, input_options.read_options(arguments))
+        messages = stack.enter_context(shown_messages())
+        opened = readers.open_files(
+            stack, arguments.file, input_options.read_options(arguments), messages
+        )
         data = pipeline.made(opened, arguments, folder)
         if not is_csv:
             write_netcdf.check(data)

@@ -5,7 +5,7 @@ import json
 import statistics
 
 from ctdo_tools.commands import input_options, options
-from ctdo_tools.common.console import note, printable
+from ctdo_tools.common.console import note, printable, shown_messages
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import aligned
 from ctdo_tools.data.calibration import bath
@@ -47,7 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     from ctdo_tools.data.calibration import stepwise
 
-    data = bath.read(arguments)
+    with shown_messages() as messages:
+        data = bath.read(arguments, messages)
     if len(data.rows) < _FEWEST_ROWS:
         raise UserError(f"{len(data.rows)} usable rows: a fit needs at least {_FEWEST_ROWS}")
     values, *variables = np.array(data.rows).T

@@ -6,14 +6,14 @@ import csv
 import dataclasses
 import sys
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import TextIO
 
 from ctdo import kernels, quality
 from ctdo_tools.commands import input_options, options
-from ctdo_tools.common.console import note
+from ctdo_tools.common.console import note, show, shown_messages
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.messages import Messages
 from ctdo_tools.common.output import as_text, replacing
 from ctdo_tools.data import readers
 from ctdo_tools.data.analysis import plausibility, summary
@@ -85,7 +85,7 @@ def _write(
     output: TextIO,
     target: Target,
     source: Source,
-    share_read: Callable[[], float | None],
+    messages: Messages,
     told: list[str],
     tally: Tally,
 ) -> None:
@@ -102,9 +102,11 @@ def _write(
         numbers = ("%.6f,%.6f,%.4f,%.4f" % result[:FLAGS]).replace("nan", "")  # noqa: UP031
         ours = (*numbers.split(","), flags, words[flags])
         writer.writerow([*as_text(row.cells), *ours, *as_text(row.added)])
+        if messages.pending:
+            show(messages)
         if watched and tally.rows % BATCH == 0 and time.monotonic() > shown + 0.25:
             _tell(told)
-            shown, share = time.monotonic(), share_read()
+            shown, share = time.monotonic(), messages.fraction_read
             done = f"{tally.rows} rows" + (f", {share:.0%}" if share else "")
             print(f"{done}\033[K\r", end="", file=sys.stderr, flush=True)
     if watched:
@@ -117,7 +119,8 @@ def run(arguments: argparse.Namespace) -> int:
     figure = arguments.plot and new_figure(arguments.plot, 1, 1)
     with contextlib.ExitStack() as stack:
         how = dataclasses.replace(input_options.read_options(arguments), with_times=bool(figure))
-        source, name, share_read, _ = readers.open_files(stack, arguments.file, how)
+        messages = stack.enter_context(shown_messages())
+        source, name, _, _ = readers.open_files(stack, arguments.file, how, messages)
         if "from salinity" in source.traits and arguments.kernel != "full":
             raise UserError(
                 "--kernel starts from conductivity, and this replay starts from salinity"
@@ -136,15 +139,17 @@ def run(arguments: argparse.Namespace) -> int:
             told.append(_IN_C)
         tally = Tally(source, is_drawn=bool(figure))
         try:
-            _write(output, target, source, share_read, told, tally)
+            _write(output, target, source, messages, told, tally)
+            show(messages)
             judged = plausibility.judge(source, tally)
             _tell(judged.lines)
         finally:
+            show(messages)
             _tell(told)
         if figure:
             title = f"{Path(name).name}\nctdo, {method}"
             replay_plot.draw(figure, arguments.plot, source, tally, title, arguments.against)
-        summary.report(source, tally, kernel)
+        summary.report(source, tally, kernel, messages)
         if not judged.is_usable and arguments.output and arguments.output.is_file():
             raise UserError(f"nothing usable came out, so {arguments.output} is left as it was")
     passes = not arguments.check or summary.passes(tally, arguments.check)

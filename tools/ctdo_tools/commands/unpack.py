@@ -4,9 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
+from ctdo_tools.common.console import shown_messages
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import replacing
 from ctdo_tools.data.files import packed_log
+from ctdo_tools.data.files.compression import Decompressed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,18 +17,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    is_piped, output = arguments.file == "-", arguments.output
-    name = "standard input" if is_piped else arguments.file
-    with open(sys.stdin.fileno() if is_piped else name, "rb") as file:
-        is_packed, start, pieces = packed_log.recognised(file)
-        if not is_packed:
-            raise UserError(f"{name} is {'not a packed log' if start else 'empty'}")
-        if output and output.exists() and not is_piped and output.samefile(name):
+    output = arguments.output
+    with shown_messages() as messages, Decompressed(arguments.file, messages) as file:
+        if not packed_log.matches(file.start):
+            raise UserError(f"{file.name} is {'not a packed log' if file.start else 'empty'}")
+        if output and output.exists() and arguments.file != "-" and output.samefile(file.name):
             raise UserError(f"--output {output} would replace the packed log: give another name")
-        reader = packed_log.Reader(name, pieces)
+        lines = packed_log.PackedLog(file.name, file.pieces(), messages)
         if output:
             with replacing(output) as draft, draft.open("wb") as text:
-                text.writelines(reader)
+                text.writelines(lines)
         else:
-            sys.stdout.buffer.writelines(reader)
+            sys.stdout.buffer.writelines(lines)
     return 0

@@ -42,7 +42,6 @@ class Source:
     took: list[str]  # which column is what, for the user
     traits: set[str] = field(default_factory=set)  # what may explain a difference
     time: tuple[str, Callable[[list[str]], Time]] | None = None  # axis label, and its reader
-    remarks: Callable[[], list[str]] = list  # asked for at the end
     added: list[str] = field(default_factory=list)  # columns that come after our results
     steps: dict[str, float] = field(default_factory=dict)  # of the last digit of what is compared
     applied: "OxygenApplied | None" = None  # what the optode had done, if it is compensated here

@@ -5,6 +5,7 @@ import collections
 from ctdo import quality
 from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.messages import Messages
 from ctdo_tools.common.output import aligned
 from ctdo_tools.data.analysis import explain_difference
 from ctdo_tools.data.analysis.statistics import Tally
@@ -21,7 +22,7 @@ def can_check(source: Source, limits: dict[str, float]) -> None:
             raise UserError(f"--check {name}: the file can be compared in {', '.join(have)}")
 
 
-def report(source: Source, tally: Tally, kernel: str) -> None:
+def report(source: Source, tally: Tally, kernel: str, messages: Messages) -> None:
     note(f"{tally.rows} rows, {tally.flagged} flagged")
     counts: collections.Counter[str] = collections.Counter()
     for flags, count in tally.by_flags.items():
@@ -30,7 +31,7 @@ def report(source: Source, tally: Tally, kernel: str) -> None:
         counts[f"{problem} (first on line {tally.first_line[problem]})"] = count
     for reason, count in counts.most_common():
         note(f"{count:9d}  {reason}")
-    for remark in source.remarks():
+    for remark in messages.summary:
         note(remark)
     if tally.other_flags or tally.one_sided:
         note(f"records with other flags than the board's: {tally.other_flags}")

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 from ctdo import units
 from ctdo.sensors.base import CHANNELS
-from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.files.input_file import InputFile
+from ctdo_tools.data.table import worksheets
 from ctdo_tools.data.table.delimited import Table
 from ctdo_tools.data.table.quantities import Column, recognise, scale_of
 from ctdo_tools.data.table.unit_names import UNITS
@@ -44,9 +45,11 @@ def column_named(labels: list[str], name: str) -> Column:
     raise UserError(f"no column {name!r} among {', '.join(map(repr, labels))}")
 
 
-def _scale(column: Column, channel: str) -> tuple[float, float]:
+def _scale(column: Column, channel: str, messages: Messages) -> tuple[float, float]:
     if channel not in RECORD_UNITS:
-        note(f"{column.label!r} is not one of a board's channels: name it as CHANNEL=COLUMN")
+        messages.info(
+            f"{column.label!r} is not one of a board's channels: name it as CHANNEL=COLUMN"
+        )
         return 1.0, 0.0
     quantity, wanted = channel.removeprefix("optode_"), RECORD_UNITS[channel]
     own = [
@@ -64,12 +67,14 @@ def _scale(column: Column, channel: str) -> tuple[float, float]:
     if quantity in UNITS:
         column = recognise(column.index, column.label, quantity)
     if quantity not in UNITS or not column.unit:
-        note(f"{column.label!r}: taken to be {channel} in {wanted}")
+        messages.info(f"{column.label!r}: taken to be {channel} in {wanted}")
         return 1.0, 0.0
     if column.quantity != quantity or (quantity == "oxygen" and not column.unit.endswith("/L")):
         raise UserError(f"{column.label!r}: a board's {channel} is in situ and in {wanted}")
     scale = (units.OXYGEN[column.unit], 0.0) if quantity == "oxygen" else scale_of(column)
-    note(f"{column.label!r}: {channel} in {column.unit}" + f", made {wanted}" * (scale != (1, 0)))
+    messages.info(
+        f"{column.label!r}: {channel} in {column.unit}" + f", made {wanted}" * (scale != (1, 0))
+    )
     return scale
 
 
@@ -81,7 +86,7 @@ def _same_terms(reference: Column, reading: Column, scales: list[tuple[float, fl
         raise UserError(f"{pair} differ by the atmosphere, which the board subtracts afterwards")
 
 
-def read(arguments: argparse.Namespace) -> Bath:
+def read(arguments: argparse.Namespace, messages: Messages) -> Bath:
     given = [each.partition("=") for each in arguments.inputs]
     pairs = [(a, b) if a in RECORD_UNITS and b else ("", a + eq + b) for a, eq, b in given]
     wanted = {name.lower() for name in (arguments.reference, *(name for _, name in pairs))}
@@ -89,7 +94,9 @@ def read(arguments: argparse.Namespace) -> Bath:
     def score(cells: list[str]) -> int:
         return sum(any(cell.lower().startswith(name) for cell in cells) for name in wanted)
 
-    with Lines(arguments.file, arguments.encoding) as lines:
+    with InputFile(
+        arguments.file, messages, arguments.encoding, rank_sheet=worksheets.rank
+    ) as lines:
         table = Table(lines, score)
         if not table.labels:
             raise UserError(f"{lines.name} has no header with a column {arguments.reference!r}")
@@ -102,12 +109,14 @@ def read(arguments: argparse.Namespace) -> Bath:
         if len({c.index for c in columns}) < len(columns) or len(set(names)) < len(names):
             raise UserError("the reference and each input must be a different column and channel")
         channels = [arguments.calibrates or names[0], *names]
-        scales = [_scale(column, name) for column, name in zip(columns, channels, strict=True)]
+        scales = [
+            _scale(column, name, messages) for column, name in zip(columns, channels, strict=True)
+        ]
         if channels[0] == names[0] in UNITS:
             reference, reading = (recognise(0, column.label, names[0]) for column in columns[:2])
             _same_terms(reference, reading, scales)
         if channels[0] in _BEFORE:
-            note(f"warning: {_BEFORE[channels[0]]}")
+            messages.warn(f"{_BEFORE[channels[0]]}")
         numbers = table.numbers([column.index for column in columns], arguments.decimal)
         bath, skipped = Bath(names, [], []), []
         for line, cells, problem in table.rows():
@@ -122,9 +131,8 @@ def read(arguments: argparse.Namespace) -> Bath:
             bath.rows.append(
                 [v * gain + offset for v, (gain, offset) in zip(values, scales, strict=True)]
             )
-    for remark in table.remarks():
-        note(remark)
+    messages.pending += messages.summary
     if skipped:
         shown = ", ".join(map(str, skipped[:10])) + ", ..." * (len(skipped) > 10)
-        note(f"warning: left out {len(skipped)} rows that lack a number: lines {shown}")
+        messages.warn(f"left out {len(skipped)} rows that lack a number: lines {shown}")
     return bath

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from ctdo import units
-from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.calibration.bath import column_named
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.files.input_file import InputFile
+from ctdo_tools.data.table import worksheets
 from ctdo_tools.data.table.delimited import Table
 from ctdo_tools.data.table.quantities import Column, recognise
 
@@ -70,7 +71,7 @@ def _unix_s(cell: str, label: str, line: int) -> float:
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
 
 
-def read(arguments: argparse.Namespace) -> list[Bottle]:
+def read(arguments: argparse.Namespace, messages: Messages) -> list[Bottle]:
     names = {"time": arguments.time_column, "oxygen": arguments.oxygen_column}
 
     def score(cells: list[str]) -> int:
@@ -83,7 +84,9 @@ def read(arguments: argparse.Namespace) -> list[Bottle]:
         )
         return min(found, len(cells))  # split at the wrong mark, one cell has both names
 
-    with Lines(arguments.bottles, arguments.encoding) as lines:
+    with InputFile(
+        arguments.bottles, messages, arguments.encoding, rank_sheet=worksheets.rank
+    ) as lines:
         table = Table(lines, score)
         if not table.labels:
             raise UserError(f"{lines.name} needs a header such as {','.join(_EXAMPLES.values())}")
@@ -101,12 +104,11 @@ def read(arguments: argparse.Namespace) -> list[Bottle]:
             except ValueError:
                 time_s = umol = math.nan
             if problem or not (time_s >= 0 and 0 <= umol <= _MOST_UMOL):
-                note(f"warning: left out line {line}: {problem or 'no usable time and oxygen'}")
+                messages.warn(f"left out line {line}: {problem or 'no usable time and oxygen'}")
             else:
                 per_litre = str(oxygen.unit).endswith("/L")
                 bottles.append(Bottle(line, time_s, umol, per_litre, is_utc))
-    for remark in table.remarks():
-        note(remark)
+    messages.pending += messages.summary
     if not bottles:
         raise UserError(f"{lines.name} has no bottle with a usable time and oxygen")
     return bottles

@@ -98,7 +98,7 @@ def gather(opened: Opened, store: Store) -> Samples:
             texts: Array = np.array(own, dtype=object).T
             for variable, column in zip(samples.own, texts, strict=True):
                 store.append(variable.name, column)
-            if share := opened.share_read():
+            if share := opened.messages.fraction_read:
                 bar.total = round(samples.tally.rows / share)
             bar.update(len(batch))
     for variable in samples.own:

@@ -10,7 +10,7 @@ import numpy as np
 from ctdo import flags as bits
 from ctdo import unesco44
 from ctdo.quality import FAIL, SUSPECT
-from ctdo_tools.common.console import note
+from ctdo_tools.common.console import note, show
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.analysis import casts, plausibility, summary
 from ctdo_tools.data.export import (
@@ -83,13 +83,14 @@ def _casts(store: Store, is_fixed: Array, arguments: argparse.Namespace) -> list
 
 def _read(opened: Opened, folder: Path) -> collect.Samples:
     found = collect.gather(opened, Store(folder))
+    show(opened.messages)
     judged = plausibility.judge(opened.source, found.tally)
     for line in (
         *judged.lines,
         "\n  ".join([f"{opened.name}: {opened.source.kind}", *opened.source.took]),
     ):
         note(line)
-    summary.report(opened.source, found.tally, "full")
+    summary.report(opened.source, found.tally, "full", opened.messages)
     if not judged.is_usable:
         raise UserError("nothing usable came out, so nothing is exported")
     return found

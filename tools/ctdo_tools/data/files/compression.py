@@ -1,4 +1,4 @@
-"""A file or standard input, with any compression taken off, and what kind of thing is inside."""
+"""Open a file or standard input, and take off any gzip, bzip2 or xz compression."""
 
 import contextlib
 import importlib
@@ -14,8 +14,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Self
 
-from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import Unavailable, UserError
+from ctdo_tools.common.messages import Messages
 
 SUFFIXES = (".gz", ".bz2", ".xz")
 
@@ -27,8 +27,6 @@ _COMPRESSIONS = {
     "bz2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"),
     "lzma": re.compile(rb"\xfd7zXZ\0"),
 }
-_NETCDF = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF\r\n\x1a\n")
-_ZIP = (b"PK\3\4", b"PK\5\6")
 
 
 class _Joined(io.RawIOBase):
@@ -46,12 +44,12 @@ class _Joined(io.RawIOBase):
 
 
 def joined(pieces: Iterator[bytes]) -> io.BufferedReader:
-    """Pieces of bytes as a file."""
+    """Make a file object of pieces of bytes."""
     return io.BufferedReader(_Joined(pieces))
 
 
 def _peeked(file: io.BufferedReader) -> tuple[bytes, io.BufferedReader]:
-    """A file's start, and all of it. A pipe cannot seek, and its `peek` may give one byte."""
+    """Return a file's first bytes, and all of it. A pipe cannot seek, or peek far."""
     start = file.read(_PIECE_BYTES)
     rest = iter(lambda: file.read1(_PIECE_BYTES), b"") if len(start) == _PIECE_BYTES else ()
     return start, joined(itertools.chain([start], rest))
@@ -78,10 +76,11 @@ def _pieces(module: ModuleType, compressed: io.BufferedReader) -> Iterator[bytes
         data = stream.unused_data
 
 
-class Container:
-    """The content is read once, from `stream` or from `path()`. `start` is its first bytes."""
+class Decompressed:
+    """A file's content, to be read once. `start` is its first bytes."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, messages: Messages) -> None:
+        self._messages = messages
         self.name = "standard input" if name == "-" else name
         self.is_cut = False  # the compressed data has been found to end too soon
         with contextlib.ExitStack() as stack:
@@ -92,24 +91,19 @@ class Container:
             self._path = Path(name) if name != "-" and self._size else None
             self.start, self.stream = _peeked(self._file)
             for _ in range(_MOST_LAYERS):
-                for module, mark in _COMPRESSIONS.items():
-                    if mark.match(self.start):
+                for module, magic in _COMPRESSIONS.items():
+                    if magic.match(self.start):
                         self._path = None
                         self.start, self.stream = _peeked(
                             joined(self._expanded(module, self.stream))
                         )
                         break
             self._stack = stack.pop_all()
-        self.is_netcdf = self.start.startswith(_NETCDF)
-        self.is_zip = self.start.startswith(_ZIP)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
         self._stack.close()
 
     def _expanded(self, module_name: str, compressed: io.BufferedReader) -> Iterator[bytes]:
@@ -129,10 +123,12 @@ class Container:
             if is_empty:
                 raise UserError(f"{self.name} is cut short, before any of its content") from error
             self.is_cut = True
-            note(f"warning: {self.name} is cut short: its compressed data ends too soon")
+            self._messages.warn(f"{self.name} is cut short: its compressed data ends too soon")
         except (OSError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
             if not is_empty and str(error).startswith("Not a gzipped file"):
-                note(f"warning: {self.name} has other bytes after its end, which are left out")
+                self._messages.warn(
+                    f"{self.name} has other bytes after its end, which are left out"
+                )
                 return
             # Damage changes digits long before a checksum shows it, so a warning is not enough.
             raise UserError(
@@ -140,16 +136,21 @@ class Container:
                 "get another copy"
             ) from error
 
+    def pieces(self) -> Iterator[bytes]:
+        """Yield the content a piece at a time."""
+        return iter(lambda: self.stream.read1(_PIECE_BYTES), b"")
+
     def path(self) -> Path:
-        """The content as a file on a disk, for a library that seeks."""
+        """Return the content as a file on a disk, for a library that seeks."""
         if self._path is None:
             folder = self._stack.enter_context(tempfile.TemporaryDirectory(prefix="ctdo-"))
             self._path = Path(folder, "content")
             with self._path.open("wb") as copy:
-                copy.writelines(iter(lambda: self.stream.read1(_PIECE_BYTES), b""))
+                copy.writelines(self.pieces())
             if self.is_cut:
                 raise UserError(f"{self.name} cannot be read in part: get a whole copy")
         return self._path
 
-    def share_read(self) -> float | None:
+    def fraction_read(self) -> float | None:
+        """Return how much of the file has been read, or None for a pipe."""
         return self._file.tell() / self._size if self._size else None

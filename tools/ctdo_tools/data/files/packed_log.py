@@ -1,40 +1,35 @@
-"""Read a packed log, or what is sound of a damaged one. docs/records.md gives the format."""
+"""Decode a packed log, or what is valid of a damaged one. docs/records.md gives the format."""
 
 import binascii
-import io
-import itertools
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ctdo.instrument import _packed, record
 from ctdo.instrument._packed import MARKER, VERSION
-from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.messages import Messages
 
 _BLOCK_START = MARKER + bytes((VERSION, VERSION))
 _ANY_START = re.compile(re.escape(MARKER) + rb"([\x01-\xfe])\1")
 _RECORD = re.compile(rb"^\$PCTDO,\d+,(\d{1,18}),", re.MULTILINE)
-_PIECE_BYTES = 16384
 _LONGEST_WRITE = 65536
 _MOST_ZEROS = 64  # before a number; one of 18 digits needs fewer
 _MOST_FIELDS = 400
 _WARNINGS = 3
 
 
-def recognised(file: io.BufferedReader) -> tuple[bool, bytes, Iterator[bytes]]:
-    """Whether a file is a packed log, even with its start damaged; its start; and all of it."""
-    start = file.read(_PIECE_BYTES)
-    rest = iter(lambda: file.read1(_PIECE_BYTES), b"") if len(start) == _PIECE_BYTES else ()
-    is_packed = start.startswith(MARKER) or bool(_ANY_START.search(start))
-    return is_packed, start, itertools.chain([start], rest)
+def matches(start: bytes) -> bool:
+    """Return whether these are the first bytes of a packed log, even a damaged one."""
+    return start.startswith(MARKER) or bool(_ANY_START.search(start))
 
 
-class _Unsound(Exception):
+class _Corrupt(Exception):
     """What was read is not what a board would write."""
 
 
-class _Ended(_Unsound):
+class _Ended(_Corrupt):
     """The data ran out in the middle of a write."""
 
 
@@ -83,7 +78,7 @@ class _Window:
         bits, at = self._bits, self.at
         one = bits.find("1", at, at + _MOST_ZEROS)
         if one < 0:
-            raise _Ended if at + _MOST_ZEROS > len(bits) else _Unsound
+            raise _Ended if at + _MOST_ZEROS > len(bits) else _Corrupt
         self.at = end = 2 * one - at + order + 1
         if end > len(bits):
             raise _Ended
@@ -94,34 +89,50 @@ class _Window:
         return self.take(8 * length).to_bytes(length)
 
 
+@dataclass(slots=True)
+class _Number:
+    """A numeric field of a sentence, and what predicts its next value."""
+
+    place: int
+    decimals: int
+    value: int = 0
+    step: int = 0
+    mode: int = _packed.FIRST_MODE  # twice the format's `level`, plus its `trend`
+
+
+def _signed(code: int) -> int:
+    """Decode 0, 1, 2, 3 ... as 0, -1, 1, -2 ..."""
+    return code >> 1 ^ -(code & 1)
+
+
 class _Shape:
     """Sentences that differ only in their numbers."""
 
     def __init__(self, window: _Window) -> None:
         self._fields: list[bytes] = []
-        self._memories: list[list[int]] = []
+        self._numbers: list[_Number] = []
         while (code := window.take(4)) != _packed.END:
             if code > _packed.END or len(self._fields) > _MOST_FIELDS:
-                raise _Unsound
+                raise _Corrupt
             if code < _packed.TEXT and len(self._fields) >= 2:
-                self._memories.append([0, 0, _packed.FIRST_MODE, len(self._fields), code])
+                self._numbers.append(_Number(len(self._fields), code))
             self._fields.append(window.text() if code == _packed.TEXT else b"%d" % code)
-        for memory in self._memories:
-            number = window.number(_packed.FIRST_ORDER)
-            memory[0] = number >> 1 ^ -(number & 1)
-            self._fields[memory[3]] = _packed.written(memory[0], memory[4])
+        for each in self._numbers:
+            each.value = _signed(window.number(_packed.FIRST_ORDER))
+            self._fields[each.place] = _packed.written(each.value, each.decimals)
 
     def advance(self, window: _Window) -> None:
-        for memory in self._memories:
-            value, last_step, mode, place, decimals = memory
+        for each in self._numbers:
+            mode, last_step = each.mode, each.step
             miss = window.number(mode >> 3)
             if miss >> _MOST_ZEROS:
-                raise _Unsound
-            step = (miss >> 1 ^ -(miss & 1)) + last_step * (mode & 1)
+                raise _Corrupt
+            each.step = step = _signed(miss) + (last_step if mode & 1 else 0)
             level = (mode >> 2) + 2 * miss.bit_length() if miss else mode >> 4
-            memory[:3] = value + step, step, 2 * level + (abs(step - last_step) <= abs(step))
+            each.mode = 2 * level + (abs(step - last_step) <= abs(step))
             if step:
-                self._fields[place] = _packed.written(value + step, decimals)
+                each.value += step
+                self._fields[each.place] = _packed.written(each.value, each.decimals)
 
     def line(self) -> bytes:
         body = b"PCTD" + b",".join(self._fields)
@@ -158,54 +169,57 @@ class _Block:
             elif special <= _packed.HEADER_COPY:
                 header, is_copy = window.text(), special == _packed.HEADER_COPY
             else:
-                raise _Unsound
+                raise _Corrupt
         window.take(-window.at % 8)
         self._crc = binascii.crc_hqx(window.data[start : window.at // 8], self._crc)
         if window.take(16) != self._crc:
-            raise _Unsound
+            raise _Corrupt
         return _Write(b"".join(lines), header, is_copy)
 
 
-class Reader:
-    """Iterating gives the log's text, a write at a time. Damage is counted and told.
+class PackedLog:
+    """A packed log. Iterating gives its text, a write at a time, and warns of any damage.
 
-    `scar` is given in the place of what is lost, which may have been any kind of line.
+    `gap` is given in the place of what is lost, which may have been any kind of line.
     """
 
-    def __init__(self, name: str, pieces: Iterator[bytes], scar: bytes = b"") -> None:
-        self._scar = scar
+    def __init__(
+        self, name: str, pieces: Iterator[bytes], messages: Messages, gap: bytes = b""
+    ) -> None:
+        self._messages, self._gap = messages, gap
         self.damaged = self.lost = 0  # places, and the records known to be missing at them
         self._name, self._window = name, _Window(pieces)
         self._header, self._may_lack_header = b"", True
         self._sequence: int | None = None  # of the last record given
-        self._damage_at: int | None = None  # until it is told
+        self._damage_at: int | None = None  # until it is reported
 
     def __iter__(self) -> Iterator[bytes]:
-        is_empty = True
-        scars = 0
+        is_empty, gaps = True, 0
         for write in self._writes():
-            if self._scar and scars < self.damaged and not is_empty:
-                yield self._scar
-            scars = self.damaged
+            if self._gap and gaps < self.damaged and not is_empty:
+                yield self._gap
+            gaps = self.damaged
             if write.header:
                 if not write.is_copy or (self._may_lack_header and write.header != self._header):
                     is_empty = False
                     yield write.header
                 self._header, self._may_lack_header = write.header, False
             if sequences := _RECORD.findall(write.lines):
-                self._tell(int(sequences[0]))
+                self._report_damage(int(sequences[0]))
                 self._sequence = int(sequences[-1])
             if write.lines:
                 is_empty = False
                 yield write.lines
-        self._tell(None)
+        self._report_damage(None)
         if self.damaged > _WARNINGS:
-            note(f"warning: {self._name}: {self.damaged} damaged places, {self.lost} records lost")
+            self._messages.warn(
+                f"{self._name}: {self.damaged} damaged places, {self.lost} records lost"
+            )
         if is_empty:
-            raise UserError(f"{self._name} is a packed log with no sound lines")
+            raise UserError(f"{self._name} is a packed log with no valid lines")
 
     def _writes(self) -> Iterator[_Write]:
-        """A write is held until the next is sound, as damage passes one checksum in 65,536."""
+        """Yield each write once the next is valid, as damage passes one checksum in 65,536."""
         window, block, held = self._window, None, _Write()
         while window.fill():
             start, ahead = window.at, window.ahead(len(_BLOCK_START) + 1)
@@ -216,9 +230,9 @@ class Reader:
                         raise UserError(f"{self._name} {problem}")
                     block = _Block()
                 if block is None:
-                    raise _Unsound
+                    raise _Corrupt
                 write = block.write(window, len(_BLOCK_START) if found else 0)
-            except _Unsound as error:
+            except _Corrupt as error:
                 window.at, block = start, None
                 yield from self._after_damage(held, isinstance(error, _Ended))
                 held = _Write()
@@ -238,13 +252,15 @@ class Reader:
         if is_cut or is_new_block:
             yield held
         if is_cut:
-            note(f"warning: {self._name} is cut short or damaged in its last {len(rest)} bytes")
+            self._messages.warn(
+                f"{self._name} is cut short or damaged in its last {len(rest)} bytes"
+            )
         else:
             self.damaged += 1
             self._may_lack_header = True
             self._damage_at = offset if self._damage_at is None else self._damage_at
 
-    def _tell(self, sequence: int | None) -> None:
+    def _report_damage(self, sequence: int | None) -> None:
         """Report any damage, now that the record after it is known, or that there is none."""
         if self._damage_at is None:
             return
@@ -256,5 +272,5 @@ class Reader:
             self.lost += sequence - self._sequence - 1
             cost = f"{sequence - self._sequence - 1} records lost after number {self._sequence}"
         if self.damaged <= _WARNINGS:
-            note(f"warning: {self._name} is damaged near byte {self._damage_at}: {cost}")
+            self._messages.warn(f"{self._name} is damaged near byte {self._damage_at}: {cost}")
         self._damage_at = None

@@ -5,22 +5,20 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError, require
-from ctdo_tools.data.files.compression import Container
-from ctdo_tools.data.table.numbers import NUMBER
-from ctdo_tools.data.table.quantities import recognise
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.files.compression import Decompressed
 
 _HEAD_ROWS = 400
-_BESIDE_TEMPERATURE = {"conductivity", "specific", "salinity", "pressure", "oxygen", "saturation"}
 _FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _NEEDS_QUOTES = re.compile(r'[,;|\t"]|^#[A-Z/0]+[!?]$')  # or #DIV/0! would begin a comment
 Cells = list[str]
+Rank = Callable[[list[Cells]], int]  # of a sheet, from its first rows; 0 if it is empty
 
 
 def _text(cell: Any) -> str:
@@ -34,7 +32,7 @@ def _text(cell: Any) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
         clock = f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-        return "-" * (value.days < 0) + clock.removesuffix(".000")
+        return ("-" if value.days < 0 else "") + clock.removesuffix(".000")
     if not isinstance(value, bool) and "%" in _FORMAT_LITERALS.sub("", cell.number_format or ""):
         return f"{Decimal(repr(value)).scaleb(2):f}"  # 95% is stored as 0.95
     return repr(value)
@@ -59,40 +57,31 @@ def _lines(rows: Iterator[Cells]) -> Iterator[str]:
             yield ",".join(quoted)
 
 
-def _likeness(rows: list[Cells]) -> int:
-    """3 for numbers under a CTD's names, 2 for other numbers, 1 for text, and 0 for nothing."""
-    is_named, numeric_rows = False, 0
-    for cells in rows:
-        cells = [cell for cell in cells if cell]
-        if len(cells) == 1:
-            cells = re.split("[,;\t|]" if re.search("[,;\t|]", cells[0]) else " +", cells[0])
-        if sum(bool(NUMBER.fullmatch(cell.strip())) for cell in cells) >= 2:
-            if is_named:
-                return 3
-            numeric_rows += 1
-        elif not is_named:
-            quantities = {recognise(0, cell).quantity for cell in cells}
-            is_named = "temperature" in quantities and bool(quantities & _BESIDE_TEMPERATURE)
-    return 2 if numeric_rows > 1 else int(any(map(any, rows)))
-
-
 class Workbook:
-    """`name` is the file's and the sheet's. Iterating gives the lines."""
+    """One sheet of a workbook. Iterating gives its lines, and `name` includes the sheet's."""
 
-    def __init__(self, file: Container, stack: contextlib.ExitStack, sheet: str | None) -> None:
+    def __init__(
+        self,
+        file: Decompressed,
+        stack: contextlib.ExitStack,
+        messages: Messages,
+        sheet: str | None,
+        rank: Rank,
+    ) -> None:
+        self._messages = messages
         self.name, self._path, self._stack = file.name, file.path(), stack
         self._row, self._row_count = 0, 0
         with self._guarded():
             self._is_uncalculated = self._asks_to_be_calculated()
             sheets = {each.title: each for each in self._load(data_only=True).worksheets}
             row_counts = {title: each.max_row or 0 for title, each in sheets.items()}
-            title = self._with_data(sheets) if sheet is None else self._named(sheets, sheet)
+            title = self._with_data(sheets, rank) if sheet is None else self._named(sheets, sheet)
         self._sheet, self._row_count = sheets[title], row_counts[title]
         self.name += f", sheet {title!r}"
 
     @contextlib.contextmanager
     def _guarded(self) -> Iterator[None]:
-        """openpyxl warns of styles that it drops, and meets damage with any kind of exception."""
+        """Hide openpyxl's warnings of styles, and turn whatever it raises into a UserError."""
         try:
             with warnings.catch_warnings(action="ignore"):
                 yield
@@ -130,14 +119,14 @@ class Workbook:
                 return title
         raise UserError(f"--sheet {wanted}: {self.name} has only {', '.join(map(repr, sheets))}")
 
-    def _with_data(self, sheets: dict[str, Any]) -> str:
+    def _with_data(self, sheets: dict[str, Any], rank: Rank) -> str:
         if len(sheets) == 1:
             return next(iter(sheets))
         ranks = {}
         for title, sheet in sheets.items():
             head = [[*map(_text, row)] for row in itertools.islice(self._rows(sheet), _HEAD_ROWS)]
-            ranks[title] = (_likeness(head), sheet.sheet_state == "visible")
-        best = [title for title, rank in ranks.items() if rank == max(ranks.values())]
+            ranks[title] = (rank(head), sheet.sheet_state == "visible")
+        best = [title for title in ranks if ranks[title] == max(ranks.values())]
         if not best or not ranks[best[0]][0]:
             raise UserError(f"{self.name} is empty")
         if len(best) > 1:
@@ -158,7 +147,7 @@ class Workbook:
             yield from batch
 
     def _may_lack_result(self, cell: Any) -> bool:
-        """A program that cannot calculate stores nothing for a formula's result, or else 0."""
+        """Test for nothing or 0, which a program that cannot calculate stores for a formula."""
         if cell.value is None:
             return hasattr(cell, "row") and cell.data_type == "n"
         return self._is_uncalculated and cell.value == 0
@@ -169,18 +158,18 @@ class Workbook:
             self._row = number
             with self._guarded():
                 cells = [*map(_text, row)]
-                doubtful = [at for at, cell in enumerate(row) if self._may_lack_result(cell)]
-                if doubtful and formulas is None:  # openpyxl gives results or formulas, not both
+                suspect = [at for at, cell in enumerate(row) if self._may_lack_result(cell)]
+                if suspect and formulas is None:  # openpyxl gives results or formulas, not both
                     sheet = self._load(data_only=False)[self._sheet.title]
                     formulas = enumerate(self._rows(sheet), 1)
-            if doubtful and formulas:
+            if suspect and formulas:
                 written = next(each for place, each in formulas if place == number)
-                for at in (at for at in doubtful if written[at].data_type == "f"):
+                for at in (at for at in suspect if written[at].data_type == "f"):
                     cells[at] = ""
                     if not has_warned:
                         has_warned = True
-                        note(
-                            f"warning: formulas with no stored result, from {row[at].coordinate} "
+                        self._messages.warn(
+                            f"formulas with no stored result, from {row[at].coordinate} "
                             "on, are read as empty: recalculate and save the file in a spreadsheet"
                         )
             yield cells
@@ -188,5 +177,6 @@ class Workbook:
     def __iter__(self) -> Iterator[str]:
         return _lines(self._cells())
 
-    def share_read(self) -> float | None:
+    def fraction_read(self) -> float | None:
+        """Return how much of the sheet has been read, if its length is known."""
         return self._row / self._row_count if 0 < self._row <= self._row_count else None

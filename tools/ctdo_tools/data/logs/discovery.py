@@ -1,15 +1,14 @@
 """Which logs a folder or a list of names stands for, and in what order."""
 
 import contextlib
-import io
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files import compression
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import sentences
 
 _SUFFIXES = (".log", ".pak")
@@ -69,20 +68,20 @@ def paths(names: list[str]) -> list[Path]:
     return list(found.values())
 
 
-def _without_copies(files: list[Path]) -> list[Path]:
+def _without_copies(files: list[Path], messages: Messages) -> list[Path]:
     """`gzip --keep` leaves a log twice, and its records must not count twice."""
     kept: dict[Path, Path] = {}
     for path in sorted(files):
         if (first := kept.setdefault(_plain(path).resolve(), path)) != path:
-            note(f"warning: left out {path}: it is taken for a copy of {first.name}")
+            messages.warn(f"left out {path}: it is taken for a copy of {first.name}")
     return list(kept.values())
 
 
 def survey(path: Path, encoding: str | None) -> Log:
     """The CSV's heading needs every header before the first row is written."""
     log, seen = Log(path), ""
-    # What is wrong with a line is told when the records are read.
-    with contextlib.redirect_stderr(io.StringIO()), Lines(str(path), encoding) as lines:
+    # What is wrong with a line is reported when the records are read.
+    with InputFile(str(path), Messages(), encoding) as lines:
         if not matches(lines.head):
             raise UserError(f"{path} is not an instrument's log")
         wanted: tuple[str, ...] = (f"{sentences.START}H", f"{sentences.START}T")
@@ -99,9 +98,9 @@ def survey(path: Path, encoding: str | None) -> Log:
     return log
 
 
-def left_out(path: Path, error: UserError | OSError, what: str = "") -> None:
+def left_out(path: Path, error: UserError | OSError, messages: Messages, what: str = "") -> None:
     cause = error.strerror if isinstance(error, OSError) else str(error).removeprefix(f"{path} ")
-    note(f"warning: left out {what}{path}: {re.sub('^(?=is |has )', 'it ', str(cause))}")
+    messages.warn(f"left out {what}{path}: {re.sub('^(?=is |has )', 'it ', str(cause))}")
 
 
 def _ordered(logs: list[Log]) -> list[Log]:
@@ -119,15 +118,15 @@ def _ordered(logs: list[Log]) -> list[Log]:
     return logs
 
 
-def find(names: list[str], encoding: str | None) -> list[Log]:
+def find(names: list[str], encoding: str | None, messages: Messages) -> list[Log]:
     logs = []
-    for path in _without_copies(paths(names)):
+    for path in _without_copies(paths(names), messages):
         try:
             logs.append(survey(path, encoding))
         except (UserError, OSError) as error:
             if isinstance(error, UserError) and _suffix(path) not in _SUFFIXES:
                 raise UserError(f"{error}, and only logs can be read together") from error
-            left_out(path, error)  # a power cut leaves such files
+            left_out(path, error, messages)  # a power cut leaves such files
     if not logs:
         raise UserError("none of the files is an instrument's log: give other kinds one at a time")
     return _ordered(logs)

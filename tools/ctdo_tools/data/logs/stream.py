@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import discovery, sentences
 from ctdo_tools.data.logs.overrides import Changes, Settings
 from ctdo_tools.data.logs.run_settings import Run
@@ -35,37 +36,39 @@ class Entry(NamedTuple):
     missing: int = 0  # records just before it
 
 
-def _parsed(lines: Lines) -> Iterator[_Parsed]:
+def _parsed(lines: InputFile) -> Iterator[_Parsed]:
     for number, line in lines:
         try:
             yield number, line, sentences.parse(line)
         except sentences.Damaged as error:
             if number == lines.unterminated:
-                lines.warn("cut", f"{lines.name} ends in the middle of line {number}")
+                lines.warn(f"{lines.name} ends in the middle of line {number}")
             if f"{sentences.START}H" in line:
-                lines.warn("header", f"line {number} is a damaged header, in {lines.name}")
+                lines.warn(f"line {number} is a damaged header, in {lines.name}", kind="header")
             yield number, line, error.with_traceback(None)
 
 
 class Records:
     """It reads one open file, or else several logs, of which any may prove to be unreadable."""
 
-    def __init__(self, given: Lines | list[discovery.Log], options: ReadOptions) -> None:
+    def __init__(
+        self, given: InputFile | list[discovery.Log], options: ReadOptions, messages: Messages
+    ) -> None:
+        self._messages = messages
         self.changes, self._encoding = Changes(options), options.encoding
-        self.count = 1 if isinstance(given, Lines) else len(given)
+        self.count = 1 if isinstance(given, InputFile) else len(given)
         self.news: dict[str, str] = {}  # the last trouble that each source told of
         self.advice = ""  # the last, as an early one may be from low oxygen
         self._dater: Dater[Entry] = Dater()
         self._last: Entry | None = None  # that was a record
-        self._lines: Lines | None = None
-        self._done = self._disk_errors = 0
+        self._disk_errors = 0
         self._is_resumed = False  # this file takes up a run whose last file failed
         entries = self._all(given)
         # The first record shows the header, and that there is something to read.
         early = [next(entries)]
         self._entries = itertools.chain(early, entries)
         self.first = early[0].item.run.header
-        if isinstance(given, Lines):
+        if isinstance(given, InputFile):
             path = Path(given.name)  # a pipe cannot be read twice
             given = [discovery.survey(path, self._encoding)] if path.is_file() else []
         named = (name for log in given for name in log.extras)
@@ -74,31 +77,27 @@ class Records:
     def __iter__(self) -> Iterator[Dated[Entry]]:
         return self._entries
 
-    def share_read(self) -> float | None:
-        if self.count > 1:
-            return self._done / self.count
-        return self._lines.share_read() if self._lines else None
-
-    def _all(self, given: Lines | list[discovery.Log]) -> Iterator[Dated[Entry]]:
-        if isinstance(given, Lines):
+    def _all(self, given: InputFile | list[discovery.Log]) -> Iterator[Dated[Entry]]:
+        if isinstance(given, InputFile):
             yield from self._file(given, False)
         else:
-            for self._done, log in enumerate(given):
+            for done, log in enumerate(given):
                 before = self._last
                 try:
-                    with Lines(str(log.path), self._encoding) as lines:
-                        yield from self._file(lines, log.follows(given[self._done - 1]))
+                    with InputFile(str(log.path), self._messages, self._encoding) as lines:
+                        for dated in self._file(lines, log.follows(given[done - 1])):
+                            self._messages.fraction_read = done / self.count
+                            yield dated
                 except (UserError, OSError) as error:
-                    discovery.left_out(
-                        log.path, error, "the rest of " * (self._last is not before)
-                    )
+                    what = "" if self._last is before else "the rest of "
+                    discovery.left_out(log.path, error, self._messages, what)
                     self._dater.lose()
             if not self._last:
                 raise UserError("none of the logs has a record that can be used")
         self._dater.settle()
         yield from self._dater.ready()
 
-    def _first_header(self, lines: Lines) -> tuple[Settings, Iterator[_Parsed]]:
+    def _first_header(self, lines: InputFile) -> tuple[Settings, Iterator[_Parsed]]:
         """And all the lines, since a live stream has records before its first header."""
         stream, early = _parsed(lines), []
         for entry in itertools.islice(stream, _LOOK_AHEAD):
@@ -111,9 +110,9 @@ class Records:
             )
         return {}, itertools.chain(early, stream)
 
-    def _file(self, lines: Lines, follows: bool) -> Iterator[Dated[Entry]]:
+    def _file(self, lines: InputFile, follows: bool) -> Iterator[Dated[Entry]]:
         header, stream = self._first_header(lines)
-        dater, before, self._lines = self._dater, self._last, lines
+        dater, before = self._dater, self._last
         run = before.run if before and before.run.has(header) else Run(header, self.changes)
         extras, spoilt = None, 0  # since the last record
         dater.new_file()
@@ -145,7 +144,6 @@ class Records:
             elif isinstance(found, sentences.Status):
                 self._status(found, run, lines.name)
             yield from dater.ready()
-        self._lines = None
         if self._last is before:
             cause = f" (it began with a reset by {header['reset']})" if header.get("reset") else ""
             raise UserError(f"{lines.name} has no sound records{cause}")

@@ -182,7 +182,6 @@ def read(sheet: Sheet, options: ReadOptions) -> Source:
         [*sheet.took, *_told(sheet, inputs), *took],
         sheet.traits | {trait for trait, applies in traits.items() if applies},
         time[:2] if time else None,
-        sheet.remarks,
         steps={name: sample.step(column) * scales[name][0] for name, column in compared.items()},
         applied=applied,
         air_hpa=math.nan if isinstance(inputs.air, Column) else inputs.air,

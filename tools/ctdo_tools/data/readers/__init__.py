@@ -2,12 +2,11 @@
 
 import contextlib
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.compression import Container
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import discovery
 from ctdo_tools.data.logs.stream import Records
 from ctdo_tools.data.options import (
@@ -28,13 +27,13 @@ from ctdo_tools.data.readers import (
     serial_capture,
 )
 from ctdo_tools.data.recording import Source
-from ctdo_tools.data.table import position
+from ctdo_tools.data.table import position, worksheets
 
 
 class Opened(NamedTuple):
     source: Source
     name: str
-    share_read: Callable[[], float | None]
+    messages: Messages
     position: tuple[float, float] = (math.nan, math.nan)
 
 
@@ -53,18 +52,19 @@ def _checked(source: Source, accepted: set[str], options: ReadOptions) -> Source
     return source
 
 
-def _logs(given: Lines | list[discovery.Log], options: ReadOptions) -> tuple[Source, Records]:
+def _logs(
+    given: InputFile | list[discovery.Log], options: ReadOptions, messages: Messages
+) -> Source:
     if options.optode_salinity == ALREADY_COMPENSATED:
         raise UserError("--optode-salinity none does not apply to a log: leave it out")
-    records = Records(given, options)
-    return _checked(ctdo_log.read(records), FOR_LOGS, options), records
+    return _checked(ctdo_log.read(Records(given, options, messages), messages), FOR_LOGS, options)
 
 
-def _text(lines: Lines, options: ReadOptions) -> Source:
+def _text(lines: InputFile, options: ReadOptions) -> Source:
     head, sensor = lines.head, options.sensor
     if not sensor and options.header_line is None and not ctdo_csv.matches(head):
         if discovery.matches(head):
-            return _logs(lines, options)[0]
+            return _logs(lines, options, lines.messages)
         if seabird.matches(head):
             return _checked(seabird.read(lines, options), FOR_TABLES, options)
         if not options.temperature_column:  # whoever names columns has a table in mind
@@ -76,21 +76,22 @@ def _text(lines: Lines, options: ReadOptions) -> Source:
     return _checked(generic_csv.read(lines, options), FOR_TABLES, options)
 
 
-def open_files(stack: contextlib.ExitStack, names: list[str], options: ReadOptions) -> Opened:
+def open_files(
+    stack: contextlib.ExitStack, names: list[str], options: ReadOptions, messages: Messages
+) -> Opened:
     if discovery.are_several(names):
         if options.sheet is not None:
             raise UserError("--sheet is for one .xlsx workbook: only logs can be read together")
         if options.sensor:
             raise UserError("--sensor is for one serial capture: only logs can be read together")
-        source, records = _logs(discovery.find(names, options.encoding), options)
+        source = _logs(discovery.find(names, options.encoding, messages), options, messages)
         name = names[0] + f" and {len(names) - 1} more" * (len(names) > 1)
-        return Opened(source, name, records.share_read)
-    file = stack.enter_context(Container(names[0]))
-    if options.sheet is not None and not file.is_zip:
-        raise UserError(f"--sheet is for an .xlsx workbook, and {file.name} is not one")
-    if file.is_netcdf:
-        source, share_read = netcdf.read(stack, file, options)
-        return Opened(_checked(source, FOR_TABLES | {"sensor"}, options), file.name, share_read)
-    lines = stack.enter_context(Lines(file, options.encoding, options.sheet))
-    place = position.stated_in(lines.head)
-    return Opened(_text(lines, options), lines.name, lines.share_read, place)
+        return Opened(source, name, messages)
+    file = stack.enter_context(
+        InputFile(names[0], messages, options.encoding, options.sheet, worksheets.rank)
+    )
+    if netcdf.matches(file):
+        source = netcdf.read(stack, file, options)
+        return Opened(_checked(source, FOR_TABLES | {"sensor"}, options), file.name, messages)
+    place = position.stated_in(file.head)
+    return Opened(_text(file, options), file.name, messages, place)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import Row, Source, cast_program
 from ctdo_tools.data.table.delimited import Table
@@ -53,7 +53,7 @@ def _optode(head: list[str], is_sbe63: bool) -> tuple[str, str, dict[str, Any]]:
     return "aanderaa", "SternVolmer", sheet
 
 
-def read(lines: Lines, options: ReadOptions) -> Source:
+def read(lines: InputFile, options: ReadOptions) -> Source:
     table = Table(lines, lambda cells: sum(cell.upper() in _CORE for cell in cells))
     labels = [label.upper().split(" (")[0] for label in table.labels]
     phases = next((names for names in _PHASES if set(names) <= set(labels)), None)

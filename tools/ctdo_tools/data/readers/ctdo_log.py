@@ -4,6 +4,7 @@ import collections
 from collections.abc import Iterator
 
 from ctdo_tools.common import dates
+from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.logs import known_bugs, sentences
 from ctdo_tools.data.logs.outages import History
 from ctdo_tools.data.logs.stream import Records
@@ -15,7 +16,7 @@ _UNQUESTIONED = "warning: unflagged records that were given another optode salin
 _NO_COLUMN = "warning: records with EXTRAS that have no column, which a pipe cannot foresee"
 
 
-def read(records: Records) -> Source:
+def read(records: Records, messages: Messages) -> Source:
     changes, first, history = records.changes, records.first, History()
     events: collections.Counter[str] = collections.Counter()
     traits = {"log", f"kernel {first.get('kernel')}"}
@@ -55,10 +56,13 @@ def read(records: Records) -> Source:
                 file=file,
                 settings=run.settings,
             )
-
-    def remarks() -> list[str]:
         counted = (f"{name}: {count}" for name, count in events.items() if count)
-        return [*history.told(), *counted, *records.news.values(), *filter(None, [records.advice])]
+        messages.summary += [
+            *history.told(),
+            *counted,
+            *records.news.values(),
+            *filter(None, [records.advice]),
+        ]
 
     facts = (first.get(name, "?") for name in ("name", "ctdo", "kernel"))
     took = "{!r}, written by ctdo {} with kernel {}".format(*facts)
@@ -74,6 +78,5 @@ def read(records: Records) -> Source:
         [took, *changes.told(first)],
         traits,
         since_start if records.count == 1 else None,
-        remarks,
         [*(f"extra_{name}" if name.lower() in taken else name for name in records.extras), "utc"],
     )

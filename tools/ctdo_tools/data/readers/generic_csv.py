@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.mapping import to_rows
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers import ctdo_csv
@@ -31,7 +31,7 @@ def _ruskin(column: Column) -> Column:
     return recognise(column.index, column.label, words=words) if words else column
 
 
-def _table(lines: Lines, options: ReadOptions) -> Table:
+def _table(lines: InputFile, options: ReadOptions) -> Table:
     named = {name for name in options.named_columns() if not name.isdecimal()}
 
     def score(cells: list[str]) -> int:
@@ -64,7 +64,7 @@ def _records(table: Table) -> Iterator[Record]:
         raise UserError(f"{error}, or read one block with {remedy}") from None
 
 
-def read(lines: Lines, options: ReadOptions) -> Source:
+def read(lines: InputFile, options: ReadOptions) -> Source:
     table = _table(lines, options)
     names, units = table.header.line[0], table.header.units[0]
     took = [f"names on line {names}" if names else "no header is used"]
@@ -77,7 +77,6 @@ def read(lines: Lines, options: ReadOptions) -> Source:
         _records(table),
         lambda used: table.numbers(used, options.decimal),
         took=took,
-        remarks=table.remarks,
     )
     if (at := ctdo_csv.place_in(table.labels)) is not None:
         return ctdo_csv.read(sheet, options, at)

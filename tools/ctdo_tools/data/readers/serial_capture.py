@@ -21,7 +21,7 @@ from ctdo.sensors.base import (
 from ctdo.sensors.serial import LineReader, SerialSensor, own_error
 from ctdo_tools.common import driver_errors
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import Row, Source, Time, cast_program, time_of
 from ctdo_tools.data.table.cells import is_number
@@ -106,7 +106,9 @@ def _reading(driver: SerialSensor, data: bytes) -> list[float] | None:
     return values
 
 
-def _driver(name: str, lines: Lines, settings: dict[str, Any], took: list[str]) -> SerialSensor:
+def _driver(
+    name: str, lines: InputFile, settings: dict[str, Any], took: list[str]
+) -> SerialSensor:
     if name == "sbe16plus" and "fields" not in settings:
         # The driver's check of each field's decimals confirms the three that always lead.
         sample = next(filter(_SIGNS[name].search, lines.head), ",,,")
@@ -136,7 +138,7 @@ def _driver(name: str, lines: Lines, settings: dict[str, Any], took: list[str]) 
     raise UserError(f"the {name} driver reads nothing here ({reason}): try {hint}")
 
 
-def read(name: str, lines: Lines, options: ReadOptions) -> Source:
+def read(name: str, lines: InputFile, options: ReadOptions) -> Source:
     took: list[str] = []
     driver = _driver(name, lines, _settings(options), took)
     channels, air_hpa = driver.channels, options.air_or_standard_hpa
@@ -154,10 +156,9 @@ def read(name: str, lines: Lines, options: ReadOptions) -> Source:
     pairs = (("salinity", SALINITY), ("o2_sat_pct", SATURATION))
     compared = {result: at for result, at in pairs if at in shown}
     offset = units.sea_pressure_dbar(0, air_hpa) if driver.applied.get("absolute_pressure") else 0
-    skipped = 0
 
     def rows() -> Iterator[Row]:
-        nonlocal skipped
+        skipped = 0
         unit, applied = ("umol/L", driver.applied["oxygen"]) if OXYGEN in shown else (None, None)
         program = cast_program(from_salinity, air_hpa, oxygen_unit=unit, applied=applied)
         for number, line in lines:
@@ -183,6 +184,8 @@ def read(name: str, lines: Lines, options: ReadOptions) -> Source:
             theirs = tuple(v[at] for at in compared.values())
             yield Row(number, cells, inputs, theirs, problem, program=program)
             program = ""
+        if skipped:
+            lines.messages.summary.append(f"{skipped} lines were prompts or the logger's own")
 
     traits = {"from salinity": from_salinity, "zoned": _is_utc(lines.head)}
     took.insert(0, f"the driver reads {', '.join(channels)}")
@@ -196,7 +199,6 @@ def read(name: str, lines: Lines, options: ReadOptions) -> Source:
         took,
         {trait for trait, holds in traits.items() if holds},
         ("Time", _time),
-        lambda: [f"{skipped} lines were prompts or the logger's own"] * bool(skipped),
         applied=driver.applied.get("oxygen"),
         air_hpa=air_hpa,
     )

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ctdo_tools.common.dates import is_date_or_time
-from ctdo_tools.data.files.text import TOO_LONG, Line
+from ctdo_tools.data.files.input_file import TOO_LONG, Line
 from ctdo_tools.data.table import alignment
 from ctdo_tools.data.table.cells import Cells, count_values, is_number, is_row, split, trimmed
 from ctdo_tools.data.table.header import Score, TableHeader, score_line

@@ -7,8 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files import text as text_lines
-from ctdo_tools.data.files.text import Line
+from ctdo_tools.data.files.input_file import HEAD_LINES, TOO_LONG, InputFile, Line
 from ctdo_tools.data.options import NO_HEADER
 from ctdo_tools.data.table import alignment, header
 from ctdo_tools.data.table.cells import Cells, count_values, is_number, is_row, row_test, split
@@ -35,7 +34,7 @@ def _window(source: Iterator[tuple[int, str]]) -> list[Line]:
     for line in map(Line._make, itertools.islice(source, _MOST_LINES)):
         head.append(line)
         rows, size = rows + is_row(line.text[:8192]), size + len(line.text)
-        if rows == text_lines.HEAD_LINES or size > _MOST_CHARACTERS:
+        if rows == HEAD_LINES or size > _MOST_CHARACTERS:
             break
     return head
 
@@ -49,7 +48,7 @@ class Table:
 
     def __init__(
         self,
-        lines: text_lines.Lines,
+        lines: InputFile,
         score: header.Score,
         header_line: int | None = None,
         by_position: bool = False,
@@ -129,15 +128,15 @@ class Table:
 
     def _record(self, number: int, cells: Cells) -> Record:
         width, problem = len(self.labels), ""
-        if cells == [text_lines.TOO_LONG]:
+        if cells == [TOO_LONG]:
             cells, problem = [], "line too long"
         elif not self._filter.is_whole(cells):
             problem = "wrong number of cells"
         if number == self._lines.unterminated and (problem or self._cut_short(cells)):
             problem = "cut short"
-            self._lines.warn("cut", f"the file ends in the middle of line {number}")
+            self._lines.warn(f"the file ends in the middle of line {number}")
         elif number == self._lines.unterminated:
-            self._lines.warn("cut", f"line {number} has no line end: is the file whole?")
+            self._lines.warn(f"line {number} has no line end: is the file whole?")
         return number, cells if len(cells) == width else (cells + [""] * width)[:width], problem
 
     def rows(self) -> Iterator[Record]:
@@ -150,16 +149,19 @@ class Table:
             found = f"line {other.number} is another header, unlike the first"
             if not self._is_given:
                 raise Blocks(f"{found}: split the file", other.number) from None
-            self._lines.warn("header", f"{found}: reading stopped there")
+            self._lines.warn(f"{found}: reading stopped there")
         if not count:
             raise UserError(f"{self._lines.name} has a header and no rows")
+        self._summarise()
 
-    def remarks(self) -> list[str]:
-        count, first = self._filter.skipped, self._filter.first_skipped
-        width = len(self.labels)
-        rows = ((n, self.header.splitter(text)) for n, text in self.preamble if is_row(text))
-        above = [n for n, cells in rows if len(cells) == width and count_values(cells[:1])]
-        return [
-            *[f"lines that are not samples: {count} (first on line {first})"] * bool(count),
-            *(f"warning: line {n} is like a row, but is above the header" for n in above[:1]),
-        ]
+    def _summarise(self) -> None:
+        summary, width = self._lines.messages.summary, len(self.labels)
+        if count := self._filter.skipped:
+            summary.append(
+                f"lines that are not samples: {count} (first on line {self._filter.first_skipped})"
+            )
+        for number, text in self.preamble:
+            cells = self.header.splitter(text) if is_row(text) else []
+            if len(cells) == width and count_values(cells[:1]):
+                summary.append(f"warning: line {number} is like a row, but is above the header")
+                break

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import aligned
-from ctdo_tools.data.files.text import Line
+from ctdo_tools.data.files.input_file import Line
 from ctdo_tools.data.table import alignment
 from ctdo_tools.data.table.cells import (
     SEPARATORS,

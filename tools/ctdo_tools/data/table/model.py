@@ -30,6 +30,5 @@ class Sheet:
     first_wins: bool = False  # two columns of a kind are settled by their order
     marks: dict[int, Marks] = field(default_factory=dict)  # by the index of the values
     flags_column: int | None = None  # that has ctdo's own flags
-    took: list[str] = field(default_factory=list)  # these three are as in Source
+    took: list[str] = field(default_factory=list)  # these two are as in Source
     traits: set[str] = field(default_factory=set)
-    remarks: Callable[[], list[str]] = list

@@ -2,10 +2,10 @@
 
 import contextlib
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from ctdo_tools.common.errors import UserError, require
-from ctdo_tools.data.files.compression import Container
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.mapping import to_rows
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import Source
@@ -32,10 +32,11 @@ def _guarded(name: str) -> Iterator[None]:
         ) from error
 
 
-def read(
-    stack: contextlib.ExitStack, file: Container, options: ReadOptions
-) -> tuple[Source, Callable[[], float | None]]:
-    """The source, and how to learn the share of it that has been read."""
+def matches(file: InputFile) -> bool:
+    return file.start.startswith((b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF\r\n\x1a\n"))
+
+
+def read(stack: contextlib.ExitStack, file: InputFile, options: ReadOptions) -> Source:
     library = require("netCDF4", "reading netCDF")
     from ctdo_tools.data.readers.netcdf import classic
     from ctdo_tools.data.readers.netcdf.flatten import Table
@@ -50,10 +51,10 @@ def read(
     def records() -> Iterator[Record]:
         with _guarded(file.name):
             for number, cells in enumerate(table.rows(), 1):
+                file.messages.fraction_read = table.share_read()
                 yield number, cells, ""
+        file.messages.summary += table.remarks()
 
     marks = {at: Marks(*found) for at, found in table.marks.items()}
-    sheet = Sheet(
-        table.kind, table.columns, records(), marks=marks, took=table.took, remarks=table.remarks
-    )
-    return to_rows.read(sheet, options), table.share_read
+    sheet = Sheet(table.kind, table.columns, records(), marks=marks, took=table.took)
+    return to_rows.read(sheet, options)

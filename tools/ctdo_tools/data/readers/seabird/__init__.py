@@ -3,7 +3,7 @@
 import re
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import HEAD_LINES, Lines
+from ctdo_tools.data.files.input_file import HEAD_LINES, InputFile
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers import generic_csv
 from ctdo_tools.data.readers.seabird import asc, btl, cnv, fathom
@@ -59,7 +59,7 @@ def _as_table(text: Text, options: ReadOptions) -> Source:
     return generic_csv.read(text.lines, options)
 
 
-def read(lines: Lines, options: ReadOptions) -> Source:
+def read(lines: InputFile, options: ReadOptions) -> Source:
     if kind := _xml_kind(lines.head):
         raise UserError(f"{lines.name} is {kind}: {_CONVERT}")
     text = Text(lines)

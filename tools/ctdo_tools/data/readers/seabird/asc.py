@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import TOO_LONG
+from ctdo_tools.data.files.input_file import TOO_LONG
 from ctdo_tools.data.mapping import to_rows
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird.asc_fields import Settings, decimals, fields_of, unit_for
@@ -87,7 +87,7 @@ def _records(text: Text, settings: Settings, fields: _Fields) -> Iterator[Record
                 problem = "no decimal point"
             if problem and number == text.lines.unterminated:
                 problem = "cut short"
-                text.lines.warn("cut", f"the file ends in the middle of line {number}")
+                text.lines.warn(f"the file ends in the middle of line {number}")
             # An instrument can be told not to store each sample's time.
             counted = start and interval and not problem and after(start, count * interval)
             moment = moment_of(stamp) if stamp else counted
@@ -125,9 +125,7 @@ def read(text: Text, header: Header, options: ReadOptions) -> Source:
     doubtful = [str(at) for at, (field, places) in enumerate(fields, 1) if places and not field]
     if doubtful:
         row = next(filter(_is_sample, body)).strip()[:200]
-        text.lines.warn(
-            "fields", f"the header does not show what field {', '.join(doubtful)} is in {row!r}"
-        )
+        text.lines.warn(f"the header does not show what field {', '.join(doubtful)} is in {row!r}")
     columns = [_column(settings, at, *field) for at, field in enumerate(fields)]
     columns.append(Column(len(columns), "time", "time", "UTC"))
     sheet = Sheet(kind, columns, _records(text, settings, fields))

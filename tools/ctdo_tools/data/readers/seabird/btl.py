@@ -83,7 +83,7 @@ def _records(text: Text, heading: str, at: int, count: int, bad_flag: float) -> 
             problem, clock = "", row["clock"] or ""
         if number == text.lines.unterminated and (problem or len(line) < length):
             problem = "cut short"
-            text.lines.warn("cut", f"the file ends in the middle of line {number}")
+            text.lines.warn(f"the file ends in the middle of line {number}")
         waiting, length = (number, cells, problem), len(line)
     if not waiting:
         raise UserError(f"{text.lines.name} is a bottle file with no bottles")
@@ -97,7 +97,7 @@ def read(text: Text, header: Header, options: ReadOptions) -> Source:
     at = len(labels)
     values = _lined_up(after, body)
     if not all(values):
-        text.lines.warn("names", "some names do not line up with the values, and are left out")
+        text.lines.warn("some names do not line up with the values, and are left out")
     labels += ["Date", *(name or f"column {n}" for n, name in enumerate(values, at + 2))]
     described = {name.lower(): description for name, description in header.names}
     names = [(label, described.get(label.lower(), "")) for label in labels]

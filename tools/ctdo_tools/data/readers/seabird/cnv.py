@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import TOO_LONG
+from ctdo_tools.data.files.input_file import TOO_LONG
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird import fathom, fixed_columns
 from ctdo_tools.data.readers.seabird.header import Header, Text, another_header, is_row
@@ -57,14 +57,16 @@ def _records(text: Text, first: Header, clock: Clock) -> Iterator[Record]:
                 bad_flag = header.bad_flag
                 moved = header.facts.get("start_time") != first.facts.get("start_time")
                 if moved and clock.forget_start():
-                    lines.warn("joined", f"another cast starts at line {number}: rows get no date")
+                    lines.warn(
+                        f"another cast starts at line {number}: rows get no date", kind="joined"
+                    )
             continue
         if line.lstrip()[:1].isalpha() and _repeats_names(header, line):
             continue
         cells, problem = _cells(header, line), ""
         if number == lines.unterminated and (len(cells) != width or len(line) < length):
             problem = "cut short"
-            lines.warn("cut", f"the file ends in the middle of line {number}")
+            lines.warn(f"the file ends in the middle of line {number}")
         elif len(cells) != width:
             problem = "line too long" if line == TOO_LONG else "wrong number of cells"
         if len(cells) != width:
@@ -81,7 +83,7 @@ def _records(text: Text, first: Header, clock: Clock) -> Iterator[Record]:
         raise UserError(f"{lines.name} has a header and no rows")
     expected = first.facts.get("nvalues", "")
     if re.fullmatch(r"[0-9]{1,12}", expected) and count < int(expected):
-        lines.warn("count", f"the header promises {expected} rows, and the file has {count}")
+        lines.warn(f"the header promises {expected} rows, and the file has {count}")
 
 
 def read(text: Text, header: Header, options: ReadOptions) -> Source:

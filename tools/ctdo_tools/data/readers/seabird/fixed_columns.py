@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from ctdo_tools.data.files.text import Lines
+from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.mapping import to_rows
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird.variables import column_of, is_aanderaa
@@ -40,9 +40,9 @@ def bad_places(cells: list[str], bad_flag: float) -> list[int]:
     ]
 
 
-def columns(names: list[tuple[str, str]], lines: Lines) -> list[Column]:
+def columns(names: list[tuple[str, str]], lines: InputFile) -> list[Column]:
     def warn(text: str) -> None:
-        lines.warn(text, text)
+        lines.warn(text)
 
     return [column_of(at, name, description, warn) for at, (name, description) in enumerate(names)]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.text import HEAD_LINES, Lines
+from ctdo_tools.data.files.input_file import HEAD_LINES, InputFile
 from ctdo_tools.data.table.numbers import NUMBER
 
 NAME = re.compile(r"(?i)\s*#\s*name\s+\d+\s*=\s*([^:]*):?(.*)")
@@ -64,7 +64,7 @@ def another_header(number: int) -> UserError:
 class Text:
     """A file's numbered lines, with a look ahead."""
 
-    def __init__(self, lines: Lines) -> None:
+    def __init__(self, lines: InputFile) -> None:
         self.lines = lines
         self._rest = iter(lines)
         self._ahead: collections.deque[tuple[int, str]] = collections.deque()
