@@ -21,7 +21,7 @@ from ctdo_tools.common.output import aligned
 from ctdo_tools.data.calibration import winkler
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import discovery, sentences
-from ctdo_tools.data.logs.stream import Entry, Records
+from ctdo_tools.data.logs.stream import Entry, LogStream
 from ctdo_tools.data.logs.utc import Dated
 
 if TYPE_CHECKING:
@@ -68,9 +68,9 @@ def _records(arguments: argparse.Namespace) -> Iterator[Dated[Entry]]:
     with contextlib.ExitStack() as stack:
         messages = stack.enter_context(shown_messages())
         if discovery.are_several(arguments.logs):
-            records = Records(discovery.find(arguments.logs, None, messages), how, messages)
+            records = LogStream(discovery.find(arguments.logs, None, messages), how, messages)
         else:
-            records = Records(
+            records = LogStream(
                 stack.enter_context(InputFile(arguments.logs[0], messages)), how, messages
             )
         yield from records

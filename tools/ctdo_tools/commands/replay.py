@@ -18,10 +18,10 @@ from ctdo_tools.common.output import as_text, replacing
 from ctdo_tools.data import readers
 from ctdo_tools.data.analysis import plausibility, summary
 from ctdo_tools.data.analysis.recompute import BATCH, computed
-from ctdo_tools.data.analysis.statistics import FLAGS, Tally
+from ctdo_tools.data.analysis.statistics import FLAGS, Statistics
 from ctdo_tools.data.plots import replay_plot
 from ctdo_tools.data.plots.figure import new_figure
-from ctdo_tools.data.recording import RESULT_COLUMNS, Source
+from ctdo_tools.data.recording import RESULT_COLUMNS, Recording
 from ctdo_tools.targets import registry
 from ctdo_tools.targets.base import Target
 from ctdo_tools.targets.c.host import Compiled
@@ -59,12 +59,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     input_options.add_arguments(parser)
 
 
-def _heading(source: Source) -> list[str]:
+def _heading(recording: Recording) -> list[str]:
     theirs = [
-        f"file_{label}" if label.lower() in RESULT_COLUMNS else label for label in source.columns
+        f"file_{label}" if label.lower() in RESULT_COLUMNS else label
+        for label in recording.columns
     ]
     extras = [
-        f"extra_{label}" if label.lower() in RESULT_COLUMNS else label for label in source.added
+        f"extra_{label}" if label.lower() in RESULT_COLUMNS else label for label in recording.added
     ]
     names: list[str] = []
     for base in (*theirs, *RESULT_COLUMNS, *extras):
@@ -84,19 +85,19 @@ def _tell(lines: list[str]) -> None:
 def _write(
     output: TextIO,
     target: Target,
-    source: Source,
+    recording: Recording,
     messages: Messages,
     told: list[str],
-    tally: Tally,
+    stats: Statistics,
 ) -> None:
     """`told` is told as soon as there is a wait to watch, and else left for the summary."""
     writer = csv.writer(output, lineterminator="\n")
     watched = sys.stderr.isatty() and not output.isatty()
     shown, words = time.monotonic(), {0: ""}
-    for row, result in computed(target, source.rows):
-        if not tally.rows:
-            writer.writerow(_heading(source))
-        tally.add(row, result)
+    for row, result in computed(target, recording.rows):
+        if not stats.rows:
+            writer.writerow(_heading(recording))
+        stats.add(row, result)
         if (flags := int(result[FLAGS])) not in words:
             words[flags] = " ".join(quality.reasons(flags))
         numbers = ("%.6f,%.6f,%.4f,%.4f" % result[:FLAGS]).replace("nan", "")  # noqa: UP031
@@ -104,10 +105,10 @@ def _write(
         writer.writerow([*as_text(row.cells), *ours, *as_text(row.added)])
         if messages.pending:
             show(messages)
-        if watched and tally.rows % BATCH == 0 and time.monotonic() > shown + 0.25:
+        if watched and stats.rows % BATCH == 0 and time.monotonic() > shown + 0.25:
             _tell(told)
             shown, share = time.monotonic(), messages.fraction_read
-            done = f"{tally.rows} rows" + (f", {share:.0%}" if share else "")
+            done = f"{stats.rows} rows" + (f", {share:.0%}" if share else "")
             print(f"{done}\033[K\r", end="", file=sys.stderr, flush=True)
     if watched:
         print("\033[K", end="", file=sys.stderr)
@@ -120,13 +121,13 @@ def run(arguments: argparse.Namespace) -> int:
     with contextlib.ExitStack() as stack:
         how = dataclasses.replace(input_options.read_options(arguments), with_times=bool(figure))
         messages = stack.enter_context(shown_messages())
-        source, name, _, _ = readers.open_files(stack, arguments.file, how, messages)
-        if "from salinity" in source.traits and arguments.kernel != "full":
+        recording, name, _, _ = readers.open_files(stack, arguments.file, how, messages)
+        if "from salinity" in recording.traits and arguments.kernel != "full":
             raise UserError(
                 "--kernel starts from conductivity, and this replay starts from salinity"
             )
         if arguments.check:
-            summary.can_check(source, arguments.check)
+            summary.can_check(recording, arguments.check)
         output: TextIO = sys.stdout
         if arguments.output:
             draft = stack.enter_context(replacing(arguments.output))
@@ -134,23 +135,26 @@ def run(arguments: argparse.Namespace) -> int:
         target = stack.enter_context(registry.open_target(arguments.on))
         kernel = "full" if load_kernel(target, arguments.kernel) else arguments.kernel
         method = f"kernel {Path(arguments.kernel).stem} on {target.description}"
-        told = ["\n  ".join([f"{name}: {source.kind}", *source.took]), f"computed by {method}"]
+        told = [
+            "\n  ".join([f"{name}: {recording.kind}", *recording.description]),
+            f"computed by {method}",
+        ]
         if isinstance(target, Compiled):
             told.append(_IN_C)
-        tally = Tally(source, is_drawn=bool(figure))
+        stats = Statistics(recording, is_drawn=bool(figure))
         try:
-            _write(output, target, source, messages, told, tally)
+            _write(output, target, recording, messages, told, stats)
             show(messages)
-            judged = plausibility.judge(source, tally)
+            judged = plausibility.judge(recording, stats)
             _tell(judged.lines)
         finally:
             show(messages)
             _tell(told)
         if figure:
             title = f"{Path(name).name}\nctdo, {method}"
-            replay_plot.draw(figure, arguments.plot, source, tally, title, arguments.against)
-        summary.report(source, tally, kernel, messages)
+            replay_plot.draw(figure, arguments.plot, recording, stats, title, arguments.against)
+        summary.report(recording, stats, kernel, messages)
         if not judged.is_usable and arguments.output and arguments.output.is_file():
             raise UserError(f"nothing usable came out, so {arguments.output} is left as it was")
-    passes = not arguments.check or summary.passes(tally, arguments.check)
+    passes = not arguments.check or summary.passes(stats, arguments.check)
     return int(not (passes and judged.is_usable))

@@ -34,12 +34,12 @@ class Row(NamedTuple):
 
 
 @dataclass
-class Source:
+class Recording:
     kind: str
     columns: list[str]
     rows: Iterator[Row]
     compared: dict[str, str]  # our result's name, and the file's column that has the same
-    took: list[str]  # which column is what, for the user
+    description: list[str]  # which column is what, for the user
     traits: set[str] = field(default_factory=set)  # what may explain a difference
     time: tuple[str, Callable[[list[str]], Time]] | None = None  # axis label, and its reader
     added: list[str] = field(default_factory=list)  # columns that come after our results

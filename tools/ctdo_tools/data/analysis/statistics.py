@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ctdo import flags as bits
 from ctdo_tools.data.plots.trace import VALUES, Trace
-from ctdo_tools.data.recording import Row, Source
+from ctdo_tools.data.recording import Recording, Row
 from ctdo_tools.targets.on_target.replay import RESULTS
 
 _Item = TypeVar("_Item")
@@ -66,24 +66,24 @@ class Difference:
         return math.nan
 
 
-class Tally:
-    def __init__(self, source: Source, is_drawn: bool = True) -> None:
+class Statistics:
+    def __init__(self, recording: Recording, is_drawn: bool = True) -> None:
         self.rows = self.flagged = self.other_flags = self.one_sided = 0
         self.changed_flags = 0  # the bits in which any record differs from the board's
         self.by_flags: collections.Counter[int] = collections.Counter()
         self.problems: collections.Counter[str] = collections.Counter()
         self.first_line: dict[str, str] = {}
-        self.differences = {name: Difference() for name in source.compared if name != "flags"}
+        self.differences = {name: Difference() for name in recording.compared if name != "flags"}
         self.good: Thinned[Point] = Thinned(1500)
         self.doubtful: Thinned[Point] = Thinned(500)
-        self.trace = Trace(source, list(self.differences)) if is_drawn else None
+        self.trace = Trace(recording, list(self.differences)) if is_drawn else None
         self.with_result = self.usable = 0
         self.salinities = self.far_count = 0  # rows with the file's own, and far from it
         self.far: Thinned[Point] = Thinned(100)
-        self._slack = 0.02 + source.steps.get("salinity", 0.0)
-        is_checked = source.causes and "from salinity" not in source.traits
-        self._has_salinity = is_checked and next(iter(source.compared), "") == "salinity"
-        self._is_log = "log" in source.traits
+        self._slack = 0.02 + recording.steps.get("salinity", 0.0)
+        is_checked = recording.causes and "from salinity" not in recording.traits
+        self._has_salinity = is_checked and next(iter(recording.compared), "") == "salinity"
+        self._is_log = "log" in recording.traits
         self._places = [
             (PLACE[name], 1000.0 if name == "density_anomaly" else 0.0, difference)
             for name, difference in self.differences.items()

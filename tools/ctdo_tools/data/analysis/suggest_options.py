@@ -6,15 +6,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ctdo import air, units
-from ctdo_tools.data.mapping.convert import Inputs, Sample, median_miss
 from ctdo_tools.data.mapping.infer import COEFFICIENTS
 from ctdo_tools.data.mapping.select import flag, shown
+from ctdo_tools.data.table.input_columns import InputColumns, SampleRows, median_difference
 from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.quantities import Column, scale_of
 from ctdo_tools.data.table.unit_names import UNITS
 
-_Way = tuple[str, Inputs]  # the cause and its remedy, and the reading
-_WORDS = {"salt": "conductivity", "temperature": "temperature", "pressure": "pressure"}
+_Way = tuple[str, InputColumns]  # the cause and its remedy, and the reading
+_WORDS = {
+    "salinity_source": "conductivity",
+    "temperature": "temperature",
+    "pressure": "pressure",
+}
 _MOST_COLUMNS = 40
 _LEAST_SALINITY = 0.005  # rain has more, so a unit that gives less is not the right one
 
@@ -27,12 +31,14 @@ def _in_range(waters: list[tuple[float, ...]]) -> float:
 
 
 class Causes:
-    def __init__(self, columns: list[Column], inputs: Inputs, salinity: Column | None) -> None:
+    def __init__(
+        self, columns: list[Column], inputs: InputColumns, salinity: Column | None
+    ) -> None:
         self._columns, self._inputs, self._salinity = columns, inputs, salinity
         parts = {name: getattr(inputs, name) for name in _WORDS}
         self._parts = {name: part for name, part in parts.items() if isinstance(part, Column)}
 
-    def _with(self, name: str, column: Column) -> Inputs:
+    def _with(self, name: str, column: Column) -> InputColumns:
         return replace(self._inputs, **{name: column})  # type: ignore[arg-type]
 
     def _meanings(self) -> Iterator[_Way]:
@@ -41,13 +47,13 @@ class Causes:
             kind = "sea" if pressure.absolute else "absolute"
             text = f"{pressure.label!r} is {kind} pressure: give --pressure-is {kind}"
             yield text, replace(inputs, pressure=replace(pressure, absolute=not pressure.absolute))
-        if isinstance(salt := inputs.salt, Column) and not inputs.from_salinity:
+        if isinstance(column := inputs.salinity_source, Column) and not inputs.from_salinity:
             for per_c in COEFFICIENTS if inputs.per_c is None else ():
-                text = f"{salt.label!r} is specific conductance: give --specific {per_c}"
+                text = f"{column.label!r} is specific conductance: give --specific {per_c}"
                 yield text, replace(inputs, per_c=per_c)
             if inputs.per_c is not None:
                 yield (
-                    f"{salt.label!r} is in situ: leave out --specific",
+                    f"{column.label!r} is in situ: leave out --specific",
                     replace(inputs, per_c=None),
                 )
 
@@ -83,7 +89,7 @@ class Causes:
                 if c.label.lower().startswith(("dep", "pres"))
             )
 
-    def _barometer(self, sample: Sample) -> Iterator[str]:
+    def _barometer(self, sample: SampleRows) -> Iterator[str]:
         pressure = self._inputs.pressure
         if isinstance(pressure, Column):
             hpas = [
@@ -104,14 +110,14 @@ class Causes:
 
     def find(self, rows: list[list[str]], is_far: bool) -> list[str]:
         """What would bring `rows` to the file's salinity, or unless `is_far`, into range."""
-        sample = Sample(rows, NumberFormat())
+        sample = SampleRows(rows, NumberFormat())
         if not is_far and (found := list(self._barometer(sample))):
             return found
         ways = [*self._meanings(), *self._units(), *self._shifts()]
         theirs = sample.values(self._salinity) if self._salinity else []
 
-        def miss(inputs: Inputs) -> float:
-            return median_miss([water[0] for water in sample.waters(inputs)], theirs)
+        def miss(inputs: InputColumns) -> float:
+            return median_difference([water[0] for water in sample.waters(inputs)], theirs)
 
         if any(value > _LEAST_SALINITY for value in theirs) and miss(self._inputs) > 0.002:
             for group in (ways, list(self._other_columns())):

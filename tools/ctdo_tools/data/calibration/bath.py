@@ -11,7 +11,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.table import worksheets
-from ctdo_tools.data.table.delimited import Table
+from ctdo_tools.data.table.delimited import DelimitedText
 from ctdo_tools.data.table.quantities import Column, recognise, scale_of
 from ctdo_tools.data.table.unit_names import UNITS
 
@@ -97,15 +97,15 @@ def read(arguments: argparse.Namespace, messages: Messages) -> Bath:
     with InputFile(
         arguments.file, messages, arguments.encoding, rank_sheet=worksheets.rank
     ) as lines:
-        table = Table(lines, score)
-        if not table.labels:
+        text = DelimitedText(lines, score)
+        if not text.labels:
             raise UserError(f"{lines.name} has no header with a column {arguments.reference!r}")
-        inputs = [column_named(table.labels, name) for _, name in pairs]
+        inputs = [column_named(text.labels, name) for _, name in pairs]
         names = [
             c or column.quantity or column.label
             for (c, _), column in zip(pairs, inputs, strict=True)
         ]
-        columns = [column_named(table.labels, arguments.reference), *inputs]
+        columns = [column_named(text.labels, arguments.reference), *inputs]
         if len({c.index for c in columns}) < len(columns) or len(set(names)) < len(names):
             raise UserError("the reference and each input must be a different column and channel")
         channels = [arguments.calibrates or names[0], *names]
@@ -117,9 +117,9 @@ def read(arguments: argparse.Namespace, messages: Messages) -> Bath:
             _same_terms(reference, reading, scales)
         if channels[0] in _BEFORE:
             messages.warn(f"{_BEFORE[channels[0]]}")
-        numbers = table.numbers([column.index for column in columns], arguments.decimal)
+        numbers = text.numbers([column.index for column in columns], arguments.decimal)
         bath, skipped = Bath(names, [], []), []
-        for line, cells, problem in table.rows():
+        for line, cells, problem in text.rows():
             try:
                 values = [numbers.read(cells[column.index]) for column in columns]
             except ValueError:

@@ -12,7 +12,7 @@ from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.calibration.bath import column_named
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.table import worksheets
-from ctdo_tools.data.table.delimited import Table
+from ctdo_tools.data.table.delimited import DelimitedText
 from ctdo_tools.data.table.quantities import Column, recognise
 
 _SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0}
@@ -87,14 +87,14 @@ def read(arguments: argparse.Namespace, messages: Messages) -> list[Bottle]:
     with InputFile(
         arguments.bottles, messages, arguments.encoding, rank_sheet=worksheets.rank
     ) as lines:
-        table = Table(lines, score)
-        if not table.labels:
+        text = DelimitedText(lines, score)
+        if not text.labels:
             raise UserError(f"{lines.name} needs a header such as {','.join(_EXAMPLES.values())}")
-        time, oxygen = (_column(table.labels, quantity, name) for quantity, name in names.items())
+        time, oxygen = (_column(text.labels, quantity, name) for quantity, name in names.items())
         is_utc = time.unit not in _SECONDS
-        numbers = table.numbers([time.index] * (not is_utc) + [oxygen.index], arguments.decimal)
+        numbers = text.numbers([time.index] * (not is_utc) + [oxygen.index], arguments.decimal)
         bottles = []
-        for line, cells, problem in table.rows():
+        for line, cells, problem in text.rows():
             try:
                 if is_utc:
                     time_s = math.nan if problem else _unix_s(cells[time.index], time.label, line)

@@ -12,12 +12,12 @@ import numpy as np
 from ctdo import constants, density, salinity
 from ctdo_tools.common.console import progress
 from ctdo_tools.data.analysis.recompute import computed
-from ctdo_tools.data.analysis.statistics import Result, Tally
+from ctdo_tools.data.analysis.statistics import Result, Statistics
 from ctdo_tools.data.export import user_columns
 from ctdo_tools.data.export import variables as v
 from ctdo_tools.data.export.dataset import CHUNK, Array, Store, Variable
 from ctdo_tools.data.readers import Opened
-from ctdo_tools.data.recording import ELAPSED, Row, Source
+from ctdo_tools.data.recording import ELAPSED, Recording, Row
 from ctdo_tools.data.table import headings, qc_codes
 from ctdo_tools.targets import registry
 from ctdo_tools.targets.kernel_loader import load_kernel
@@ -30,31 +30,31 @@ class Samples:
     """`store` also has "utc", "clock_s" on a run's own clock, and "run", which indexes `runs`."""
 
     store: Store
-    tally: Tally
+    stats: Statistics
     own: list[Variable]  # that pass through
     runs: list[dict[str, Any]] = field(default_factory=list)  # the settings of each
 
 
-def _times(source: Source, row: Row) -> tuple[float, float]:
-    if "log" in source.traits:
+def _times(recording: Recording, row: Row) -> tuple[float, float]:
+    if "log" in recording.traits:
         return math.nan if row.unix_ms is None else row.unix_ms / 1000, int(row.cells[1]) / 1000
     if row.unix_ms is not None:
         return (row.unix_ms / 1000,) * 2
-    time = source.time[1](row.cells) if source.time else math.nan
+    time = recording.time[1](row.cells) if recording.time else math.nan
     if isinstance(time, datetime):
         return (time.replace(tzinfo=UTC).timestamp(),) * 2
-    return math.nan, time if source.time and source.time[0] == ELAPSED else math.nan
+    return math.nan, time if recording.time and recording.time[0] == ELAPSED else math.nan
 
 
-def _numbers(source: Source, row: Row, result: Result, run: int) -> tuple[float, ...]:
+def _numbers(recording: Recording, row: Row, result: Result, run: int) -> tuple[float, ...]:
     s, sigma_t, percent, per_kg, flags, c, t, p, *_ = result
-    if "from salinity" in source.traits:
+    if "from salinity" in recording.traits:
         c = salinity.conductivity(s, t, p)
     water = sigma_t
     if water != water and per_kg == per_kg:  # a fixed salinity stood in for a lost CTD
         water = density.sigma_t((row.settings or {}).get("salinity") or 0.0, t)
     mg_l = per_kg * (1.0 + water / 1000.0) * constants.MG_PER_UMOL
-    return s, sigma_t, percent, per_kg, c, t, p, mg_l, *_times(source, row), flags, run
+    return s, sigma_t, percent, per_kg, c, t, p, mg_l, *_times(recording, row), flags, run
 
 
 def _file_variables(labels: list[str]) -> list[Variable]:
@@ -65,27 +65,29 @@ def _file_variables(labels: list[str]) -> list[Variable]:
     ]
 
 
-def _own_variables(source: Source) -> list[Variable]:
-    if "log" not in source.traits:
-        return _file_variables(source.columns)
-    return [*v.LOGGED, *v.named_apart(source.added[:-1], "", (*v.RESULTS, *v.LOGGED))]
+def _own_variables(recording: Recording) -> list[Variable]:
+    if "log" not in recording.traits:
+        return _file_variables(recording.columns)
+    return [*v.LOGGED, *v.named_apart(recording.added[:-1], "", (*v.RESULTS, *v.LOGGED))]
 
 
 def _rows(opened: Opened, samples: Samples) -> Iterator[tuple[tuple[float, ...], list[str]]]:
-    source, is_log = opened.source, "log" in opened.source.traits
+    recording, is_log = opened.recording, "log" in opened.recording.traits
     with registry.open_target("cpython") as target:
         load_kernel(target, "full")
-        for row, result in computed(target, source.rows):
-            samples.tally.add(row, result)
+        for row, result in computed(target, recording.rows):
+            samples.stats.add(row, result)
             if row.program:
                 samples.runs.append(row.settings or {})
             if row.inputs:  # a damaged line of a log has not even a time
                 own = [*row.cells[: len(v.LOGGED)], *row.added[:-1]] if is_log else row.cells
-                yield _numbers(source, row, result, len(samples.runs) - 1), own
+                yield _numbers(recording, row, result, len(samples.runs) - 1), own
 
 
 def gather(opened: Opened, store: Store) -> Samples:
-    samples = Samples(store, Tally(opened.source, is_drawn=False), _own_variables(opened.source))
+    samples = Samples(
+        store, Statistics(opened.recording, is_drawn=False), _own_variables(opened.recording)
+    )
     rows, names = _rows(opened, samples), [each.name for each in (*_NAMES, v.MG_L)]
     with progress("reading", unit=" rows") as bar:
         while batch := list(itertools.islice(rows, CHUNK)):
@@ -99,7 +101,7 @@ def gather(opened: Opened, store: Store) -> Samples:
             for variable, column in zip(samples.own, texts, strict=True):
                 store.append(variable.name, column)
             if share := opened.messages.fraction_read:
-                bar.total = round(samples.tally.rows / share)
+                bar.total = round(samples.stats.rows / share)
             bar.update(len(batch))
     for variable in samples.own:
         if variable in v.LOGGED:  # these are computed with, however wild a reading was

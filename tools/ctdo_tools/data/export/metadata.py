@@ -20,9 +20,9 @@ def attributes(opened: Opened, samples: Samples, arguments: argparse.Namespace) 
     name = next((each["name"] for each in samples.runs if each.get("name")), files)
     found = {
         "title": str(name),
-        "source": f"{opened.source.kind}: {files}",
+        "source": f"{opened.recording.kind}: {files}",
         "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} ctdo {ctdo.__version__} export",
-        "ctdo_reading": "; ".join(opened.source.took),
+        "ctdo_reading": "; ".join(opened.recording.description),
     }
     if any(samples.runs):
         configs = ({k: run[k] for k in run if k not in _OF_A_BOOT} for run in samples.runs)

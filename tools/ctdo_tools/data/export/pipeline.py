@@ -84,13 +84,13 @@ def _casts(store: Store, is_fixed: Array, arguments: argparse.Namespace) -> list
 def _read(opened: Opened, folder: Path) -> collect.Samples:
     found = collect.gather(opened, Store(folder))
     show(opened.messages)
-    judged = plausibility.judge(opened.source, found.tally)
+    judged = plausibility.judge(opened.recording, found.stats)
     for line in (
         *judged.lines,
-        "\n  ".join([f"{opened.name}: {opened.source.kind}", *opened.source.took]),
+        "\n  ".join([f"{opened.name}: {opened.recording.kind}", *opened.recording.description]),
     ):
         note(line)
-    summary.report(opened.source, found.tally, "full", opened.messages)
+    summary.report(opened.recording, found.stats, "full", opened.messages)
     if not judged.is_usable:
         raise UserError("nothing usable came out, so nothing is exported")
     return found
@@ -125,11 +125,11 @@ def made(opened: Opened, arguments: argparse.Namespace, folder: Path) -> DataSet
     data.latitude, data.longitude = opened.position if given[0] is None else given
     fixed = _fixed(found, arguments)
     legs = _casts(data.store, fixed[v.PRESSURE], arguments)
-    time_axis.settle(data.store, opened.source, arguments, bool(legs))
+    time_axis.settle(data.store, opened.recording, arguments, bool(legs))
     is_fresh = _is_fresh(data.store)
     _add_depth(data, is_fresh)
     qartod_flags.add_flags(found, fixed)
-    if "from salinity" in opened.source.traits:
+    if "from salinity" in opened.recording.traits:
         _remark(data, v.CONDUCTIVITY, "Derived from salinity.")
     for variable in fixed.keys() - {v.DEPTH}:
         if (data.store[variable.flag] == qartod_flags.NOT_EVALUATED).any():

@@ -25,7 +25,7 @@ def _suffix(path: Path) -> str:
 
 
 @dataclass
-class Log:
+class LogFile:
     path: Path
     extras: list[str] = field(default_factory=list)
     first_unix_s: int | None = None
@@ -37,7 +37,7 @@ class Log:
             return (self.path.parent, found[2] or ""), int(found[1])
         return (self.path.parent, self.path.name), 0
 
-    def follows(self, other: "Log") -> bool:
+    def follows(self, other: "LogFile") -> bool:
         series, number = other.place
         return self.place == (series, number + 1)
 
@@ -77,9 +77,9 @@ def _without_copies(files: list[Path], messages: Messages) -> list[Path]:
     return list(kept.values())
 
 
-def survey(path: Path, encoding: str | None) -> Log:
+def survey(path: Path, encoding: str | None) -> LogFile:
     """The CSV's heading needs every header before the first row is written."""
-    log, seen = Log(path), ""
+    log, seen = LogFile(path), ""
     # What is wrong with a line is reported when the records are read.
     with InputFile(str(path), Messages(), encoding) as lines:
         if not matches(lines.head):
@@ -103,10 +103,10 @@ def left_out(path: Path, error: UserError | OSError, messages: Messages, what: s
     messages.warn(f"left out {what}{path}: {re.sub('^(?=is |has )', 'it ', str(cause))}")
 
 
-def _ordered(logs: list[Log]) -> list[Log]:
+def _ordered(logs: list[LogFile]) -> list[LogFile]:
     """A board's numbers are surer than its clock. Between series, the dates decide."""
 
-    def by_name(log: Log) -> tuple[object, ...]:
+    def by_name(log: LogFile) -> tuple[object, ...]:
         (folder, name), number = log.place
         words = re.split(r"(\d+)", f"{folder}/{name}")
         return [int(word) if at % 2 else word for at, word in enumerate(words)], number, log.path
@@ -118,7 +118,7 @@ def _ordered(logs: list[Log]) -> list[Log]:
     return logs
 
 
-def find(names: list[str], encoding: str | None, messages: Messages) -> list[Log]:
+def find(names: list[str], encoding: str | None, messages: Messages) -> list[LogFile]:
     logs = []
     for path in _without_copies(paths(names), messages):
         try:

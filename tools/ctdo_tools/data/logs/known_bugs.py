@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ctdo import flags
-from ctdo_tools.data.analysis.statistics import Tally
-from ctdo_tools.data.recording import Source
+from ctdo_tools.data.analysis.statistics import Statistics
+from ctdo_tools.data.recording import Recording
 
 _FIRST = "0.1.0"
 _ROUNDING = {"salinity": 3e-4, "o2_sat_pct": 0.003}
@@ -31,12 +31,12 @@ def traits(header: dict[str, Any]) -> set[str]:
     return {_FIRST} | {f"{_FIRST} {name}" for name in _BY_SETTING if header.get(name)}
 
 
-def told(source: Source, tally: Tally) -> Iterator[str]:
+def told(source: Recording, stats: Statistics) -> Iterator[str]:
     if _FIRST not in source.traits:
         return
-    faults = [text for bit, text in _BY_FLAG.items() if tally.changed_flags & bit]
+    faults = [text for bit, text in _BY_FLAG.items() if stats.changed_flags & bit]
     for name, (result, text) in _BY_SETTING.items():
-        differs = tally.differences[result].worst > _ROUNDING[result]
+        differs = stats.differences[result].worst > _ROUNDING[result]
         if differs and f"{_FIRST} {name}" in source.traits:
             faults.append(text)
     for fault in faults:

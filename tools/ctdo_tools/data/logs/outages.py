@@ -22,7 +22,7 @@ def _count(counts: collections.Counter[str], kind: str) -> None:
     counts[kind if kind in counts or len(counts) < _MOST_KINDS else "others"] += 1
 
 
-class History:
+class OutageReport:
     def __init__(self) -> None:
         self._runs = self._dated = 0
         self._span: tuple[int, int] | None = None

@@ -26,7 +26,7 @@ def stored_salinity(held: Settings) -> Any:
     return _entry(held, "applied", "oxygen", "salinity_setting")
 
 
-class Changes:
+class Overrides:
     def __init__(self, options: ReadOptions) -> None:
         fixed = {"salinity": options.salinity, "pressure_dbar": options.pressure}
         fixed["air_hpa"] = options.air_hpa

@@ -8,7 +8,7 @@ from ctdo import compute, flags
 from ctdo.instrument import pipeline
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.data.logs.overrides import Changes, Settings, stored_salinity
+from ctdo_tools.data.logs.overrides import Overrides, Settings, stored_salinity
 
 if TYPE_CHECKING:
     from ctdo._types import Settings as BoardSettings
@@ -28,8 +28,8 @@ def _program(merged: Settings) -> str:
 class Run:
     """The part of a log that is under one header."""
 
-    def __init__(self, header: Settings, changes: Changes) -> None:
-        self.header, self.settings = header, changes.applied_to(header)
+    def __init__(self, header: Settings, overrides: Overrides) -> None:
+        self.header, self.settings = header, overrides.applied_to(header)
         self.program = _program(self.settings)
         self.extras = sentences.Header(header).extras
         interval_ms = header.get("interval_ms")

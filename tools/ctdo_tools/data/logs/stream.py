@@ -10,7 +10,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import discovery, sentences
-from ctdo_tools.data.logs.overrides import Changes, Settings
+from ctdo_tools.data.logs.overrides import Overrides, Settings
 from ctdo_tools.data.logs.run_settings import Run
 from ctdo_tools.data.logs.utc import Dated, Dater, Step
 from ctdo_tools.data.options import ReadOptions
@@ -36,26 +36,26 @@ class Entry(NamedTuple):
     missing: int = 0  # records just before it
 
 
-def _parsed(lines: InputFile) -> Iterator[_Parsed]:
-    for number, line in lines:
+def _parsed(file: InputFile) -> Iterator[_Parsed]:
+    for number, line in file:
         try:
             yield number, line, sentences.parse(line)
         except sentences.Damaged as error:
-            if number == lines.unterminated:
-                lines.warn(f"{lines.name} ends in the middle of line {number}")
+            if number == file.unterminated:
+                file.warn(f"{file.name} ends in the middle of line {number}")
             if f"{sentences.START}H" in line:
-                lines.warn(f"line {number} is a damaged header, in {lines.name}", kind="header")
+                file.warn(f"line {number} is a damaged header, in {file.name}", kind="header")
             yield number, line, error.with_traceback(None)
 
 
-class Records:
+class LogStream:
     """It reads one open file, or else several logs, of which any may prove to be unreadable."""
 
     def __init__(
-        self, given: InputFile | list[discovery.Log], options: ReadOptions, messages: Messages
+        self, given: InputFile | list[discovery.LogFile], options: ReadOptions, messages: Messages
     ) -> None:
         self._messages = messages
-        self.changes, self._encoding = Changes(options), options.encoding
+        self.overrides, self._encoding = Overrides(options), options.encoding
         self.count = 1 if isinstance(given, InputFile) else len(given)
         self.news: dict[str, str] = {}  # the last trouble that each source told of
         self.advice = ""  # the last, as an early one may be from low oxygen
@@ -77,15 +77,15 @@ class Records:
     def __iter__(self) -> Iterator[Dated[Entry]]:
         return self._entries
 
-    def _all(self, given: InputFile | list[discovery.Log]) -> Iterator[Dated[Entry]]:
+    def _all(self, given: InputFile | list[discovery.LogFile]) -> Iterator[Dated[Entry]]:
         if isinstance(given, InputFile):
             yield from self._file(given, False)
         else:
             for done, log in enumerate(given):
                 before = self._last
                 try:
-                    with InputFile(str(log.path), self._messages, self._encoding) as lines:
-                        for dated in self._file(lines, log.follows(given[done - 1])):
+                    with InputFile(str(log.path), self._messages, self._encoding) as file:
+                        for dated in self._file(file, log.follows(given[done - 1])):
                             self._messages.fraction_read = done / self.count
                             yield dated
                 except (UserError, OSError) as error:
@@ -97,23 +97,21 @@ class Records:
         self._dater.settle()
         yield from self._dater.ready()
 
-    def _first_header(self, lines: InputFile) -> tuple[Settings, Iterator[_Parsed]]:
+    def _first_header(self, file: InputFile) -> tuple[Settings, Iterator[_Parsed]]:
         """And all the lines, since a live stream has records before its first header."""
-        stream, early = _parsed(lines), []
+        stream, early = _parsed(file), []
         for entry in itertools.islice(stream, _LOOK_AHEAD):
             early.append(entry)
             if isinstance(entry[2], sentences.Header) and entry[2].settings:
                 return entry[2].settings, itertools.chain(early, stream)
-        if "measured" not in self.changes.given:
-            raise UserError(
-                f"{lines.name} has no sound header: give the config with --calibration"
-            )
+        if "measured" not in self.overrides.given:
+            raise UserError(f"{file.name} has no sound header: give the config with --calibration")
         return {}, itertools.chain(early, stream)
 
-    def _file(self, lines: InputFile, follows: bool) -> Iterator[Dated[Entry]]:
-        header, stream = self._first_header(lines)
+    def _file(self, file: InputFile, follows: bool) -> Iterator[Dated[Entry]]:
+        header, stream = self._first_header(file)
         dater, before = self._dater, self._last
-        run = before.run if before and before.run.has(header) else Run(header, self.changes)
+        run = before.run if before and before.run.has(header) else Run(header, self.overrides)
         extras, spoilt = None, 0  # since the last record
         dater.new_file()
         self._is_resumed = False
@@ -123,17 +121,17 @@ class Records:
                     spoilt += 1
                 else:
                     dater.lose()
-                dater.other(Entry(lines.name, number, run, None, {}, str(found)))
+                dater.other(Entry(file.name, number, run, None, {}, str(found)))
             elif line.rfind("$") > 0 or not line.isascii() or not line.strip().isprintable():
                 dater.lose()  # there is junk, which may be all that is left of a line
             if isinstance(found, sentences.Record):
                 is_first = self._last is before
-                entry = Entry(lines.name, number, run, found, _named(extras, run, found))
+                entry = Entry(file.name, number, run, found, _named(extras, run, found))
                 self._record(entry, found, header, spoilt, is_first, follows)
                 header, extras, spoilt = {}, None, 0
             elif isinstance(found, sentences.Header):
                 header = found.settings
-                run = run if run.has(header) else Run(header, self.changes)
+                run = run if run.has(header) else Run(header, self.overrides)
                 dater.header()
             elif isinstance(found, sentences.Utc):
                 dater.time(found)
@@ -142,11 +140,11 @@ class Records:
             elif isinstance(found, sentences.Extras):
                 extras = found
             elif isinstance(found, sentences.Status):
-                self._status(found, run, lines.name)
+                self._status(found, run, file.name)
             yield from dater.ready()
         if self._last is before:
             cause = f" (it began with a reset by {header['reset']})" if header.get("reset") else ""
-            raise UserError(f"{lines.name} has no sound records{cause}")
+            raise UserError(f"{file.name} has no sound records{cause}")
 
     def _record(
         self,

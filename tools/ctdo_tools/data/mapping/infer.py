@@ -6,8 +6,8 @@ import statistics
 
 from ctdo import air, oxygen_units
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.mapping.convert import Inputs, Sample, median_miss
 from ctdo_tools.data.options import ALREADY_COMPENSATED, ReadOptions
+from ctdo_tools.data.table.input_columns import InputColumns, SampleRows, median_difference
 from ctdo_tools.data.table.quantities import Column
 
 COEFFICIENTS = {0.020: "Sea-Bird", 0.0191: "RBR and YSI"}  # per °C, of specific conductance
@@ -16,30 +16,33 @@ _AGREES = 0.01  # as a share of the saturation: the fits differ by less
 
 
 def with_coefficient(
-    inputs: Inputs, salinity: Column | None, sample: Sample, took: list[str]
-) -> Inputs:
+    inputs: InputColumns, salinity: Column | None, sample: SampleRows, description: list[str]
+) -> InputColumns:
     """Specific conductance is undone with the one coefficient that gives the file's salinity."""
-    salt = inputs.salt
-    if not isinstance(salt, Column) or salt.quantity != "specific" or inputs.per_c is not None:
+    column = inputs.salinity_source
+    if not isinstance(column, Column) or column.quantity != "specific" or inputs.per_c is not None:
         return inputs
     tried = [dataclasses.replace(inputs, per_c=per_c) for per_c in COEFFICIENTS]
     if salinity:
         theirs, step = sample.values(salinity), max(sample.step(salinity), 0.002)
         misses = [
-            median_miss([water[0] for water in sample.waters(each)], theirs) for each in tried
+            median_difference([water[0] for water in sample.waters(each)], theirs)
+            for each in tried
         ]
         if min(misses) <= step and max(misses) > 2 * step:
             best = tried[misses.index(min(misses))]
-            took.append(f"--specific {best.per_c} is taken, as it gives the file's own salinity")
+            description.append(
+                f"--specific {best.per_c} is taken, as it gives the file's own salinity"
+            )
             return best
     known = ", ".join(f"{maker} {per_c}" for per_c, maker in COEFFICIENTS.items())
     raise UserError(
-        f"{salt.label!r} is specific conductance, referred to 25 °C: give --specific with the "
+        f"{column.label!r} is specific conductance, referred to 25 °C: give --specific with the "
         f"instrument's coefficient ({known}), or 0 if it is in situ after all"
     )
 
 
-def _setting_shown(inputs: Inputs, saturation: Column, sample: Sample) -> float | None:
+def _setting_shown(inputs: InputColumns, saturation: Column, sample: SampleRows) -> float | None:
     """The logger's salinity, if it is the water's or 0: that links its oxygen to its per cent."""
     assert inputs.oxygen
     waters, percents = sample.waters(inputs), sample.values(saturation)
@@ -53,19 +56,19 @@ def _setting_shown(inputs: Inputs, saturation: Column, sample: Sample) -> float 
             / percent
             for (s, t, _, hpa), o2, percent in usable
         ]
-        if median_miss(shares, [1.0] * len(shares)) < _AGREES:
+        if median_difference(shares, [1.0] * len(shares)) < _AGREES:
             return setting
     return None
 
 
 def with_optode_setting(
-    inputs: Inputs,
+    inputs: InputColumns,
     options: ReadOptions,
     saturation: Column | None,
     is_alone: bool,
-    sample: Sample,
-    took: list[str],
-) -> Inputs:
+    sample: SampleRows,
+    description: list[str],
+) -> InputColumns:
     """`is_alone` says that the file has no salinity, so its logger can only have assumed one."""
     oxygen, setting = inputs.oxygen, options.optode_salinity
     if not oxygen or oxygen.unit in ("%", "hPa"):
@@ -80,17 +83,17 @@ def with_optode_setting(
             "none if the file has been compensated"
         )
         if setting == 0:
-            took.append("--optode-salinity 0 is taken, as the file's saturation shows it")
+            description.append("--optode-salinity 0 is taken, as the file's saturation shows it")
         elif setting is None and str(oxygen.unit).startswith("mg"):  # as fresh-water loggers have
             raise UserError(question)
         elif setting is None:
-            took.append(f"warning: oxygen is taken to be compensated already. {question}")
+            description.append(f"warning: oxygen is taken to be compensated already. {question}")
     return dataclasses.replace(
         inputs, optode_salinity=None if setting == ALREADY_COMPENSATED else setting
     )
 
 
-def density_scale(name: str, column: Column, sample: Sample) -> tuple[float, float]:
+def density_scale(name: str, column: Column, sample: SampleRows) -> tuple[float, float]:
     """(gain, offset) to kg/m³, as our result has it. Water is never near 30 kg/m³, or 1."""
     values = [value for value in sample.values(column) if math.isfinite(value)]
     middle = statistics.median(values) if values else 1000.0

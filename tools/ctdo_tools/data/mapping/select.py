@@ -4,9 +4,9 @@ import dataclasses
 import re
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.mapping.convert import Inputs, Sample
 from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.table.model import Sheet
+from ctdo_tools.data.table.input_columns import InputColumns, SampleRows
+from ctdo_tools.data.table.model import Table
 from ctdo_tools.data.table.quantities import Column, recognise
 from ctdo_tools.data.table.unit_names import UNITS, unit_of
 
@@ -35,9 +35,9 @@ def shown(column: Column) -> str:
     return f"{column.label[:40]!r} ({column.index + 1})"
 
 
-class Choice:
-    def __init__(self, sheet: Sheet, options: ReadOptions, sample: Sample) -> None:
-        self._sheet, self._options, self._sample = sheet, options, sample
+class ColumnSelector:
+    def __init__(self, table: Table, options: ReadOptions, sample: SampleRows) -> None:
+        self._table, self._options, self._sample = table, options, sample
         self._named = {word: self._find(word) for word in QUANTITIES}
         given = [(word, column) for word, column in self._named.items() if column]
         for at, (word, column) in enumerate(given):
@@ -45,7 +45,7 @@ class Choice:
                 if column.index == before.index and (other, word) != ("oxygen", "saturation"):
                     raise UserError(f"{flag(other)} and {flag(word)} are both {shown(column)}")
         taken = {column.index for _, column in given}
-        self._free = [column for column in sheet.columns if column.index not in taken]
+        self._free = [column for column in table.columns if column.index not in taken]
 
     def named(self) -> list[int]:
         return [column.index for column in self._named.values() if column]
@@ -58,14 +58,14 @@ class Choice:
         return (self._given(word) or "").lower() == "none"
 
     def _listing(self) -> str:
-        columns = self._sheet.columns
+        columns = self._table.columns
         return ", ".join(map(shown, columns[:_LISTED])) + ", ..." * (len(columns) > _LISTED)
 
     def _find(self, word: str) -> Column | None:
         """By its label, by the part before its unit, or by its position."""
         if (name := self._given(word)) is None or self._is_off(word):
             return None
-        columns, wanted = self._sheet.columns, name.strip().lower()
+        columns, wanted = self._table.columns, name.strip().lower()
         found = [c for c in columns if c.label == name]
         found = found or [c for c in columns if c.label.lower() == wanted]
         found = found or [
@@ -120,7 +120,7 @@ class Choice:
         wanted = sensors[min(self._options.secondary, len(sensors) - 1)]
         alike = [column for column in found if column.sensor == wanted]
         alike = [column for column in alike if self._sample.has(column)] or alike
-        if word and len(alike) > 1 and not self._sheet.first_wins:
+        if word and len(alike) > 1 and not self._table.first_wins:
             *others, last = map(shown, alike)
             raise UserError(
                 f"{', '.join(others)} and {last} are {'both' if len(others) == 1 else 'all'} "
@@ -161,7 +161,7 @@ class Choice:
         found = [] if self._is_off("salinity") else self.with_quantity("salinity")
         return self._named["salinity"] or self.pick(found)
 
-    def _salt(self) -> Column | float:
+    def _salinity_source(self) -> Column | float:
         options, named = self._options, self._named["conductivity"]
         if options.salinity is not None:
             return float(options.salinity)
@@ -217,23 +217,30 @@ class Choice:
             "oxygen", in_unit[:1] or [c for c in found if c.quantity == "oxygen"] or found
         )
 
-    def inputs(self) -> Inputs:
+    def inputs(self) -> InputColumns:
         options = self._options
         air = self._input("air_pressure", [])
         if air and options.air_hpa is not None:
             raise UserError("give --air-pressure-column or a fixed air pressure, not both")
-        temperature, salt = self._temperature(), self._salt()
+        temperature, salinity_source = (
+            self._temperature(),
+            self._salinity_source(),
+        )
         per_c = (
-            options.specific if isinstance(salt, Column) and salt.quantity == "specific" else None
+            options.specific
+            if isinstance(salinity_source, Column) and salinity_source.quantity == "specific"
+            else None
         )
         air_hpa = air or options.air_or_standard_hpa
-        return Inputs(salt, temperature, self._pressure(), air_hpa, self._oxygen(), per_c)
+        return InputColumns(
+            salinity_source, temperature, self._pressure(), air_hpa, self._oxygen(), per_c
+        )
 
     def saturation(self) -> Column | None:
         found = [] if self._is_off("saturation") else self.with_quantity("saturation")
         return self._named["saturation"] or self.pick([c for c in found if c.unit] or found)
 
-    def comparisons(self, inputs: Inputs) -> dict[str, Column]:
+    def comparisons(self, inputs: InputColumns) -> dict[str, Column]:
         """The file's own column for each of our results."""
         found = {"salinity": self.salinity()}
         if density := self._named["density"]:
@@ -253,4 +260,4 @@ class Choice:
 
     def time(self) -> tuple[Column | None, list[Column]]:
         """The column that the user named, and those that could go with it or stand for it."""
-        return self._named["time"], [] if self._is_off("time") else self._sheet.columns
+        return self._named["time"], [] if self._is_off("time") else self._table.columns

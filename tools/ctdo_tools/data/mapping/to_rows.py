@@ -9,12 +9,12 @@ from ctdo import flags as bits
 from ctdo.constants import ATMOSPHERE_HPA
 from ctdo_tools.data.analysis import suggest_options
 from ctdo_tools.data.mapping import infer
-from ctdo_tools.data.mapping.convert import Inputs, Sample
-from ctdo_tools.data.mapping.select import QUANTITIES, Choice, shown
+from ctdo_tools.data.mapping.select import QUANTITIES, ColumnSelector, shown
 from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.recording import Row, Source, cast_program
+from ctdo_tools.data.recording import Recording, Row, cast_program
 from ctdo_tools.data.table import qc_codes, timestamps
-from ctdo_tools.data.table.model import REJECTED, Marks, Record, Sheet
+from ctdo_tools.data.table.input_columns import InputColumns, SampleRows
+from ctdo_tools.data.table.model import FLAGGED_BAD, QcCodes, Record, Table
 from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.quantities import Column
 
@@ -41,16 +41,16 @@ def _said(column: Column, air: Column | float) -> str:
     return f"{_CALLED.get(str(column.quantity), column.quantity)}: {column.label!r} in {unit}"
 
 
-def _told(sheet: Sheet, inputs: Inputs) -> list[str]:
+def _told(table: Table, inputs: InputColumns) -> list[str]:
     told = []
-    if not isinstance(inputs.salt, Column):
-        told.append(f"salinity: fixed at {inputs.salt:g}")
+    if not isinstance(inputs.salinity_source, Column):
+        told.append(f"salinity: fixed at {inputs.salinity_source:g}")
     if not isinstance(inputs.pressure, Column):
         told.append(f"pressure: fixed at {inputs.pressure:g} dbar")
     used = [part for part in inputs.parts if isinstance(part, Column)]
     told += [_said(column, inputs.air) for column in used]
     told += [] if inputs.oxygen else ["oxygen: no column"]
-    for column in sheet.columns:
+    for column in table.columns:
         if column.quantity in _UNUSED and column.index not in {each.index for each in used}:
             told.append(f"not used: {column.label!r} is {_UNUSED[column.quantity]}")
     return told
@@ -59,7 +59,7 @@ def _told(sheet: Sheet, inputs: Inputs) -> list[str]:
 class _Rows:
     def __init__(
         self,
-        inputs: Inputs,
+        inputs: InputColumns,
         compared: list[tuple[Column, float, float]],
         numbers: NumberFormat,
     ) -> None:
@@ -68,8 +68,8 @@ class _Rows:
         self._places = [(at, part) for at, part in enumerate(parts) if isinstance(part, Column)]
         self._fixed = [math.nan if isinstance(part, Column) else part for part in parts]
         self._scales = [(gain, offset) for _, gain, offset in compared]
-        self.on_inputs: list[tuple[Marks, int, int]] = []
-        self.on_compared: list[tuple[int, Marks]] = []
+        self.on_inputs: list[tuple[QcCodes, int, int]] = []
+        self.on_compared: list[tuple[int, QcCodes]] = []
         self.rejects = bits.CTD_FAIL
         self.flags_column: int | None = None
 
@@ -87,9 +87,9 @@ class _Rows:
 
     def row(self, record: Record, program: str) -> Row:
         line, cells, problem = record
-        marked = self.rejects if problem == REJECTED else 0
+        marked = self.rejects if problem == FLAGGED_BAD else 0
         values, problem = (
-            self._values(cells) if problem in ("", REJECTED) else (self._fixed, problem)
+            self._values(cells) if problem in ("", FLAGGED_BAD) else (self._fixed, problem)
         )
         c, t, p, air, o2, *theirs = values
         c, t, p, air = self._convert(c, t, p, air)
@@ -103,7 +103,7 @@ class _Rows:
         if self.flags_column is not None and cells[self.flags_column].isdecimal():
             marked |= int(cells[self.flags_column]) & _KEPT
         if marked & (bits.CTD_FAIL | bits.OXYGEN_FAIL):
-            problem = REJECTED
+            problem = FLAGGED_BAD
         if self._numbers.comma:
             cells = [self._numbers.with_point(cell) for cell in cells]
         inputs = (c, t, p, o2, math.nan, *[air] * isinstance(self._inputs.air, Column))
@@ -115,25 +115,25 @@ class _Rows:
             program = ""
 
 
-def sample_of(sheet: Sheet, options: ReadOptions) -> tuple[Sample, NumberFormat]:
+def sample_of(table: Table, options: ReadOptions) -> tuple[SampleRows, NumberFormat]:
     """The first sound rows, which are put back."""
-    first = list(itertools.islice(sheet.records, SAMPLE_ROWS))
-    sheet.records = itertools.chain(first, sheet.records)
-    known = [column.index for column in sheet.columns if column.quantity not in (None, "time")]
-    named = Choice(sheet, options, Sample([], NumberFormat())).named()
-    numbers = sheet.numbers([*known, *named])
-    return Sample([cells for _, cells, problem in first if not problem], numbers), numbers
+    first = list(itertools.islice(table.records, SAMPLE_ROWS))
+    table.records = itertools.chain(first, table.records)
+    known = [column.index for column in table.columns if column.quantity not in (None, "time")]
+    named = ColumnSelector(table, options, SampleRows([], NumberFormat())).named()
+    numbers = table.numbers([*known, *named])
+    return SampleRows([cells for _, cells, problem in first if not problem], numbers), numbers
 
 
-def read(sheet: Sheet, options: ReadOptions) -> Source:
-    sample, numbers = sample_of(sheet, options)
-    choice, took = Choice(sheet, options, sample), list[str]()
-    inputs = infer.with_coefficient(choice.inputs(), choice.salinity(), sample, took)
+def read(table: Table, options: ReadOptions) -> Recording:
+    sample, numbers = sample_of(table, options)
+    choice, description = ColumnSelector(table, options, sample), list[str]()
+    inputs = infer.with_coefficient(choice.inputs(), choice.salinity(), sample, description)
     salinities = {v for v in sample.values(choice.salinity() or math.nan) if v == v}
     is_setting = len(salinities) < 2 and options.salinity not in salinities
     is_alone = is_setting and not choice.with_quantity("conductivity", "specific")
     inputs = infer.with_optode_setting(
-        inputs, options, choice.saturation(), is_alone, sample, took
+        inputs, options, choice.saturation(), is_alone, sample, description
     )
     compared = choice.comparisons(inputs)
     scales = {
@@ -142,7 +142,7 @@ def read(sheet: Sheet, options: ReadOptions) -> Source:
         else (1.0, 0.0)
         for name, column in compared.items()
     }
-    took += [
+    description += [
         f"{compared[name].label!r} is compared as " + ("g/cm³" if gain > 1 else "an anomaly")
         for name, (gain, offset) in scales.items()
         if gain > 1 or offset > 0
@@ -151,16 +151,16 @@ def read(sheet: Sheet, options: ReadOptions) -> Source:
     if options.ignore_marks:
         rows.rejects = 0
     else:
-        rows.flags_column = sheet.flags_column
-        codes = qc_codes.by_name(sheet.columns) | sheet.marks
+        rows.flags_column = table.flags_column
+        codes = qc_codes.by_name(table.columns) | table.qc_codes
         rows.on_inputs = qc_codes.on_inputs(codes, inputs, compared.get("salinity"))
         rows.on_compared = [
             (at, codes[c.index]) for at, c in enumerate(compared.values()) if c.index in codes
         ]
         named = [
-            shown(sheet.columns[at]) for at in sorted({m.column for m, _, _ in rows.on_inputs})
+            shown(table.columns[at]) for at in sorted({m.column for m, _, _ in rows.on_inputs})
         ]
-        took += [f"quality codes: {', '.join(named)}"] * bool(named)
+        description += [f"quality codes: {', '.join(named)}"] * bool(named)
     setting = inputs.optode_salinity
     applied: Any = None if setting is None else {"salinity_setting": setting}
     program = cast_program(
@@ -169,21 +169,21 @@ def read(sheet: Sheet, options: ReadOptions) -> Source:
         oxygen_unit=inputs.oxygen and inputs.oxygen.unit,
         applied=applied,
         densities=bool(compared.keys() & QUANTITIES["density"]),
-        per_sigma_t="per sigma-t" in sheet.traits,
+        per_sigma_t="per sigma-t" in table.traits,
     )
     traits = {"ipts68": inputs.temperature.ipts68, "from salinity": inputs.from_salinity}
     time = timestamps.find(*choice.time(), sample.rows, options.date_order, options.time_unit)
     traits["zoned"] = bool(time and time.has_zone)
-    return Source(
-        sheet.kind,
-        [column.label for column in sheet.columns],
-        rows.rows(sheet.records, program),
+    return Recording(
+        table.kind,
+        [column.label for column in table.columns],
+        rows.rows(table.records, program),
         {name: column.label for name, column in compared.items()},
-        [*sheet.took, *_told(sheet, inputs), *took],
-        sheet.traits | {trait for trait, applies in traits.items() if applies},
+        [*table.description, *_told(table, inputs), *description],
+        table.traits | {trait for trait, applies in traits.items() if applies},
         time[:2] if time else None,
         steps={name: sample.step(column) * scales[name][0] for name, column in compared.items()},
         applied=applied,
         air_hpa=math.nan if isinstance(inputs.air, Column) else inputs.air,
-        causes=suggest_options.Causes(sheet.columns, inputs, compared.get("salinity")).find,
+        causes=suggest_options.Causes(table.columns, inputs, compared.get("salinity")).find,
     )

@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 
 from ctdo import quality
 from ctdo_tools.common.errors import require
-from ctdo_tools.data.plots.timeline import Array, Record
+from ctdo_tools.data.plots.timeline import Array, Timeline
 
 
 class Quantity(NamedTuple):
@@ -41,20 +41,22 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")  # or matplotlib would read it as mathematics
 
 
-def _has(record: Record, name: str) -> bool:
-    return name in (record.rows.dtype.names or ()) and bool(np.isfinite(record.rows[name]).any())
+def _has(timeline: Timeline, name: str) -> bool:
+    return name in (timeline.rows.dtype.names or ()) and bool(
+        np.isfinite(timeline.rows[name]).any()
+    )
 
 
-def quantities(record: Record) -> list[Quantity]:
-    return [each for at, each in enumerate(_QUANTITIES) if at < 2 or _has(record, each.name)]
+def quantities(timeline: Timeline) -> list[Quantity]:
+    return [each for at, each in enumerate(_QUANTITIES) if at < 2 or _has(timeline, each.name)]
 
 
-def differences(record: Record) -> list[Quantity]:
-    return [each for each in _DIFFERENCES if _has(record, each.name)]
+def differences(timeline: Timeline) -> list[Quantity]:
+    return [each for each in _DIFFERENCES if _has(timeline, each.name)]
 
 
-def difference(record: Record) -> str:
-    return f"Difference (ctdo − {record.other})"
+def difference(timeline: Timeline) -> str:
+    return f"Difference (ctdo − {timeline.other})"
 
 
 def _outline(values: Array, buckets: int) -> Array:
@@ -70,10 +72,10 @@ def _outline(values: Array, buckets: int) -> Array:
 class Panel:
     """One pair of axes, with values against time across it, or against pressure down it."""
 
-    def __init__(self, axes: Any, record: Record, by_time: bool) -> None:
-        self.axes, self._record, self._by_time = axes, record, by_time
-        self._where = record.where if by_time else record.rows["p"]
-        self._sound, self._is_empty = 0, True
+    def __init__(self, axes: Any, timeline: Timeline, by_time: bool) -> None:
+        self.axes, self._timeline, self._by_time = axes, timeline, by_time
+        self._where = timeline.where if by_time else timeline.rows["p"]
+        self._valid_count, self._is_empty = 0, True
         self._flagged: list[tuple[Array, Array, Any]] = []
 
     def _plot(self, where: Array, values: Array, **style: Any) -> Any:
@@ -83,13 +85,13 @@ class Panel:
         self, name: str, part: slice, is_shown: Array | None = None, most: int = 1500, **style: Any
     ) -> Any:
         """It breaks at each gap and at each row not shown, however thinly it is drawn."""
-        where, values = self._where[part], self._record.rows[name][part]
+        where, values = self._where[part], self._timeline.rows[name][part]
         is_drawn = np.isfinite(where) & np.isfinite(values)
         self._is_empty &= not is_drawn.any()
         if is_shown is not None:
             is_drawn &= is_shown
         at = np.flatnonzero(is_drawn)
-        piece = (self._record.pieces[self._by_time][part] + np.cumsum(~is_drawn))[at]
+        piece = (self._timeline.pieces[self._by_time][part] + np.cumsum(~is_drawn))[at]
         kept = _outline(values[at], most)
         if len(ends := np.flatnonzero(np.diff(piece))) < most:  # so that gaps keep their width
             kept = np.unique(np.r_[kept, ends, ends + 1])
@@ -110,19 +112,19 @@ class Panel:
     def measured(self, name: str, part: slice, cross: Any = "k", **style: Any) -> None:
         """A line through the sound values. `finish` marks the others."""
         verdict = quality.qartod if name.startswith("o2") else quality.qartod_salinity
-        flags = self._record.flags[part]
-        is_sound = np.isin(flags, [f for f in np.unique(flags) if verdict(int(f)) == quality.PASS])
-        self.line(name, part, is_sound, **style)
-        self._sound += int(is_sound.sum())
-        where, values = self._where[part], self._record.rows[name][part]
-        is_flagged = ~is_sound & np.isfinite(where)
+        flags = self._timeline.flags[part]
+        is_valid = np.isin(flags, [f for f in np.unique(flags) if verdict(int(f)) == quality.PASS])
+        self.line(name, part, is_valid, **style)
+        self._valid_count += int(is_valid.sum())
+        where, values = self._where[part], self._timeline.rows[name][part]
+        is_flagged = ~is_valid & np.isfinite(where)
         if is_flagged.any():
             self._flagged.append((where[is_flagged], values[is_flagged], cross))
 
     def compared(self, parts: list[slice]) -> list[Any]:
         """The differences, and their entries in the legend."""
         handles = []
-        for name, label, colour in differences(self._record):
+        for name, label, colour in differences(self._timeline):
             style: dict[str, Any] = _DOT | {"color": colour}
             most = max(1000 // len(parts), 20)
             handles += [self.line(name, p, most=most, label=label, **style) for p in parts][:1]
@@ -132,7 +134,7 @@ class Panel:
     def _mark_flagged(self) -> None:
         low, high = self.axes.get_ylim() if self._by_time else self.axes.get_xlim()
         # A reading in air would flatten the rest, so what is off the scale sits on its edge.
-        is_fixed = 4 * self._sound > sum(len(where) for where, _, _ in self._flagged)
+        is_fixed = 4 * self._valid_count > sum(len(where) for where, _, _ in self._flagged)
         if is_fixed:
             (self.axes.set_ylim if self._by_time else self.axes.set_xlim)(low, high)
         for where, values, colour in self._flagged:
@@ -161,10 +163,10 @@ class Panel:
         return [Line2D([], [], color="k", label=_FLAGGED, **_CROSS)]
 
 
-def time_axis(axes: list[Any], record: Record) -> None:
+def time_axis(axes: list[Any], timeline: Timeline) -> None:
     """Label the last of the axes that share it, and mark where runs were laid end to end."""
-    axes[-1].set_xlabel(literal(record.label))
-    if record.is_dated:
+    axes[-1].set_xlabel(literal(timeline.label))
+    if timeline.is_dated:
         dates = require("matplotlib.dates", "drawing")
         locator = dates.AutoDateLocator(tz="UTC")
         axes[-1].xaxis.set_major_locator(locator)
@@ -173,9 +175,9 @@ def time_axis(axes: list[Any], record: Record) -> None:
         )
     else:
         axes[-1].ticklabel_format(axis="x", useOffset=False, style="plain")
-    for each in axes if len(record.restarts) < 50 else ():
+    for each in axes if len(timeline.restarts) < 50 else ():
         style = {"colors": "0.4", "linestyles": ":", "linewidths": 0.8}
-        each.vlines(record.restarts, 0, 1, transform=each.get_xaxis_transform(), **style)
+        each.vlines(timeline.restarts, 0, 1, transform=each.get_xaxis_transform(), **style)
 
 
 def legend(figure: Any, handles: list[Any]) -> None:

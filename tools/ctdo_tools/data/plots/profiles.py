@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ctdo_tools.data.analysis.casts import Cast
 from ctdo_tools.data.plots import panels
-from ctdo_tools.data.plots.timeline import Record
+from ctdo_tools.data.plots.timeline import Timeline
 
 _FEW = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # Okabe and Ito's
 _LEFT_OUT = "0.72"
@@ -30,17 +30,17 @@ def _part(cast: Cast) -> slice:
     return slice(cast.start, cast.stop)
 
 
-def _overview(axes: Any, record: Record, casts: list[Cast], colours: list[Any]) -> list[Any]:
+def _overview(axes: Any, timeline: Timeline, casts: list[Cast], colours: list[Any]) -> list[Any]:
     """Pressure against time, so that what was taken for a cast can be checked at a glance."""
-    panel = panels.Panel(axes, record, by_time=True)
+    panel = panels.Panel(axes, timeline, by_time=True)
     panel.line("p", slice(None), color=_LEFT_OUT)
     for cast in casts:
         colour, most = colours[cast.number - 1], max(1500 // len(casts), 10)
         panel.line("p", _part(cast), most=most, color=colour, linewidth=1.4, marker="")
     panel.finish(panels.PRESSURE.label)
     axes.invert_yaxis()
-    panels.time_axis([axes], record)
-    is_any_left = sum(cast.stop - cast.start for cast in casts) < len(record.rows)
+    panels.time_axis([axes], timeline)
+    is_any_left = sum(cast.stop - cast.start for cast in casts) < len(timeline.rows)
     return [Line2D([], [], color=_LEFT_OUT, label="Left out: deck, soak and waits")] * is_any_left
 
 
@@ -57,17 +57,19 @@ def _quantity(
         panel.measured(quantity.name, _part(cast), most=most, label=label, **style)
 
 
-def _columns(axes: Any, record: Record, rows: list[list[Cast]], colours: list[Any]) -> list[Any]:
+def _columns(
+    axes: Any, timeline: Timeline, rows: list[list[Cast]], colours: list[Any]
+) -> list[Any]:
     handles = []
-    for column, quantity in itertools.zip_longest(axes.T, panels.quantities(record)):
-        stack = [panels.Panel(each, record, by_time=False) for each in column]
+    for column, quantity in itertools.zip_longest(axes.T, panels.quantities(timeline)):
+        stack = [panels.Panel(each, timeline, by_time=False) for each in column]
         for panel, casts in zip(stack, rows, strict=True):
             if quantity:
                 _quantity(panel, quantity, casts, colours)
             else:
                 handles += panel.compared([_part(cast) for cast in casts])
         for panel in stack:  # only now is the scale that they share known
-            handles += panel.finish(quantity.label if quantity else panels.difference(record))
+            handles += panel.finish(quantity.label if quantity else panels.difference(timeline))
     return handles
 
 
@@ -82,15 +84,15 @@ def _key(figure: Any, axes: Any, colours: list[Any]) -> list[Any]:
     return []
 
 
-def draw(figure: Any, record: Record) -> None:
-    is_found = record.is_profiler
-    casts = record.casts if is_found else [Cast(1, True, 0, len(record.rows))]
+def draw(figure: Any, timeline: Timeline) -> None:
+    is_found = timeline.is_profiler
+    casts = timeline.casts if is_found else [Cast(1, True, 0, len(timeline.rows))]
     colours = _colours(casts[-1].number)
     ways = [way for way in _WAY if any(cast.is_down == way for cast in casts)]
     is_mixed = len(ways) == 2 and len(colours) == 1
     rows = [casts] if is_mixed else [[c for c in casts if c.is_down == way] for way in ways]
-    has_overview = len(casts) > 1 or casts[0].stop - casts[0].start < len(record.rows)
-    count = len(panels.quantities(record)) + bool(panels.differences(record))
+    has_overview = len(casts) > 1 or casts[0].stop - casts[0].start < len(timeline.rows)
+    count = len(panels.quantities(timeline)) + bool(panels.differences(timeline))
     heights = [5.0 if len(rows) == 1 else 3.8] * len(rows) + [1.2] * has_overview
     figure.set_size_inches(max(2.5 * count + 0.6, 8.2), sum(heights) + 1.2 + 0.6 * has_overview)
     grid = figure.add_gridspec(len(heights), count, height_ratios=heights)
@@ -99,11 +101,11 @@ def draw(figure: Any, record: Record) -> None:
         shared = {"sharex": axes[0, across], "sharey": axes[0, 0]}
         axes[down, across] = figure.add_subplot(grid[down, across], **shared)
         axes[down, across].tick_params(labelleft=not across)
-    handles = _columns(axes, record, rows, colours)
+    handles = _columns(axes, timeline, rows, colours)
     for row, first in zip(rows, axes[:, 0], strict=True):
         first.set_ylabel(panels.PRESSURE.label)
         # Rows with no times may only have been sorted: a float's are listed from the top down.
-        if len(rows) > 1 or (is_found and record.is_timed and not is_mixed):
+        if len(rows) > 1 or (is_found and timeline.is_timed and not is_mixed):
             way = _WAY[row[0].is_down] + "s" * (len(row) > 1)
             first.set_title(way, loc="left", fontsize=10, fontweight="bold")
     axes[0, 0].invert_yaxis()
@@ -112,5 +114,5 @@ def draw(figure: Any, record: Record) -> None:
         key.append(Line2D([], [], color="k", label="Downcast (in colour)"))
         key.append(Line2D([], [], label="Upcast", **_UP))
     if has_overview:
-        key += _overview(figure.add_subplot(grid[-1, :]), record, casts, colours)
+        key += _overview(figure.add_subplot(grid[-1, :]), timeline, casts, colours)
     panels.legend(figure, key + handles)

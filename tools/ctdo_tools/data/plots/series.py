@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 
 from ctdo_tools.data.plots import panels
-from ctdo_tools.data.plots.timeline import Record
+from ctdo_tools.data.plots.timeline import Timeline
 
 _ALL = slice(None)
 
 
-def draw(figure: Any, record: Record) -> None:
-    quantities, pressure = panels.quantities(record), record.rows["p"]
+def draw(figure: Any, timeline: Timeline) -> None:
+    quantities, pressure = panels.quantities(timeline), timeline.rows["p"]
     has_pressure = len(np.unique(pressure[np.isfinite(pressure)])) > 1
-    count = has_pressure + len(quantities) + bool(panels.differences(record))
+    count = has_pressure + len(quantities) + bool(panels.differences(timeline))
     figure.set_size_inches(10, 1.6 * count + 1.3)
     axes = list(figure.subplots(count, 1, sharex=True, squeeze=False)[:, 0])
-    free = (panels.Panel(each, record, by_time=True) for each in axes)
+    free = (panels.Panel(each, timeline, by_time=True) for each in axes)
     handles = []
     if has_pressure:
         panel = next(free)
@@ -28,6 +28,6 @@ def draw(figure: Any, record: Record) -> None:
         handles += panel.finish(label)
     for panel in free:
         handles += panel.compared([_ALL])
-        panel.finish(panels.difference(record))
-    panels.time_axis(axes, record)
+        panel.finish(panels.difference(timeline))
+    panels.time_axis(axes, timeline)
     panels.legend(figure, handles)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ctdo import flags as bits
 from ctdo_tools.data.analysis import casts
 from ctdo_tools.data.plots.trace import Trace
-from ctdo_tools.data.recording import Source
+from ctdo_tools.data.recording import Recording
 
 Array = NDArray[Any]
 
@@ -36,10 +36,10 @@ def _end_to_end(time: Array, is_start: Array) -> Array:
     return laid
 
 
-class Record:
+class Timeline:
     """`where` is each row's place on the axis of time, or NaN."""
 
-    def __init__(self, source: Source, trace: Trace) -> None:
+    def __init__(self, recording: Recording, trace: Trace) -> None:
         self.rows = rows = np.frombuffer(trace.rows.data, trace.fields)
         self.is_kept = np.ones(len(rows), bool)  # False for a row that is here only for its flag
         if trace.rows.stride > 1:
@@ -51,7 +51,7 @@ class Record:
         self.flags = rows["flags"].astype(np.int32)
         self.other = "board" if trace.is_log else "file"
         self.is_dated, self.restarts = False, np.empty(0)
-        label = source.time[0] if source.time else ""
+        label = recording.time[0] if recording.time else ""
         seconds = rows["elapsed"] * (1.0 if trace.is_log or label.endswith("(s)") else np.nan)
         if not np.isfinite(seconds).any() or np.isfinite(rows["unix_s"]).all():
             seconds = rows["unix_s"]

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from ctdo_tools.data.recording import Row, Source
+from ctdo_tools.data.recording import Recording, Row
 
 VALUES = ("p", "t", "salinity", "o2_umol_kg", "o2_sat_pct", "flags")
 # A day at 16 Hz is then still kept at 4 Hz, which is too fine for heave to alias.
@@ -13,7 +13,7 @@ _MOST_ROWS = 400_000
 _MOST_FLAGGED = 4000
 
 
-class Packed:
+class ThinnedRows:
     """Every `stride`th row of a stream."""
 
     def __init__(self, size: int, most: int) -> None:
@@ -35,17 +35,19 @@ class Packed:
 class Trace:
     """`unix_s` is a date, and `elapsed` any other time: in seconds for a log, else as written."""
 
-    def __init__(self, source: Source, compared: Sequence[str]) -> None:
+    def __init__(self, recording: Recording, compared: Sequence[str]) -> None:
         self.fields = [
             *((name, "d") for name in ("number", "unix_s", "elapsed")),
             *((name, "f") for name in ("run", *VALUES, *(f"Δ{name}" for name in compared))),
         ]
         self._struct = struct.Struct("".join(code for _, code in self.fields))
-        self.rows = Packed(self._struct.size, _MOST_ROWS)
-        self.flagged = Packed(self._struct.size, _MOST_FLAGGED)  # lest thinning lose a rare one
-        self.is_log = "log" in source.traits
-        self.is_utc = self.is_log or "zoned" in source.traits
-        self._read = source.time[1] if source.time else None
+        self.rows = ThinnedRows(self._struct.size, _MOST_ROWS)
+        self.flagged = ThinnedRows(
+            self._struct.size, _MOST_FLAGGED
+        )  # lest thinning lose a rare one
+        self.is_log = "log" in recording.traits
+        self.is_utc = self.is_log or "zoned" in recording.traits
+        self._read = recording.time[1] if recording.time else None
         self._no_differences = [math.nan] * len(compared)
         self._count = self._run = 0
 

@@ -8,7 +8,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import discovery
-from ctdo_tools.data.logs.stream import Records
+from ctdo_tools.data.logs.stream import LogStream
 from ctdo_tools.data.options import (
     ALREADY_COMPENSATED,
     FOR_ANY_FILE,
@@ -26,18 +26,18 @@ from ctdo_tools.data.readers import (
     seabird,
     serial_capture,
 )
-from ctdo_tools.data.recording import Source
+from ctdo_tools.data.recording import Recording
 from ctdo_tools.data.table import position, worksheets
 
 
 class Opened(NamedTuple):
-    source: Source
+    recording: Recording
     name: str
     messages: Messages
     position: tuple[float, float] = (math.nan, math.nan)
 
 
-def _checked(source: Source, accepted: set[str], options: ReadOptions) -> Source:
+def _checked(recording: Recording, accepted: set[str], options: ReadOptions) -> Recording:
     # An option that is silently ignored would be a silently wrong number.
     for name in options.given():
         if name not in accepted | FOR_ANY_FILE:
@@ -48,32 +48,34 @@ def _checked(source: Source, accepted: set[str], options: ReadOptions) -> Source
             elif name == "fields":
                 fix = "name the driver with --sensor"
             flag = "--" + name.replace("_", "-")
-            raise UserError(f"{flag} does not apply to this {source.kind}: {fix}")
-    return source
+            raise UserError(f"{flag} does not apply to this {recording.kind}: {fix}")
+    return recording
 
 
 def _logs(
-    given: InputFile | list[discovery.Log], options: ReadOptions, messages: Messages
-) -> Source:
+    given: InputFile | list[discovery.LogFile], options: ReadOptions, messages: Messages
+) -> Recording:
     if options.optode_salinity == ALREADY_COMPENSATED:
         raise UserError("--optode-salinity none does not apply to a log: leave it out")
-    return _checked(ctdo_log.read(Records(given, options, messages), messages), FOR_LOGS, options)
+    return _checked(
+        ctdo_log.read(LogStream(given, options, messages), messages), FOR_LOGS, options
+    )
 
 
-def _text(lines: InputFile, options: ReadOptions) -> Source:
-    head, sensor = lines.head, options.sensor
+def _text(file: InputFile, options: ReadOptions) -> Recording:
+    head, sensor = file.head, options.sensor
     if not sensor and options.header_line is None and not ctdo_csv.matches(head):
         if discovery.matches(head):
-            return _logs(lines, options, lines.messages)
+            return _logs(file, options, file.messages)
         if seabird.matches(head):
-            return _checked(seabird.read(lines, options), FOR_TABLES, options)
+            return _checked(seabird.read(file, options), FOR_TABLES, options)
         if not options.temperature_column:  # whoever names columns has a table in mind
             if argo_csv.matches(head):
-                return _checked(argo_csv.read(lines, options), set(), options)
+                return _checked(argo_csv.read(file, options), set(), options)
             sensor = serial_capture.guess(head)
     if sensor:
-        return _checked(serial_capture.read(sensor, lines, options), FOR_CAPTURES, options)
-    return _checked(generic_csv.read(lines, options), FOR_TABLES, options)
+        return _checked(serial_capture.read(sensor, file, options), FOR_CAPTURES, options)
+    return _checked(generic_csv.read(file, options), FOR_TABLES, options)
 
 
 def open_files(
@@ -84,14 +86,14 @@ def open_files(
             raise UserError("--sheet is for one .xlsx workbook: only logs can be read together")
         if options.sensor:
             raise UserError("--sensor is for one serial capture: only logs can be read together")
-        source = _logs(discovery.find(names, options.encoding, messages), options, messages)
+        recording = _logs(discovery.find(names, options.encoding, messages), options, messages)
         name = names[0] + f" and {len(names) - 1} more" * (len(names) > 1)
-        return Opened(source, name, messages)
+        return Opened(recording, name, messages)
     file = stack.enter_context(
         InputFile(names[0], messages, options.encoding, options.sheet, worksheets.rank)
     )
     if netcdf.matches(file):
-        source = netcdf.read(stack, file, options)
-        return Opened(_checked(source, FOR_TABLES | {"sensor"}, options), file.name, messages)
+        recording = netcdf.read(stack, file, options)
+        return Opened(_checked(recording, FOR_TABLES | {"sensor"}, options), file.name, messages)
     place = position.stated_in(file.head)
     return Opened(_text(file, options), file.name, messages, place)

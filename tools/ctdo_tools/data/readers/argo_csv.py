@@ -8,8 +8,8 @@ from typing import Any
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.recording import Row, Source, cast_program
-from ctdo_tools.data.table.delimited import Table
+from ctdo_tools.data.recording import Recording, Row, cast_program
+from ctdo_tools.data.table.delimited import DelimitedText
 from ctdo_tools.data.table.numbers import NUMBER
 
 _CORE = ("PSAL", "TEMP", "PRES")
@@ -45,29 +45,29 @@ def _optode(head: list[str], is_sbe63: bool) -> tuple[str, str, dict[str, Any]]:
     if is_sbe63:
         names = ("A0", "A1", "A2", "B0", "B1", "C0", "C1", "C2")
         return "seabird", "SBE63Foil", {name: value(name) for name in names}
-    sheet = {
+    table = {
         "SVUFoilCoef": [value(f"c{i}", f"c0{i}") for i in range(7)],
         "PhaseCoef": [value(f"PhaseCoef{i}") for i in range(4)],
         "ConcCoef": [given.get("ConcCoef0", 0.0), given.get("ConcCoef1", 1.0)],
     }
-    return "aanderaa", "SternVolmer", sheet
+    return "aanderaa", "SternVolmer", table
 
 
-def read(lines: InputFile, options: ReadOptions) -> Source:
-    table = Table(lines, lambda cells: sum(cell.upper() in _CORE for cell in cells))
-    labels = [label.upper().split(" (")[0] for label in table.labels]
+def read(file: InputFile, options: ReadOptions) -> Recording:
+    text = DelimitedText(file, lambda cells: sum(cell.upper() in _CORE for cell in cells))
+    labels = [label.upper().split(" (")[0] for label in text.labels]
     phases = next((names for names in _PHASES if set(names) <= set(labels)), None)
     if not phases or not set(_CORE) <= set(labels):
-        raise UserError(f"{lines.name} has no phase column, such as {_PHASES[2][0]}")
-    optode = _optode(lines.head, phases == _PHASES[2])
+        raise UserError(f"{file.name} has no phase column, such as {_PHASES[2][0]}")
+    optode = _optode(file.head, phases == _PHASES[2])
     compared = {"o2_umol_kg": "DOXY"} if "DOXY" in labels else {}
     places = [labels.index(name) for name in (*_CORE, "TEMP_DOXY", *phases, *compared.values())]
-    numbers = table.numbers(places, options.decimal)
+    numbers = text.numbers(places, options.decimal)
 
     def rows() -> Iterator[Row]:
         settings = {"oxygen_unit": "umol/L", "applied": {"depth": "phase"}, "optode": optode}
         program = cast_program(True, options.air_or_standard_hpa, **settings)
-        for line, cells, problem in table.rows():
+        for line, cells, problem in text.rows():
             try:
                 values = [math.nan if problem else numbers.read(cells[at]) for at in places]
             except ValueError:
@@ -78,10 +78,10 @@ def read(lines: InputFile, options: ReadOptions) -> Source:
             yield Row(line, cells, inputs, tuple(theirs), problem, program=program)
             program = ""
 
-    took = [
+    description = [
         "salinity: 'PSAL' in PSS-78",
         "temperature: 'TEMP' in °C ITS-90",
         "pressure: 'PRES' in dbar, sea pressure",
         f"oxygen: {' - '.join(map(repr, phases))} and 'TEMP_DOXY' through {optode[1]}",
     ]
-    return Source("Argo profile", table.labels, rows(), compared, took, {"from salinity"})
+    return Recording("Argo profile", text.labels, rows(), compared, description, {"from salinity"})

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from ctdo_tools.common import dates
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.logs import known_bugs, sentences
-from ctdo_tools.data.logs.outages import History
-from ctdo_tools.data.logs.stream import Records
-from ctdo_tools.data.recording import Row, Source
+from ctdo_tools.data.logs.outages import OutageReport
+from ctdo_tools.data.logs.stream import LogStream
+from ctdo_tools.data.recording import Recording, Row
 
 _RESULTS = sentences.FIELDS[9:]
 _COLUMNS = [*sentences.FIELDS[:9], *(f"board_{name}" for name in _RESULTS)]
@@ -16,8 +16,8 @@ _UNQUESTIONED = "warning: unflagged records that were given another optode salin
 _NO_COLUMN = "warning: records with EXTRAS that have no column, which a pipe cannot foresee"
 
 
-def read(records: Records, messages: Messages) -> Source:
-    changes, first, history = records.changes, records.first, History()
+def read(records: LogStream, messages: Messages) -> Recording:
+    overrides, first, history = records.overrides, records.first, OutageReport()
     events: collections.Counter[str] = collections.Counter()
     traits = {"log", f"kernel {first.get('kernel')}"}
 
@@ -38,7 +38,7 @@ def read(records: Records, messages: Messages) -> Source:
                 events["restarts"] += bool(run)
                 traits.update(known_bugs.traits(entry.run.header))
                 traits.update(["deep sleep"] * bool(entry.run.header.get("deep_sleep")))
-                traits.update(["recalibrated"] * bool(changes.differing(entry.run.header)))
+                traits.update(["recalibrated"] * bool(overrides.differing(entry.run.header)))
             run = entry.run
             events["records missing from the sequence"] += entry.missing
             events[_UNQUESTIONED] += run.is_mended and v["o2_sat_pct"] > 1 and not int(v["flags"])
@@ -65,17 +65,17 @@ def read(records: Records, messages: Messages) -> Source:
         ]
 
     facts = (first.get(name, "?") for name in ("name", "ctdo", "kernel"))
-    took = "{!r}, written by ctdo {} with kernel {}".format(*facts)
+    description = "{!r}, written by ctdo {} with kernel {}".format(*facts)
     if not first.get("clock"):  # beside a CLOCK's dates, the board's own would mislead
-        took += f"; its clock said {first.get('started', '?')}"
+        description += f"; its clock said {first.get('started', '?')}"
     since_start = ("Time since start-up (h)", lambda cells: float(cells[1] or "nan") / 3.6e6)
     taken = {*_COLUMNS, "utc"}
-    return Source(
+    return Recording(
         "instrument log" if records.count == 1 else f"set of {records.count} instrument logs",
         _COLUMNS,
         rows(),
         {name: f"board_{name}" for name in _RESULTS},
-        [took, *changes.told(first)],
+        [description, *overrides.told(first)],
         traits,
         since_start if records.count == 1 else None,
         [*(f"extra_{name}" if name.lower() in taken else name for name in records.extras), "utc"],

@@ -23,7 +23,7 @@ from ctdo_tools.common import driver_errors
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.recording import Row, Source, Time, cast_program, time_of
+from ctdo_tools.data.recording import Recording, Row, Time, cast_program, time_of
 from ctdo_tools.data.table.cells import is_number
 from ctdo_tools.data.table.timestamps import since_1970
 
@@ -107,15 +107,15 @@ def _reading(driver: SerialSensor, data: bytes) -> list[float] | None:
 
 
 def _driver(
-    name: str, lines: InputFile, settings: dict[str, Any], took: list[str]
+    name: str, file: InputFile, settings: dict[str, Any], description: list[str]
 ) -> SerialSensor:
     if name == "sbe16plus" and "fields" not in settings:
         # The driver's check of each field's decimals confirms the three that always lead.
-        sample = next(filter(_SIGNS[name].search, lines.head), ",,,")
+        sample = next(filter(_SIGNS[name].search, file.head), ",,,")
         extra = ("skip",) * (sample.count(",") - 2)
         settings["fields"] = ("temperature", "conductivity", "pressure", *extra)
         if len(extra) > 1:
-            took.append(
+            description.append(
                 "other fields are passed over: --fields names salinity or oxygen among them"
             )
     try:
@@ -125,7 +125,7 @@ def _driver(
     except (ValueError, TypeError) as error:
         raise UserError(f"--set or --fields: {driver_errors.explained(error)}") from error
     reason = "no line is a sample"
-    for line in lines.head:
+    for line in file.head:
         _, _, loggers, data = _unstamped(line)
         try:
             if _reading(driver, data):
@@ -138,11 +138,11 @@ def _driver(
     raise UserError(f"the {name} driver reads nothing here ({reason}): try {hint}")
 
 
-def read(name: str, lines: InputFile, options: ReadOptions) -> Source:
-    took: list[str] = []
-    driver = _driver(name, lines, _settings(options), took)
+def read(name: str, file: InputFile, options: ReadOptions) -> Recording:
+    description: list[str] = []
+    driver = _driver(name, file, _settings(options), description)
     channels, air_hpa = driver.channels, options.air_or_standard_hpa
-    has_depth = any(_unstamped(line)[1] for line in lines.head)
+    has_depth = any(_unstamped(line)[1] for line in file.head)
     from_salinity = "conductivity" not in channels or options.salinity is not None
     wanted = ["--salinity S"] * (from_salinity and options.salinity is None)
     if "pressure" not in channels and not has_depth and options.pressure is None:
@@ -161,7 +161,7 @@ def read(name: str, lines: InputFile, options: ReadOptions) -> Source:
         skipped = 0
         unit, applied = ("umol/L", driver.applied["oxygen"]) if OXYGEN in shown else (None, None)
         program = cast_program(from_salinity, air_hpa, oxygen_unit=unit, applied=applied)
-        for number, line in lines:
+        for number, line in file:
             time, depth, loggers, data = _unstamped(line)
             problem, values = "", None
             try:
@@ -185,18 +185,20 @@ def read(name: str, lines: InputFile, options: ReadOptions) -> Source:
             yield Row(number, cells, inputs, theirs, problem, program=program)
             program = ""
         if skipped:
-            lines.messages.summary.append(f"{skipped} lines were prompts or the logger's own")
+            file.messages.summary.append(f"{skipped} lines were prompts or the logger's own")
 
-    traits = {"from salinity": from_salinity, "zoned": _is_utc(lines.head)}
-    took.insert(0, f"the driver reads {', '.join(channels)}")
+    traits = {"from salinity": from_salinity, "zoned": _is_utc(file.head)}
+    description.insert(0, f"the driver reads {', '.join(channels)}")
     if OXYGEN in shown:
-        took.append(f"oxygen is compensated, given that the sensor has {driver.applied['oxygen']}")
-    return Source(
+        description.append(
+            f"oxygen is compensated, given that the sensor has {driver.applied['oxygen']}"
+        )
+    return Recording(
         f"serial capture, through the {driver.name} driver",
         ["time", *["profiler_dbar"] * has_depth, *(headings[at] for at in shown)],
         rows(),
         {result: headings[at] for result, at in compared.items()},
-        took,
+        description,
         {trait for trait, holds in traits.items() if holds},
         ("Time", _time),
         applied=driver.applied.get("oxygen"),

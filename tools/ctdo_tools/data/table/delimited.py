@@ -20,7 +20,7 @@ _LINES_IN_A_CELL = 20
 _MOST_LINES, _MOST_CHARACTERS = 20000, 4_000_000  # that are searched for a header
 
 
-class Blocks(UserError):
+class SecondHeader(UserError):
     """A second header, which begins on `line`."""
 
     def __init__(self, message: str, line: int) -> None:
@@ -39,7 +39,7 @@ def _window(source: Iterator[tuple[int, str]]) -> list[Line]:
     return head
 
 
-class Table:
+class DelimitedText:
     """The header is a line to which `score` gives much, and whose names line up with the rows.
 
     `header_line` gives its number, or NO_HEADER. With `by_position`, a header that is not found or
@@ -48,18 +48,18 @@ class Table:
 
     def __init__(
         self,
-        lines: InputFile,
+        file: InputFile,
         score: header.Score,
         header_line: int | None = None,
         by_position: bool = False,
         with_units: bool = True,
     ) -> None:
-        self._lines, self._score, self._is_given = lines, score, bool(header_line)
-        self._rest = itertools.islice(lines, max((header_line or 0) - 1, 0), None)
+        self._input, self._score, self._is_given = file, score, bool(header_line)
+        self._rest = itertools.islice(file, max((header_line or 0) - 1, 0), None)
         self._head = _window(self._rest)
         head = [Line(number, text[:8192]) for number, text in self._head]
         if not head:
-            raise UserError(f"--header-line {header_line}: {lines.name} is not that long")
+            raise UserError(f"--header-line {header_line}: {file.name} is not that long")
         found = None
         try:
             if header_line != NO_HEADER:
@@ -132,11 +132,11 @@ class Table:
             cells, problem = [], "line too long"
         elif not self._filter.is_whole(cells):
             problem = "wrong number of cells"
-        if number == self._lines.unterminated and (problem or self._cut_short(cells)):
+        if number == self._input.unterminated and (problem or self._cut_short(cells)):
             problem = "cut short"
-            self._lines.warn(f"the file ends in the middle of line {number}")
-        elif number == self._lines.unterminated:
-            self._lines.warn(f"line {number} has no line end: is the file whole?")
+            self._input.warn(f"the file ends in the middle of line {number}")
+        elif number == self._input.unterminated:
+            self._input.warn(f"line {number} has no line end: is the file whole?")
         return number, cells if len(cells) == width else (cells + [""] * width)[:width], problem
 
     def rows(self) -> Iterator[Record]:
@@ -148,14 +148,14 @@ class Table:
         except OtherHeader as other:
             found = f"line {other.number} is another header, unlike the first"
             if not self._is_given:
-                raise Blocks(f"{found}: split the file", other.number) from None
-            self._lines.warn(f"{found}: reading stopped there")
+                raise SecondHeader(f"{found}: split the file", other.number) from None
+            self._input.warn(f"{found}: reading stopped there")
         if not count:
-            raise UserError(f"{self._lines.name} has a header and no rows")
+            raise UserError(f"{self._input.name} has a header and no rows")
         self._summarise()
 
     def _summarise(self) -> None:
-        summary, width = self._lines.messages.summary, len(self.labels)
+        summary, width = self._input.messages.summary, len(self.labels)
         if count := self._filter.skipped:
             summary.append(
                 f"lines that are not samples: {count} (first on line {self._filter.first_skipped})"

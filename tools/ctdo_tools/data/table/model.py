@@ -8,10 +8,10 @@ from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.quantities import Column
 
 Record = tuple[int, list[str], str]  # line number, a cell for each column, and what is wrong
-REJECTED = "marked bad in the file"  # as a record's problem, it is for the whole row
+FLAGGED_BAD = "marked bad in the file"  # as a record's problem, it is for the whole row
 
 
-class Marks(NamedTuple):
+class QcCodes(NamedTuple):
     """The column of quality codes that goes with a column of values, and what they mean."""
 
     column: int
@@ -20,7 +20,7 @@ class Marks(NamedTuple):
 
 
 @dataclass
-class Sheet:
+class Table:
     kind: str
     columns: list[Column]
     records: Iterator[Record]
@@ -28,7 +28,7 @@ class Sheet:
         NumberFormat()
     )  # for the columns in use
     first_wins: bool = False  # two columns of a kind are settled by their order
-    marks: dict[int, Marks] = field(default_factory=dict)  # by the index of the values
+    qc_codes: dict[int, QcCodes] = field(default_factory=dict)  # by the index of the values
     flags_column: int | None = None  # that has ctdo's own flags
-    took: list[str] = field(default_factory=list)  # these two are as in Source
+    description: list[str] = field(default_factory=list)  # these two are as in Source
     traits: set[str] = field(default_factory=set)

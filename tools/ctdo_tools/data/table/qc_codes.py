@@ -3,8 +3,8 @@
 import re
 
 from ctdo import flags as bits
-from ctdo_tools.data.mapping.convert import Inputs
-from ctdo_tools.data.table.model import Marks
+from ctdo_tools.data.table.input_columns import InputColumns
+from ctdo_tools.data.table.model import QcCodes
 from ctdo_tools.data.table.quantities import BRACKETS, Column
 
 # WHP-Exchange, Argo, OceanSITES, SeaDataNet and QARTOD all have 3 for suspect and 4 for bad.
@@ -18,21 +18,21 @@ def _stem(column: Column) -> str:
     return BRACKETS.sub("", column.label).strip().lower()
 
 
-def by_name(columns: list[Column]) -> dict[int, Marks]:
+def by_name(columns: list[Column]) -> dict[int, QcCodes]:
     places = {_stem(column): column.index for column in reversed(columns)}
     found = {}
     for column in columns:
         if (named := _NAMED.fullmatch(_stem(column))) and named[1] in places:
-            found[places[named[1]]] = Marks(column.index)
+            found[places[named[1]]] = QcCodes(column.index)
         elif _stem(column) == "flag":
-            found[_WHOLE_ROW] = Marks(column.index, frozenset({_SEA_BIRDS_BAD}), frozenset())
+            found[_WHOLE_ROW] = QcCodes(column.index, frozenset({_SEA_BIRDS_BAD}), frozenset())
         elif (after := _AFTER_ITS_COLUMN.fullmatch(_stem(column))) and column.index:
             codes = _ODV if after[1] in (None, "odv") else ()
-            found[column.index - 1] = Marks(column.index, *codes)
+            found[column.index - 1] = QcCodes(column.index, *codes)
     return found
 
 
-def verdict(marks: Marks, cells: list[str], bad: int, suspect: int) -> int:
+def verdict(marks: QcCodes, cells: list[str], bad: int, suspect: int) -> int:
     try:
         code = float(cells[marks.column])
     except ValueError:
@@ -41,13 +41,15 @@ def verdict(marks: Marks, cells: list[str], bad: int, suspect: int) -> int:
 
 
 def on_inputs(
-    marks: dict[int, Marks], inputs: Inputs, salinity: Column | None
-) -> list[tuple[Marks, int, int]]:
+    marks: dict[int, QcCodes], inputs: InputColumns, salinity: Column | None
+) -> list[tuple[QcCodes, int, int]]:
     """Each input's marks, with flags for bad and suspect. Salinity's serve for conductivity."""
-    salt = inputs.salt
-    if isinstance(salt, Column) and salt.index not in marks and salinity:
-        salt = salinity
-    ctd = [(part, bits.CTD_FAIL, bits.CTD_SUSPECT) for part in (salt, *inputs.parts[1:3])]
+    salinity_source = inputs.salinity_source
+    if isinstance(salinity_source, Column) and salinity_source.index not in marks and salinity:
+        salinity_source = salinity
+    ctd = [
+        (part, bits.CTD_FAIL, bits.CTD_SUSPECT) for part in (salinity_source, *inputs.parts[1:3])
+    ]
     parts = (*ctd, (inputs.oxygen, bits.OXYGEN_FAIL, bits.OXYGEN_SUSPECT))
     places = [(part.index, bad, doubt) for part, bad, doubt in parts if isinstance(part, Column)]
     places.append((_WHOLE_ROW, bits.CTD_FAIL, 0))

@@ -8,8 +8,8 @@ from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.mapping import to_rows
 from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.recording import Source
-from ctdo_tools.data.table.model import Marks, Record, Sheet
+from ctdo_tools.data.recording import Recording
+from ctdo_tools.data.table.model import QcCodes, Record, Table
 
 
 @contextlib.contextmanager
@@ -36,25 +36,27 @@ def matches(file: InputFile) -> bool:
     return file.start.startswith((b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF\r\n\x1a\n"))
 
 
-def read(stack: contextlib.ExitStack, file: InputFile, options: ReadOptions) -> Source:
+def read(stack: contextlib.ExitStack, file: InputFile, options: ReadOptions) -> Recording:
     library = require("netCDF4", "reading netCDF")
     from ctdo_tools.data.readers.netcdf import classic
-    from ctdo_tools.data.readers.netcdf.flatten import Table
+    from ctdo_tools.data.readers.netcdf.flatten import Flattened
 
     path = file.path().resolve()  # the library would fetch a name that looks like a URL
     with _guarded(file.name), warnings.catch_warnings(action="ignore"):
         dataset = stack.enter_context(library.Dataset(path))
         if path.stat().st_size < classic.least_size(dataset):
             raise UserError(f"{file.name} is cut short: get a whole copy")
-        table = Table(file.name, dataset, options.named_columns())
+        flat = Flattened(file.name, dataset, options.named_columns())
 
     def records() -> Iterator[Record]:
         with _guarded(file.name):
-            for number, cells in enumerate(table.rows(), 1):
-                file.messages.fraction_read = table.share_read()
+            for number, cells in enumerate(flat.rows(), 1):
+                file.messages.fraction_read = flat.fraction_read()
                 yield number, cells, ""
-        file.messages.summary += table.remarks()
+        file.messages.summary += flat.summary()
 
-    marks = {at: Marks(*found) for at, found in table.marks.items()}
-    sheet = Sheet(table.kind, table.columns, records(), marks=marks, took=table.took)
-    return to_rows.read(sheet, options)
+    qc_codes = {at: QcCodes(*found) for at, found in flat.qc_codes.items()}
+    table = Table(
+        flat.kind, flat.columns, records(), qc_codes=qc_codes, description=flat.description
+    )
+    return to_rows.read(table, options)

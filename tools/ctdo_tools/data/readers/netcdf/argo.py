@@ -3,18 +3,18 @@
 import numpy as np
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.readers.netcdf.variables import Places, Variable
+from ctdo_tools.data.readers.netcdf.variables import Places, StoredVariable
 from ctdo_tools.data.table.column_names import aliases
 
 INPUTS = {name.upper(): words for name, words in aliases("argo").items()}
 _OF_A_PROFILE = ("PLATFORM_NUMBER", "CYCLE_NUMBER", "DIRECTION", "JULD", "LATITUDE", "LONGITUDE")
 
 
-def matches(variables: dict[str, Variable]) -> bool:
+def matches(variables: dict[str, StoredVariable]) -> bool:
     return "PRES" in variables and variables["PRES"].axes == ["N_PROF", "N_LEVELS"]
 
 
-def _strings(variable: Variable) -> list[list[str]]:
+def _strings(variable: StoredVariable) -> list[list[str]]:
     """A list for each profile."""
     return [
         [np.asarray(each).tobytes().decode("latin-1").strip("\0 ") for each in profile]
@@ -24,10 +24,10 @@ def _strings(variable: Variable) -> list[list[str]]:
     ]
 
 
-class Profiles:
+class ArgoProfiles:
     """`variables` are those worth a column, with each _ADJUSTED folded into its parameter."""
 
-    def __init__(self, name: str, variables: dict[str, Variable]) -> None:
+    def __init__(self, name: str, variables: dict[str, StoredVariable]) -> None:
         if "TEMP" not in variables:
             raise UserError(
                 f"{name} has no TEMP or PSAL, as in Argo's B files: replay the synthetic profile "
@@ -61,13 +61,13 @@ class Profiles:
             return [mode[:1] for mode in self._all["DATA_MODE"].stored[:].astype(str).ravel()]
         return ["R"] * self._all["PRES"].stored.shape[0]
 
-    def twin(self, variable: Variable) -> Variable | None:
+    def twin(self, variable: StoredVariable) -> StoredVariable | None:
         parameter = variable.name.removesuffix("_QC")
         if parameter not in self._adjusted:
             return None
         return self._all.get(variable.name.replace(parameter, f"{parameter}_ADJUSTED", 1))
 
-    def cells(self, variable: Variable, places: Places) -> list[str]:
+    def cells(self, variable: StoredVariable, places: Places) -> list[str]:
         if not (twin := self.twin(variable)):
             return variable.cells(places)
         twin.slack, twin.gain = variable.slack, variable.gain
@@ -77,7 +77,7 @@ class Profiles:
         # An adjusted value that is missing was judged beyond repair: the raw one is no stand-in.
         return [*map(str, np.where(adjusted, twin.cells(places), variable.cells(places)))]
 
-    def took(self) -> list[str]:
+    def description(self) -> list[str]:
         lines = []
         for name in (name for name in INPUTS if name in self._all):
             adjusted = self._adjusted.get(name, np.zeros(0))

@@ -4,7 +4,7 @@ import dataclasses
 import re
 
 from ctdo import units
-from ctdo_tools.data.readers.netcdf.variables import Variable
+from ctdo_tools.data.readers.netcdf.variables import StoredVariable
 from ctdo_tools.data.table.column_names import aliases
 from ctdo_tools.data.table.quantities import Column, recognise
 
@@ -34,7 +34,7 @@ _QUALITY_ENDINGS = (
 _SUSPECT = r"suspect|questionable|doubtful|(probably|potentially)_(bad|correctable)"
 
 
-def _words(variable: Variable) -> str:
+def _words(variable: StoredVariable) -> str:
     """A standard name has the last word, even one that is of no use here."""
     if standard := variable.text("standard_name"):
         plain = standard.removeprefix("sea_water_")  # such as "conductivity", which is not CF's
@@ -46,7 +46,7 @@ def _words(variable: Variable) -> str:
     return next((name for name in names if name and recognise(0, "", words=name).quantity), "")
 
 
-def _rescale(variable: Variable, quantity: str | None) -> None:
+def _rescale(variable: StoredVariable, quantity: str | None) -> None:
     if variable.text("standard_name").startswith("fractional_") and variable.units == "1":
         quantity = "fraction"
     spelt = re.sub(r"[^a-z3]", "", variable.units.lower()).replace("mole", "mol")
@@ -54,7 +54,7 @@ def _rescale(variable: Variable, quantity: str | None) -> None:
         variable.units, variable.gain = found
 
 
-def column_of(variable: Variable, words: str | None = None) -> Column:
+def column_of(variable: StoredVariable, words: str | None = None) -> Column:
     """Its index is left at 0. `words` says what it is, in place of its attributes."""
     if variable.is_text or variable.is_time:
         return Column(0, variable.name)
@@ -83,7 +83,7 @@ def column_of(variable: Variable, words: str | None = None) -> Column:
     )
 
 
-def with_sensors(found: dict[Variable, Column]) -> dict[Variable, Column]:
+def with_sensors(found: dict[StoredVariable, Column]) -> dict[StoredVariable, Column]:
     """TEMP and TEMP2 are a first and a second sensor. Between unlike names, the user chooses."""
     numbered = dict(found)
     for quantity in {column.quantity for column in found.values()} - {None}:
@@ -96,7 +96,7 @@ def with_sensors(found: dict[Variable, Column]) -> dict[Variable, Column]:
     return numbered
 
 
-def is_quality(variable: Variable) -> bool:
+def is_quality(variable: StoredVariable) -> bool:
     return (
         bool(variable.text("flag_meanings"))
         or variable.name.lower().endswith(_QUALITY_ENDINGS)
@@ -104,7 +104,9 @@ def is_quality(variable: Variable) -> bool:
     )
 
 
-def qualities_of(variable: Variable, variables: dict[str, Variable]) -> list[Variable]:
+def qualities_of(
+    variable: StoredVariable, variables: dict[str, StoredVariable]
+) -> list[StoredVariable]:
     """The variables that judge this one, with any that sums up the others first."""
     group = "".join(variable.name.rpartition("/")[:2])
     named = [variable.name.lower() + ending for ending in _QUALITY_ENDINGS]
@@ -114,7 +116,7 @@ def qualities_of(variable: Variable, variables: dict[str, Variable]) -> list[Var
     return sorted(found, key=lambda each: "aggregate" not in each.text("standard_name"))
 
 
-def codes_of(quality: Variable) -> tuple[frozenset[float], frozenset[float]] | None:
+def codes_of(quality: StoredVariable) -> tuple[frozenset[float], frozenset[float]] | None:
     """The codes for bad and for suspect values, or None if they are not known."""
     if quality.text("flag_masks"):
         return None

@@ -8,7 +8,7 @@ from typing import Any
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.readers.netcdf import argo, cf_attributes
 from ctdo_tools.data.readers.netcdf.grid import Grid
-from ctdo_tools.data.readers.netcdf.variables import Variable, variables_of
+from ctdo_tools.data.readers.netcdf.variables import StoredVariable, variables_of
 from ctdo_tools.data.table.quantities import Column
 
 _MEASURED = (
@@ -22,14 +22,14 @@ _MEASURED = (
 )
 
 
-class Table:
+class Flattened:
     """`named` is what the user has called columns, which settles the dimensions to follow."""
 
     def __init__(self, name: str, dataset: Any, named: list[str]) -> None:
         self._name, variables = name, variables_of(dataset)
-        self._argo = argo.Profiles(name, variables) if argo.matches(variables) else None
+        self._argo = argo.ArgoProfiles(name, variables) if argo.matches(variables) else None
         self.kind = "Argo netCDF" if self._argo else "netCDF"
-        self.took = self._argo.took() if self._argo else []
+        self.description = self._argo.description() if self._argo else []
         variables = self._argo.variables if self._argo else variables
         found = cf_attributes.with_sensors(
             {each: self._column(each) for each in variables.values()}
@@ -42,7 +42,7 @@ class Table:
         measured = [v for v, c in found.items() if c.quantity in _MEASURED or v in chosen]
         for each in measured:
             if not self._grid.holds(each):
-                self.took.append(f"not used: {each.name!r} has other dimensions")
+                self.description.append(f"not used: {each.name!r} has other dimensions")
         self._variables = [v for v in found if self._grid.holds(v) and self._is_worth_a_column(v)]
         self._variables += [
             v for v in measured if self._grid.holds(v) and v not in self._variables
@@ -53,12 +53,12 @@ class Table:
         self._choose_time()
         self._measured = [at for at, each in enumerate(self._variables) if each in measured]
         # By the index of the values: that of their codes, the bad codes and the suspect ones.
-        self.marks: dict[int, tuple[int, frozenset[float], frozenset[float]]] = {}
+        self.qc_codes: dict[int, tuple[int, frozenset[float], frozenset[float]]] = {}
         for at in range(len(self._variables)):
-            self._find_marks(at, variables)
+            self._find_qc_codes(at, variables)
         self._passed = self._padding = 0
 
-    def _column(self, variable: Variable) -> Column:
+    def _column(self, variable: StoredVariable) -> Column:
         if self._argo:
             return cf_attributes.column_of(variable, argo.INPUTS.get(variable.name, ""))
         return cf_attributes.column_of(
@@ -79,7 +79,7 @@ class Table:
             elif column.quantity == "time":
                 self.columns[at] = Column(at, column.label)
 
-    def _is_worth_a_column(self, variable: Variable) -> bool:
+    def _is_worth_a_column(self, variable: StoredVariable) -> bool:
         """Most constants only describe the file, or hold attributes."""
         return bool(
             self._argo
@@ -89,7 +89,9 @@ class Table:
             or cf_attributes.is_quality(variable)
         )
 
-    def _best_grid(self, found: dict[Variable, Column], chosen: list[Variable]) -> Grid:
+    def _best_grid(
+        self, found: dict[StoredVariable, Column], chosen: list[StoredVariable]
+    ) -> Grid:
         numeric = [each for each in found if not each.is_text]
         if not numeric:
             raise UserError(f"{self._name} has no variable of numbers")
@@ -122,21 +124,21 @@ class Table:
             )
         return widest
 
-    def _find_marks(self, at: int, variables: dict[str, Variable]) -> None:
+    def _find_qc_codes(self, at: int, variables: dict[str, StoredVariable]) -> None:
         qualities = cf_attributes.qualities_of(self._variables[at], variables)
         for quality in qualities:
             if quality in self._variables and (codes := cf_attributes.codes_of(quality)):
-                self.marks[at] = (self._variables.index(quality), *codes)
+                self.qc_codes[at] = (self._variables.index(quality), *codes)
                 return
         if qualities and at in self._measured:
-            self.took.append(f"not applied: the quality codes in {qualities[0].name!r}")
+            self.description.append(f"not applied: the quality codes in {qualities[0].name!r}")
 
     def _is_padding(self, cells: list[str], levels: list[int]) -> bool:
         """A level that was marked bad and emptied is still a level."""
         if any(cells[at] for at in levels):
             return False
-        marks = (self.marks[at] for at in levels if at in self.marks)
-        return not any(cells[at] in {f"{code:g}" for code in bad} for at, bad, _ in marks)
+        qc_codes = (self.qc_codes[at] for at in levels if at in self.qc_codes)
+        return not any(cells[at] in {f"{code:g}" for code in bad} for at, bad, _ in qc_codes)
 
     def rows(self) -> Iterator[list[str]]:
         model = self._grid.model
@@ -146,7 +148,7 @@ class Table:
             for at in self._measured
             if len(model.axes) > 1 and set(self._variables[at].axes) >= set(model.axes)
         ]
-        read = self._argo.cells if self._argo else Variable.cells
+        read = self._argo.cells if self._argo else StoredVariable.cells
         for count, places in self._grid.blocks():
             columns = [read(each, places) for each in self._variables]
             columns = [cells * count if len(cells) == 1 else cells for cells in columns]
@@ -159,10 +161,10 @@ class Table:
         if self._passed == self._padding:
             raise UserError(f"{self._name} has only missing values")
 
-    def share_read(self) -> float:
+    def fraction_read(self) -> float:
         return self._passed / self._grid.size
 
-    def remarks(self) -> list[str]:
+    def summary(self) -> list[str]:
         lines = [f"{self._padding} empty levels were left out"] if self._padding else []
         for variable in (self._variables[at] for at in self._measured):
             for each in (variable, self._argo.twin(variable) if self._argo else None):

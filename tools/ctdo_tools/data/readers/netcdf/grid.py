@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.readers.netcdf.variables import Array, Places, Variable
+from ctdo_tools.data.readers.netcdf.variables import Array, Places, StoredVariable
 
 _BLOCK_ROWS = 4096
 
@@ -14,11 +14,11 @@ _BLOCK_ROWS = 4096
 class Grid:
     """A row for each value of `model`. A variable with fewer dimensions is repeated."""
 
-    def __init__(self, model: Variable, variables: Iterable[Variable]) -> None:
+    def __init__(self, model: StoredVariable, variables: Iterable[StoredVariable]) -> None:
         self.model, self.size = model, math.prod(model.dimensions.values())
         self._reached = set(model.dimensions)
         # Ragged arrays: the dimension of the samples, that of their owners, and what links them.
-        self._links: list[tuple[str, str, Variable]] = []
+        self._links: list[tuple[str, str, StoredVariable]] = []
         self._ends: dict[str, Array] = {}
         links = [link for each in variables if (link := self._link(each))]
         for _ in links:  # samples belong to profiles, which may belong to stations
@@ -28,7 +28,7 @@ class Grid:
                     self._reached.add(link[1])
 
     @staticmethod
-    def _link(variable: Variable) -> tuple[str, str, Variable] | None:
+    def _link(variable: StoredVariable) -> tuple[str, str, StoredVariable] | None:
         if len(variable.dimensions) != 1:
             return None
         (own,), group = variable.dimensions, "".join(variable.name.rpartition("/")[:2])
@@ -38,7 +38,7 @@ class Grid:
             return own, group + owners, variable
         return None
 
-    def holds(self, variable: Variable) -> bool:
+    def holds(self, variable: StoredVariable) -> bool:
         return self._reached >= set(variable.dimensions)
 
     def _boxes(self) -> Iterator[list[range]]:
@@ -50,7 +50,7 @@ class Grid:
                 part = range(start, min(start + step, shape[cut]))
                 yield [*(range(at, at + 1) for at in outer), part, *map(range, shape[cut + 1 :])]
 
-    def _owners(self, link: Variable, samples: str, places: Places) -> Array:
+    def _owners(self, link: StoredVariable, samples: str, places: Places) -> Array:
         """For each row, or -1 for room that no owner has used."""
         if not link.text("sample_dimension"):
             owners = link.raw(places).astype(int)

@@ -21,7 +21,7 @@ def _path(thing: Any) -> str:
     return f"{thing.group().path}/{thing.name}".lstrip("/")
 
 
-class Variable:
+class StoredVariable:
     """`dimensions` leaves out those of length 1, and the characters of a string."""
 
     def __init__(self, stored: Any, axes: set[str]) -> None:
@@ -144,8 +144,8 @@ def _stored(group: Any) -> Iterator[Any]:
         yield from _stored(inner)
 
 
-def variables_of(dataset: Any) -> dict[str, Variable]:
+def variables_of(dataset: Any) -> dict[str, StoredVariable]:
     """Those of numbers or text, in every group, by their paths."""
     stored = list(_stored(dataset))
     axes = {_path(axis) for each in stored if each.dtype != "S1" for axis in each.get_dims()}
-    return {_path(each): Variable(each, axes) for each in stored}
+    return {_path(each): StoredVariable(each, axes) for each in stored}

@@ -7,8 +7,14 @@ from ctdo_tools.data.files.input_file import HEAD_LINES, InputFile
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers import generic_csv
 from ctdo_tools.data.readers.seabird import asc, btl, cnv, fathom
-from ctdo_tools.data.readers.seabird.header import BOTTLE_HEADING, NAME, Header, Text, is_row
-from ctdo_tools.data.recording import Source
+from ctdo_tools.data.readers.seabird.header import (
+    BOTTLE_HEADING,
+    NAME,
+    SeaBirdHeader,
+    SeaBirdText,
+    is_row,
+)
+from ctdo_tools.data.recording import Recording
 
 _START = re.compile(r"(?i)\s*\*\s*Sea-?Bird")
 _CONVERT = "run Sea-Bird's Data Conversion with ASCII output, and replay the .cnv that it makes"
@@ -36,7 +42,7 @@ def matches(head: list[str]) -> bool:
     )
 
 
-def _refuse_without_samples(name: str, header: Header, body: list[str]) -> None:
+def _refuse_without_samples(name: str, header: SeaBirdHeader, body: list[str]) -> None:
     if header.facts.get("file_type", "ascii").lower().startswith("bin"):
         raise UserError(f"{name} is a binary .cnv: Sea-Bird's Translate turns it into ASCII")
     if not body and not header.ended:
@@ -52,20 +58,20 @@ def _refuse_without_samples(name: str, header: Header, body: list[str]) -> None:
         raise UserError(f"{name} is binary below its header: {_CONVERT}")
 
 
-def _as_table(text: Text, options: ReadOptions) -> Source:
+def _as_table(text: SeaBirdText, options: ReadOptions) -> Recording:
     """Blank lines stand for the header, so it cannot mislead and the lines keep their numbers."""
     ahead = text.peek(HEAD_LINES)
-    text.lines.head = [""] * (ahead[0][0] - 1) + [line for _, line in ahead]
-    return generic_csv.read(text.lines, options)
+    text.file.head = [""] * (ahead[0][0] - 1) + [line for _, line in ahead]
+    return generic_csv.read(text.file, options)
 
 
-def read(lines: InputFile, options: ReadOptions) -> Source:
-    if kind := _xml_kind(lines.head):
-        raise UserError(f"{lines.name} is {kind}: {_CONVERT}")
-    text = Text(lines)
+def read(file: InputFile, options: ReadOptions) -> Recording:
+    if kind := _xml_kind(file.head):
+        raise UserError(f"{file.name} is {kind}: {_CONVERT}")
+    text = SeaBirdText(file)
     header = text.header()
     body = text.sample()
-    _refuse_without_samples(lines.name, header, body)
+    _refuse_without_samples(file.name, header, body)
     if BOTTLE_HEADING.match(body[0]):
         return btl.read(text, header, options)
     if asc.matches(header, body):
@@ -75,7 +81,7 @@ def read(lines: InputFile, options: ReadOptions) -> Source:
         return cnv.read(text, header, options)
     if is_row(body[0]):
         raise UserError(
-            f"{lines.name}: its header does not name the columns of its rows: give --header-line "
+            f"{file.name}: its header does not name the columns of its rows: give --header-line "
             "none, and each column's position and unit, as --temperature-column 2 "
             "--temperature-unit C, with --ipts68 if that is the scale"
         )

@@ -10,11 +10,21 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import TOO_LONG
 from ctdo_tools.data.mapping import to_rows
 from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.readers.seabird.asc_fields import Settings, decimals, fields_of, unit_for
-from ctdo_tools.data.readers.seabird.header import Header, Text, another_header, is_row
+from ctdo_tools.data.readers.seabird.asc_fields import (
+    UploadSettings,
+    decimals,
+    fields_of,
+    unit_for,
+)
+from ctdo_tools.data.readers.seabird.header import (
+    SeaBirdHeader,
+    SeaBirdText,
+    another_header,
+    is_row,
+)
 from ctdo_tools.data.readers.seabird.scan_time import after, iso_time, moment_of
-from ctdo_tools.data.recording import Source
-from ctdo_tools.data.table.model import Record, Sheet
+from ctdo_tools.data.recording import Recording
+from ctdo_tools.data.table.model import Record, Table
 from ctdo_tools.data.table.quantities import Column
 
 START_TIME = re.compile(r"\s*start time\s*=(.*)")
@@ -29,7 +39,7 @@ def _is_sample(line: str) -> bool:
     return "," in line and is_row(line)
 
 
-def matches(header: Header, body: list[str]) -> bool:
+def matches(header: SeaBirdHeader, body: list[str]) -> bool:
     """Rows with commas, and nothing above them that names their columns."""
     if header.names or not any(map(_is_sample, body)):
         return False
@@ -44,31 +54,31 @@ def _split(line: str) -> tuple[list[str], str]:
     return [cell for cell in cells if cell not in stamps], " ".join(stamps)
 
 
-def _fields(settings: Settings, body: list[str]) -> _Fields:
+def _fields(settings: UploadSettings, body: list[str]) -> _Fields:
     rows = [_split(line)[0] for line in body if _is_sample(line)]
     width = statistics.mode(map(len, rows)) if rows else 0
     return fields_of(settings, [row for row in rows if len(row) == width])
 
 
-def _column(settings: Settings, at: int, field: str, places: int) -> Column:
+def _column(settings: UploadSettings, at: int, field: str, places: int) -> Column:
     if field in _INPUTS:
         unit = unit_for(settings, field, places)
         return Column(at, f"{field} ({unit})" if unit else field, field, unit, absolute=False)
     return Column(at, field or f"column {at + 1}", field if field == "salinity" else None)
 
 
-def _meaning(settings: Settings, fields: _Fields) -> list[object]:
+def _meaning(settings: UploadSettings, fields: _Fields) -> list[object]:
     columns = [_column(settings, at, *field) for at, field in enumerate(fields)]
     return [columns, settings.reference_dbar]
 
 
-def _records(text: Text, settings: Settings, fields: _Fields) -> Iterator[Record]:
+def _records(text: SeaBirdText, settings: UploadSettings, fields: _Fields) -> Iterator[Record]:
     fixed = [(at, places) for at, (field, places) in enumerate(fields) if field in _INPUTS]
     start, interval, count = None, None, 0
     for number, line in text.body():
-        if isinstance(line, Header):
+        if isinstance(line, SeaBirdHeader):
             if line.ended or line.model:
-                later = Settings(line)
+                later = UploadSettings(line)
                 if _meaning(later, _fields(later, text.sample())) != _meaning(settings, fields):
                     raise another_header(number)
                 start = None
@@ -85,9 +95,9 @@ def _records(text: Text, settings: Settings, fields: _Fields) -> Iterator[Record
                 problem = "wrong number of decimals"  # a byte was lost, or the settings changed
             elif any(cells[at].lstrip("-").isdigit() for at, _ in fixed):
                 problem = "no decimal point"
-            if problem and number == text.lines.unterminated:
+            if problem and number == text.file.unterminated:
                 problem = "cut short"
-                text.lines.warn(f"the file ends in the middle of line {number}")
+                text.file.warn(f"the file ends in the middle of line {number}")
             # An instrument can be told not to store each sample's time.
             counted = start and interval and not problem and after(start, count * interval)
             moment = moment_of(stamp) if stamp else counted
@@ -97,24 +107,24 @@ def _records(text: Text, settings: Settings, fields: _Fields) -> Iterator[Record
 
 
 def _with_pressure(
-    sheet: Sheet, settings: Settings, sure: bool, options: ReadOptions
+    table: Table, settings: UploadSettings, sure: bool, options: ReadOptions
 ) -> ReadOptions:
     """With no pressure sensor, the instrument itself uses its reference pressure."""
-    quantities = {column.quantity for column in sheet.columns}
+    quantities = {column.quantity for column in table.columns}
     given = options.pressure is not None or options.pressure_column
     if given or "pressure" in quantities or not sure or settings.has("pressure"):
         return options
     if settings.reference_dbar is not None:
         options = dataclasses.replace(options, pressure=settings.reference_dbar)
-        sheet.took.append(
+        table.description.append(
             "the rows have no pressure, so the header's reference pressure is used: "
             "--pressure DBAR gives another"
         )
     return options
 
 
-def read(text: Text, header: Header, options: ReadOptions) -> Source:
-    settings, body = Settings(header), text.sample()
+def read(text: SeaBirdText, header: SeaBirdHeader, options: ReadOptions) -> Recording:
+    settings, body = UploadSettings(header), text.sample()
     fields = _fields(settings, body)
     known = [field for field, _ in fields]
     kind = f"SBE {settings.model} upload" if settings.model else "Sea-Bird upload"
@@ -125,10 +135,10 @@ def read(text: Text, header: Header, options: ReadOptions) -> Source:
     doubtful = [str(at) for at, (field, places) in enumerate(fields, 1) if places and not field]
     if doubtful:
         row = next(filter(_is_sample, body)).strip()[:200]
-        text.lines.warn(f"the header does not show what field {', '.join(doubtful)} is in {row!r}")
+        text.file.warn(f"the header does not show what field {', '.join(doubtful)} is in {row!r}")
     columns = [_column(settings, at, *field) for at, field in enumerate(fields)]
     columns.append(Column(len(columns), "time", "time", "UTC"))
-    sheet = Sheet(kind, columns, _records(text, settings, fields))
-    source = to_rows.read(sheet, _with_pressure(sheet, settings, not doubtful, options))
-    source.time = ("Time", lambda cells: iso_time(cells[len(fields)]))
-    return source
+    table = Table(kind, columns, _records(text, settings, fields))
+    recording = to_rows.read(table, _with_pressure(table, settings, not doubtful, options))
+    recording.time = ("Time", lambda cells: iso_time(cells[len(fields)]))
+    return recording

@@ -4,7 +4,7 @@ import itertools
 import re
 import statistics
 
-from ctdo_tools.data.readers.seabird.header import Header
+from ctdo_tools.data.readers.seabird.header import SeaBirdHeader
 from ctdo_tools.data.table.numbers import NUMBER
 from ctdo_tools.data.table.quantities import recognise
 
@@ -28,10 +28,10 @@ def decimals(cell: str) -> int:
     return len(cell.partition(".")[2])
 
 
-class Settings:
+class UploadSettings:
     """What the replies to DS, DC and GetCD in the header say. The user's notes are left out."""
 
-    def __init__(self, header: Header) -> None:
+    def __init__(self, header: SeaBirdHeader) -> None:
         self.model = header.model
         own = (line for line in header.lines if not re.match(r"(?i)\*\*|\*\s*FileName", line))
         self._text = "\n".join(line.lstrip("*# ") for line in own)
@@ -73,7 +73,9 @@ class Settings:
         return recognise(0, f"{quantity} ({text})", quantity).unit if text else usual.get(quantity)
 
 
-def _fits(settings: Settings, places: list[int], values: list[float]) -> list[tuple[str, ...]]:
+def _fits(
+    settings: UploadSettings, places: list[int], values: list[float]
+) -> list[tuple[str, ...]]:
     """Each choice of optional fields that would be printed with these decimals."""
     allowed = [field for field in _OPTIONAL if settings.has(field) is not False]
     fits = [
@@ -88,7 +90,7 @@ def _fits(settings: Settings, places: list[int], values: list[float]) -> list[tu
     return [fields for fields in fits if promised <= set(fields)] or fits
 
 
-def _optional(settings: Settings, places: list[int], values: list[float]) -> list[str]:
+def _optional(settings: UploadSettings, places: list[int], values: list[float]) -> list[str]:
     if settings.model == "37":
         fits = _fits(settings, places, values) or [("",) * len(places)]
         return [each[0] if len(set(each)) == 1 else "" for each in zip(*fits, strict=True)]
@@ -98,7 +100,7 @@ def _optional(settings: Settings, places: list[int], values: list[float]) -> lis
     return [first, *[""] * len(places)][: len(places)]
 
 
-def fields_of(settings: Settings, rows: list[list[str]]) -> list[tuple[str, int]]:
+def fields_of(settings: UploadSettings, rows: list[list[str]]) -> list[tuple[str, int]]:
     """Each cell's field, which is empty if it is in doubt, and its decimals."""
     columns = list(zip(*rows, strict=True))
     places = [statistics.mode(map(decimals, column)) for column in columns]
@@ -125,7 +127,7 @@ def fields_of(settings: Settings, rows: list[list[str]]) -> list[tuple[str, int]
     return [(known.get(at, ""), place) for at, place in enumerate(places)]
 
 
-def unit_for(settings: Settings, field: str, places: int) -> str | None:
+def unit_for(settings: UploadSettings, field: str, places: int) -> str | None:
     """None where the header does not give it, or the decimals show another."""
     unit = settings.unit(field)
     if field == "conductivity" and _CONDUCTIVITY_DECIMALS.get(unit or "") != places:

@@ -6,9 +6,14 @@ from collections.abc import Iterator
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird import fixed_columns
-from ctdo_tools.data.readers.seabird.header import BOTTLE_HEADING, Header, Text, another_header
+from ctdo_tools.data.readers.seabird.header import (
+    BOTTLE_HEADING,
+    SeaBirdHeader,
+    SeaBirdText,
+    another_header,
+)
 from ctdo_tools.data.readers.seabird.scan_time import CLOCK, iso_time, moment_of
-from ctdo_tools.data.recording import Source
+from ctdo_tools.data.recording import Recording
 from ctdo_tools.data.table.model import Record
 from ctdo_tools.data.table.quantities import Column
 
@@ -55,13 +60,15 @@ def _dated(record: Record, at: int, clock: str) -> Record:
     return record
 
 
-def _records(text: Text, heading: str, at: int, count: int, bad_flag: float) -> Iterator[Record]:
+def _records(
+    text: SeaBirdText, heading: str, at: int, count: int, bad_flag: float
+) -> Iterator[Record]:
     """`at` is the date's place, and `count` values follow it."""
     waiting: Record | None = None  # for the time of day, which is on the line below
     clock, length = "", 0
     for number, line in text.body():
-        if isinstance(line, Header) or line.split()[0] == "Position":
-            if isinstance(line, Header) and line.ended and line.names:
+        if isinstance(line, SeaBirdHeader) or line.split()[0] == "Position":
+            if isinstance(line, SeaBirdHeader) and line.ended and line.names:
                 raise another_header(number)
             continue
         if BOTTLE_HEADING.match(line):
@@ -81,30 +88,32 @@ def _records(text: Text, heading: str, at: int, count: int, bad_flag: float) -> 
                 values[place] = ""
             cells = [*(row["bottle"], row["serial"])[:at], row["date"], *values]
             problem, clock = "", row["clock"] or ""
-        if number == text.lines.unterminated and (problem or len(line) < length):
+        if number == text.file.unterminated and (problem or len(line) < length):
             problem = "cut short"
-            text.lines.warn(f"the file ends in the middle of line {number}")
+            text.file.warn(f"the file ends in the middle of line {number}")
         waiting, length = (number, cells, problem), len(line)
     if not waiting:
-        raise UserError(f"{text.lines.name} is a bottle file with no bottles")
+        raise UserError(f"{text.file.name} is a bottle file with no bottles")
     yield _dated(waiting, at, clock)
 
 
-def read(text: Text, header: Header, options: ReadOptions) -> Source:
+def read(text: SeaBirdText, header: SeaBirdHeader, options: ReadOptions) -> Recording:
     heading, *body = text.sample()
     before, _, after = heading.rstrip().partition("Date")
     labels = ["Bottle", "Bottle S/N"][: len(before.split())]
     at = len(labels)
     values = _lined_up(after, body)
     if not all(values):
-        text.lines.warn("some names do not line up with the values, and are left out")
+        text.file.warn("some names do not line up with the values, and are left out")
     labels += ["Date", *(name or f"column {n}" for n, name in enumerate(values, at + 2))]
     described = {name.lower(): description for name, description in header.names}
     names = [(label, described.get(label.lower(), "")) for label in labels]
-    columns = fixed_columns.columns(names, text.lines)
+    columns = fixed_columns.columns(names, text.file)
     columns[at] = Column(at, "Date", "time", "UTC")
     records = _records(text, heading, at, len(values), header.bad_flag)
-    source = fixed_columns.source("Sea-Bird bottle file", names, columns, records, True, options)
-    source.took.insert(0, "each row is the average of the scans at one bottle")
-    source.time = ("Time", lambda cells: iso_time(cells[at]))
-    return source
+    recording = fixed_columns.recording(
+        "Sea-Bird bottle file", names, columns, records, True, options
+    )
+    recording.description.insert(0, "each row is the average of the scans at one bottle")
+    recording.time = ("Time", lambda cells: iso_time(cells[at]))
+    return recording

@@ -7,19 +7,24 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import TOO_LONG
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird import fathom, fixed_columns
-from ctdo_tools.data.readers.seabird.header import Header, Text, another_header, is_row
-from ctdo_tools.data.readers.seabird.scan_time import Clock
+from ctdo_tools.data.readers.seabird.header import (
+    SeaBirdHeader,
+    SeaBirdText,
+    another_header,
+    is_row,
+)
+from ctdo_tools.data.readers.seabird.scan_time import ScanTimes
 from ctdo_tools.data.readers.seabird.variables import column_of
-from ctdo_tools.data.recording import Source
-from ctdo_tools.data.table.model import REJECTED, Record
+from ctdo_tools.data.recording import Recording
+from ctdo_tools.data.table.model import FLAGGED_BAD, Record
 
 
-def _repeats_names(header: Header, line: str) -> bool:
+def _repeats_names(header: SeaBirdHeader, line: str) -> bool:
     """ASCII Out can put the names above the rows once more."""
     return re.sub(r"[\s,;]", "", line).lower() == "".join(n for n, _ in header.names).lower()
 
 
-def _cells(header: Header, line: str) -> list[str]:
+def _cells(header: SeaBirdHeader, line: str) -> list[str]:
     count = len(header.names)
     for delimiter in ",;":
         if delimiter in line and line.count(delimiter) == count - 1:
@@ -29,27 +34,27 @@ def _cells(header: Header, line: str) -> list[str]:
     return fixed_columns.split(line.rstrip(), count)
 
 
-def _first_row(header: Header, body: list[str]) -> list[str]:
+def _first_row(header: SeaBirdHeader, body: list[str]) -> list[str]:
     rows = (_cells(header, line) for line in body if is_row(line))
     return next((cells for cells in rows if len(cells) == len(header.names)), [])
 
 
-def matches(header: Header, body: list[str]) -> bool:
+def matches(header: SeaBirdHeader, body: list[str]) -> bool:
     """Whether the header's names are those of the rows. A row of other names overrules them."""
     other_names = not is_row(body[0]) and not _repeats_names(header, body[0])
     return not other_names and bool(_first_row(header, body))
 
 
-def _meaning(header: Header) -> list[object]:
+def _meaning(header: SeaBirdHeader) -> list[object]:
     return [column_of(0, name, text, lambda _: None) for name, text in header.names]
 
 
-def _records(text: Text, first: Header, clock: Clock) -> Iterator[Record]:
-    lines, header, bad_flag = text.lines, first, first.bad_flag
+def _records(text: SeaBirdText, first: SeaBirdHeader, clock: ScanTimes) -> Iterator[Record]:
+    file, header, bad_flag = text.file, first, first.bad_flag
     width, count, length = len(first.names), 0, 0
     flags = [at for at, (name, _) in enumerate(first.names) if name.lower() == "flag"]
     for number, line in text.body():
-        if isinstance(line, Header):
+        if isinstance(line, SeaBirdHeader):
             if line.names or line.ended or line.model:
                 header = fathom.translated(line, text.sample())
                 if _meaning(header) != _meaning(first):
@@ -57,46 +62,48 @@ def _records(text: Text, first: Header, clock: Clock) -> Iterator[Record]:
                 bad_flag = header.bad_flag
                 moved = header.facts.get("start_time") != first.facts.get("start_time")
                 if moved and clock.forget_start():
-                    lines.warn(
+                    file.warn(
                         f"another cast starts at line {number}: rows get no date", kind="joined"
                     )
             continue
         if line.lstrip()[:1].isalpha() and _repeats_names(header, line):
             continue
         cells, problem = _cells(header, line), ""
-        if number == lines.unterminated and (len(cells) != width or len(line) < length):
+        if number == file.unterminated and (len(cells) != width or len(line) < length):
             problem = "cut short"
-            lines.warn(f"the file ends in the middle of line {number}")
+            file.warn(f"the file ends in the middle of line {number}")
         elif len(cells) != width:
             problem = "line too long" if line == TOO_LONG else "wrong number of cells"
         if len(cells) != width:
             cells = [""] * width
         for at in fixed_columns.bad_places(cells, bad_flag):
             if at in flags:
-                problem = problem or REJECTED
+                problem = problem or FLAGGED_BAD
             else:
                 cells[at] = ""
         # Only where the columns have fixed widths does a shorter line show a cut.
         count, length = count + 1, len(line) if "  " in line else 0
         yield number, cells, problem
     if not count:
-        raise UserError(f"{lines.name} has a header and no rows")
+        raise UserError(f"{file.name} has a header and no rows")
     expected = first.facts.get("nvalues", "")
     if re.fullmatch(r"[0-9]{1,12}", expected) and count < int(expected):
-        lines.warn(f"the header promises {expected} rows, and the file has {count}")
+        file.warn(f"the header promises {expected} rows, and the file has {count}")
 
 
-def read(text: Text, header: Header, options: ReadOptions) -> Source:
-    clock = Clock(header, _first_row(header, text.sample()))
-    columns = fixed_columns.columns(header.names, text.lines)
+def read(text: SeaBirdText, header: SeaBirdHeader, options: ReadOptions) -> Recording:
+    clock = ScanTimes(header, _first_row(header, text.sample()))
+    columns = fixed_columns.columns(header.names, text.file)
     records = _records(text, header, clock)
-    source = fixed_columns.source(
+    recording = fixed_columns.recording(
         "Sea-Bird .cnv", header.names, columns, records, header.binned, options
     )
     if clock.is_utc:
-        source.traits.add("zoned")
+        recording.traits.add("zoned")
     if clock.label:
-        source.time = (clock.label, clock.read)
+        recording.time = (clock.label, clock.read)
     else:
-        source.rows = (row._replace(unix_ms=clock.unix_ms(n)) for n, row in enumerate(source.rows))
-    return source
+        recording.rows = (
+            row._replace(unix_ms=clock.unix_ms(n)) for n, row in enumerate(recording.rows)
+        )
+    return recording

@@ -5,7 +5,7 @@ import html
 import re
 import statistics
 
-from ctdo_tools.data.readers.seabird.header import Header
+from ctdo_tools.data.readers.seabird.header import SeaBirdHeader
 
 START = re.compile(r"\s*#\s*<FathomProcessing")
 _Listed = list[tuple[str, tuple[str, str]]]  # each column's number, then its name and description
@@ -51,7 +51,7 @@ def _names(xml: str, width: int) -> list[tuple[str, str]]:
     return []
 
 
-def translated(header: Header, body: list[str]) -> Header:
+def translated(header: SeaBirdHeader, body: list[str]) -> SeaBirdHeader:
     """`body` is the first rows. Any other header comes back as it is."""
     if header.names or not body or not any(map(START.match, header.lines)):
         return header

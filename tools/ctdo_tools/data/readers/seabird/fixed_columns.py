@@ -8,8 +8,8 @@ from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.mapping import to_rows
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird.variables import column_of, is_aanderaa
-from ctdo_tools.data.recording import Source
-from ctdo_tools.data.table.model import Record, Sheet
+from ctdo_tools.data.recording import Recording
+from ctdo_tools.data.table.model import Record, Table
 from ctdo_tools.data.table.numbers import NUMBER, NumberFormat
 from ctdo_tools.data.table.quantities import Column
 
@@ -40,21 +40,21 @@ def bad_places(cells: list[str], bad_flag: float) -> list[int]:
     ]
 
 
-def columns(names: list[tuple[str, str]], lines: InputFile) -> list[Column]:
+def columns(names: list[tuple[str, str]], file: InputFile) -> list[Column]:
     def warn(text: str) -> None:
-        lines.warn(text)
+        file.warn(text)
 
     return [column_of(at, name, description, warn) for at, (name, description) in enumerate(names)]
 
 
-def source(
+def recording(
     kind: str,
     names: list[tuple[str, str]],
     found: list[Column],
     records: Iterator[Record],
     binned: bool,
     options: ReadOptions,
-) -> Source:
+) -> Recording:
     in_use: list[int] = []
 
     def numbers(used: list[int]) -> NumberFormat:
@@ -62,10 +62,10 @@ def source(
         return NumberFormat("," if options.decimal == "comma" else ".")
 
     traits = {"binned"} if binned else set()
-    result = to_rows.read(Sheet(kind, found, records, numbers, True, traits=traits), options)
+    result = to_rows.read(Table(kind, found, records, numbers, True, traits=traits), options)
     optodes = [at for at in in_use if found[at].quantity == "oxygen" and is_aanderaa(*names[at])]
     if optodes and options.optode_salinity is None:
-        result.took.append(
+        result.description.append(
             f"{names[optodes[0]][0]!r} is an Aanderaa optode's, taken as already compensated for "
             "salinity and depth: if it is not, give its setting with --optode-salinity"
         )

@@ -22,7 +22,7 @@ _SAMPLE = 50
 
 
 @dataclass
-class Header:
+class SeaBirdHeader:
     lines: list[str] = field(default_factory=list)
     names: list[tuple[str, str]] = field(default_factory=list)  # each with its description
     facts: dict[str, str] = field(default_factory=dict)  # from `# name = value`
@@ -61,12 +61,12 @@ def another_header(number: int) -> UserError:
     return UserError(f"line {number} is another header, unlike the first: split the file there")
 
 
-class Text:
+class SeaBirdText:
     """A file's numbered lines, with a look ahead."""
 
-    def __init__(self, lines: InputFile) -> None:
-        self.lines = lines
-        self._rest = iter(lines)
+    def __init__(self, file: InputFile) -> None:
+        self.file = file
+        self._rest = iter(file)
         self._ahead: collections.deque[tuple[int, str]] = collections.deque()
 
     def _next(self) -> tuple[int, str] | None:
@@ -83,20 +83,20 @@ class Text:
         ours = itertools.takewhile(lambda line: "Data File" not in line, ahead)
         return [line for line in ours if not _COMMENT.match(line)][:_SAMPLE]
 
-    def header(self) -> Header:
+    def header(self) -> SeaBirdHeader:
         """Read as far as *END*, or as far as the table where there is no such line."""
-        header = Header()
+        header = SeaBirdHeader()
         loose: list[tuple[int, str]] = []  # the lines since the last with a mark
         ahead = self.peek(1)
         # A typed note can lack its *, and look like a row.
-        ends_itself = ahead[0][0] == 1 and any(map(_END.match, self.lines.head))
+        ends_itself = ahead[0][0] == 1 and any(map(_END.match, self.file.head))
         while entry := self._next():
             line = entry[1].strip()
             if _END.match(line):
                 header.ended = True
                 return header
             if len(header.lines) + len(loose) > _MOST_LINES:
-                raise UserError(f"{self.lines.name}: no *END* in {_MOST_LINES} lines of header")
+                raise UserError(f"{self.file.name}: no *END* in {_MOST_LINES} lines of header")
             if _COMMENT.match(line):
                 header.add(line)
                 loose.clear()
@@ -110,7 +110,7 @@ class Text:
         self._ahead.extendleft(reversed(loose))
         return header
 
-    def body(self) -> Iterator[tuple[int, str | Header]]:
+    def body(self) -> Iterator[tuple[int, str | SeaBirdHeader]]:
         """Each line that holds something, and each later header or run of comments whole."""
         while entry := self._next():
             if _COMMENT.match(entry[1]):

@@ -4,7 +4,7 @@ import math
 import re
 from datetime import UTC, datetime, timedelta
 
-from ctdo_tools.data.readers.seabird.header import Header
+from ctdo_tools.data.readers.seabird.header import SeaBirdHeader
 from ctdo_tools.data.recording import ELAPSED, Time, time_of
 from ctdo_tools.data.table.timestamps import MONTHS
 
@@ -56,10 +56,10 @@ def _number(cell: str) -> float:
         return math.nan
 
 
-class Clock:
+class ScanTimes:
     """Reads a row's time from the best column: UTC if the file allows, else the plain number."""
 
-    def __init__(self, header: Header, first_row: list[str]) -> None:
+    def __init__(self, header: SeaBirdHeader, first_row: list[str]) -> None:
         names = [name.lower() for name, _ in header.names]
         facts = header.facts
         self._steps = dict(_SECONDS)

@@ -12,10 +12,10 @@ from ctdo_tools.data.table.quantities import Column, scale_of
 
 
 @dataclass(frozen=True)
-class Inputs:
+class InputColumns:
     """A number in place of a column is a fixed value."""
 
-    salt: Column | float  # conductivity, specific conductance or salinity
+    salinity_source: Column | float  # conductivity, specific conductance or salinity
     temperature: Column
     pressure: Column | float
     air: Column | float  # hPa
@@ -25,11 +25,20 @@ class Inputs:
 
     @property
     def from_salinity(self) -> bool:
-        return not isinstance(self.salt, Column) or self.salt.quantity == "salinity"
+        return (
+            not isinstance(self.salinity_source, Column)
+            or self.salinity_source.quantity == "salinity"
+        )
 
     @property
     def parts(self) -> tuple[Column | float, ...]:
-        return self.salt, self.temperature, self.pressure, self.air, self.oxygen or math.nan
+        return (
+            self.salinity_source,
+            self.temperature,
+            self.pressure,
+            self.air,
+            self.oxygen or math.nan,
+        )
 
     def converter(self) -> Callable[[float, float, float, float], tuple[float, ...]]:
         """From the first four parts as the file has them, to mS/cm, °C, dbar and hPa."""
@@ -54,7 +63,7 @@ class Inputs:
         return convert
 
 
-class Sample:
+class SampleRows:
     """Some of a file's rows, on which to try a way of reading it."""
 
     def __init__(self, rows: list[list[str]], numbers: NumberFormat) -> None:
@@ -85,7 +94,7 @@ class Sample:
         written = (row[column.index].replace(",", ".").partition(".")[2] for row in self.rows)
         return float(10 ** -max((*places, *(len(t) for t in written if t.isdigit())), default=0))
 
-    def waters(self, inputs: Inputs) -> list[tuple[float, ...]]:
+    def waters(self, inputs: InputColumns) -> list[tuple[float, ...]]:
         """Salinity, temperature, sea pressure and air pressure."""
         rows = map(inputs.converter(), *map(self.values, inputs.parts[:4]))
         if inputs.from_salinity:
@@ -93,7 +102,7 @@ class Sample:
         return [(practical_salinity(c, t, p), t, p, air) for c, t, p, air in rows]
 
 
-def median_miss(ours: list[float], theirs: list[float]) -> float:
+def median_difference(ours: list[float], theirs: list[float]) -> float:
     """Over the rows where the file has a value, and NaN if there are none."""
     misses = [abs(a - b) for a, b in zip(ours, theirs, strict=True) if math.isfinite(b)]
     return statistics.median(m if m == m else math.inf for m in misses) if misses else math.nan
