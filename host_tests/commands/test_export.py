@@ -287,7 +287,7 @@ def test_the_users_columns_in_bins(export):
 
 
 def test_text_keeps_its_place_across_chunks(tmp_path):
-    store, count = stored.Store(tmp_path), 3 * stored.CHUNK
+    store, count = stored.ColumnStore(tmp_path), 3 * stored.CHUNK
     store["utc"] = np.zeros(count)
     store["site"] = np.array([f"s{n // 3}" for n in range(count)], object)
     rows = np.flatnonzero(np.arange(count) % 7)
@@ -295,8 +295,8 @@ def test_text_keeps_its_place_across_chunks(tmp_path):
     assert [*map(len, picked[:-1])] == [stored.CHUNK] * 2
     assert [*np.concatenate(picked)] == [f"s{n // 3}" for n in rows]
     data = stored.DataSet(store, [stored.Variable("site", "")])
-    reduced = stored.DataSet(stored.Store(tmp_path), [])
-    aggregate.reduce_own(data, reduced, rows, rows // 3, "mean")
+    reduced = stored.DataSet(stored.ColumnStore(tmp_path), [])
+    aggregate.reduce_passed_through(data, reduced, rows, rows // 3, "mean")
     assert [*np.concatenate([*reduced.store.chunks("site")])] == [
         f"s{n}" for n in range(count // 3)
     ]

@@ -20,6 +20,7 @@ import pytest
 
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files.input_file import InputFile
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers import argo_csv
 from helpers.support import ROOT
 
@@ -282,8 +283,15 @@ def test_argo_goes_by_each_profile_s_data_mode(replay, netcdf):
     assert "synthetic" in replay(netcdf({"PRES": core["PRES"]}))[2]
 
 
-def test_an_argo_csv_without_phase_or_coefficients_is_a_table():
-    names = "PRES,TEMP,PSAL,TEMP_DOXY,DOXY"
-    assert argo_csv.matches(["# c0 = 0.003", f"{names},TPHASE_DOXY"])
-    assert not argo_csv.matches(["# c0 = 0.003", names])
-    assert not argo_csv.matches(["# float = 4902481", f"{names},TPHASE_DOXY"])
+@pytest.mark.parametrize(
+    "comment, phase, is_argo",
+    [
+        ("c0 = 0.003", ",TPHASE_DOXY", True),
+        ("c0 = 0.003", "", False),
+        ("float = 1", ",TPHASE_DOXY", False),
+    ],
+)
+def test_an_argo_csv_without_phase_or_coefficients_is_a_table(tmp_path, comment, phase, is_argo):
+    (tmp_path / "a").write_text(f"# {comment}\nPRES,TEMP,PSAL,TEMP_DOXY{phase}\n")
+    with InputFile(str(tmp_path / "a"), Messages()) as file:
+        assert argo_csv.matches(file, ReadOptions()) == is_argo

@@ -1,6 +1,6 @@
 """Sea-Bird's files. Expected values are from the cases' README, which took them from gsw."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 from pytest import approx
@@ -40,8 +40,8 @@ def times(tmp_path):
     def read(text):
         (tmp_path / "a").write_text(text, encoding="utf-8")
         with InputFile(str(tmp_path / "a"), Messages()) as lines:
-            source = seabird.read(lines, ReadOptions())
-            return [source.time[1](row.cells) for row in source.rows]
+            rows = seabird.read(lines, ReadOptions()).rows
+            return [datetime(1970, 1, 1) + timedelta(seconds=row.time.unix_s) for row in rows]
 
     return read
 

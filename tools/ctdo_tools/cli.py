@@ -1,4 +1,4 @@
-"""The `ctdo` command."""
+"""The `ctdo` command: the list of commands, and their errors and exit statuses."""
 
 import argparse
 import importlib
@@ -45,7 +45,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 
 def _joined(argv: list[str]) -> list[str]:
-    """argparse takes the range in `--temperature -2:35` for an option, unless joined by `=`."""
+    """Join an option to a range such as -2:35 with `=`, or argparse takes that for an option."""
     words: list[str] = []
     for word in argv:
         if words and re.fullmatch(r"--[\w-]+", words[-1]) and re.match(r"-[\d.]+[:,e]", word):
@@ -56,7 +56,7 @@ def _joined(argv: list[str]) -> list[str]:
 
 
 def main(argv: list[str] | None = None) -> int:
-    """Exit status: 0 for success, 1 for a check that missed, 2 for an error."""
+    """Run a command. Return 0 for success, 1 for a check that missed, and 2 for an error."""
     words = _joined(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")

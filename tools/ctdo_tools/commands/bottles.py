@@ -93,7 +93,7 @@ def _readings(
     corrections = set()
     for dated in _records(arguments):
         entry, run = dated.item, dated.item.run
-        if not entry.sample or "oxygen" not in run.settings["measured"]:
+        if not entry.record or "oxygen" not in run.settings["measured"]:
             continue
         if entry.starts or not has_oxygen:
             if (runs := runs + 1) > 1 and not by_utc:
@@ -106,7 +106,7 @@ def _readings(
             pipelines = [Pipeline(cast("Settings", each), compute) for each in trials]
             window_s = arguments.window or _window_s(run.settings.get("interval_ms"))
         has_oxygen, has_dates = True, has_dates or dated.unix_ms is not None
-        v = entry.sample.values
+        v = entry.record.values
         inputs = [v[name] for name in sentences.FIELDS[2:9]]
         own = run.sensor_flags(int(v["flags"]))
         plain, raised = (each.process(int(v["time_ms"]), inputs, own) for each in pipelines)

@@ -1,33 +1,36 @@
-"""`ctdo export`. Its libraries are imported only when it runs."""
+"""`ctdo export`: make a finished data set. Its libraries are imported only when it runs."""
 
 import argparse
 import contextlib
 import re
 import tempfile
-from datetime import UTC, datetime
+from collections.abc import Iterator
 from pathlib import Path
 
 from ctdo_tools.commands import input_options, options
-from ctdo_tools.common.console import note, progress, shown_messages
+from ctdo_tools.common import dates
+from ctdo_tools.common.console import note, progress, show, shown_messages
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import replacing
-from ctdo_tools.data import readers
-from ctdo_tools.data.export import YEARS
+from ctdo_tools.data.analysis import plausibility, summary
+from ctdo_tools.data.analysis.recompute import BATCH, Result, load_kernel, recompute
+from ctdo_tools.data.export.options import YEARS, ExportOptions
+from ctdo_tools.data.readers import open_recording
+from ctdo_tools.data.recording import Recording, Row
+from ctdo_tools.targets.base import CPython
 
 _SUFFIXES = (".csv", ".nc")
 # CF's own attributes, and those that HDF5 keeps for itself.
 _RESERVED = ("Conventions", "featureType", "NAME", "CLASS", "DIMENSION_LIST", "REFERENCE_LIST")
 
 
-def _moment(text: str) -> float:
-    """Seconds since 1970. A time with no zone is UTC."""
-    try:
-        given = datetime.fromisoformat(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"write {text!r} as in 2026-06-01T12:30:00Z") from None
+def _unix_s(text: str) -> float:
+    """Parse ISO 8601 to seconds since 1970. A time with no zone is UTC."""
+    if not (given := dates.parse_iso(text)):
+        raise argparse.ArgumentTypeError(f"write {text!r} as in 2026-06-01T12:30:00Z")
     if given.year not in YEARS:
         raise argparse.ArgumentTypeError(f"{text!r} has an impossible year")
-    return given.replace(tzinfo=given.tzinfo or UTC).timestamp()
+    return dates.to_unix_s(given)
 
 
 def _attribute(text: str) -> tuple[str, str]:
@@ -44,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="a .csv or a .nc")
     add(
         "--started",
-        type=_moment,
+        type=_unix_s,
         action="append",
         default=[],
         metavar="UTC",
@@ -61,7 +64,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=TEXT",
         help="more metadata, such as institution=...",
     )
-    add("--as", dest="kind", choices=("series", "profiles"), help="default: by the pressure")
+    add(
+        "--as",
+        dest="kind",
+        choices=("series", "profiles"),
+        help="write a time series or profiles (default: profiles if casts are detected)",
+    )
     add("--bin", type=options.between(0, 1000), metavar="DBAR", help="default 1; 0 for samples")
     add(
         "--oxygen-delay",
@@ -86,27 +94,59 @@ def _check(arguments: argparse.Namespace) -> None:
     input_options.refuse_to_overwrite(arguments.file, arguments.output)
 
 
+def _export_options(arguments: argparse.Namespace) -> ExportOptions:
+    return ExportOptions(
+        files=arguments.file,
+        calibration_file=arguments.calibration.name if arguments.calibration else "",
+        started=arguments.started,
+        utc_offset=arguments.utc_offset,
+        position=None if arguments.latitude is None else (arguments.latitude, arguments.longitude),
+        attributes=dict(arguments.attribute),
+        kind=arguments.kind,
+        bin=arguments.bin,
+        oxygen_delay=arguments.oxygen_delay,
+        bursts=arguments.bursts,
+    )
+
+
+def _results(recording: Recording) -> Iterator[tuple[Row, Result]]:
+    """Recompute every row, with a progress bar."""
+    with CPython() as target, progress("reading", unit=" rows") as bar:
+        load_kernel(target, "full")
+        for count, each in enumerate(recompute(target, recording), 1):
+            if count % BATCH == 0:
+                if fraction := recording.messages.fraction_read:
+                    bar.total = round(count / fraction)
+                bar.update(BATCH)
+            yield each
+
+
 def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
     for module in ("ioos_qc", "netCDF4", "pandas", "tqdm"):
         require(module, "ctdo export", "export")
-    from ctdo_tools.data.export import pipeline, write_csv, write_netcdf
+    from ctdo_tools.data.export import collect, dataset, pipeline, write_csv, write_netcdf
 
-    is_csv = arguments.output.suffix.lower() == ".csv"
-    write = write_csv.write if is_csv else write_netcdf.write
-    with contextlib.ExitStack() as stack:
+    how, is_csv = input_options.read_options(arguments), arguments.output.suffix.lower() == ".csv"
+    with shown_messages() as messages, contextlib.ExitStack() as stack:
         draft = stack.enter_context(replacing(arguments.output))
         draft.touch()  # a folder that cannot be written to is found before the long wait
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        messages = stack.enter_context(shown_messages())
-        opened = readers.open_files(
-            stack, arguments.file, input_options.read_options(arguments), messages
-        )
-        data = pipeline.made(opened, arguments, folder)
+        store = dataset.ColumnStore(Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        recording = stack.enter_context(open_recording(arguments.file, how, messages))
+        samples = collect.collect(recording, _results(recording), store)
+        plausible = plausibility.assess(recording, samples.stats)
+        messages.pending += [*plausible.lines, summary.description(recording)]
+        messages.pending += summary.report(recording, samples.stats)
+        if not plausible.is_usable:
+            raise UserError("nothing usable came out, so nothing is exported")
+        show(messages)
+        data = pipeline.build(samples, recording, how, _export_options(arguments))
         if not is_csv:
-            write_netcdf.check(data)
+            write_netcdf.check(data, messages)
+        show(messages)
+        write = write_csv.write if is_csv else write_netcdf.write
         with progress("writing", total=len(data.store["utc"]), unit=" rows") as bar:
             write(data, draft, lambda rows: bar.update(int(rows)))
-        told = pipeline.described(data, keeps_undated=is_csv)
-    note(f"{arguments.output}: {told}")
+        written = pipeline.describe(data, keeps_undated=is_csv)
+    note(f"{arguments.output}: {written}")
     return 0

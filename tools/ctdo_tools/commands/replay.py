@@ -1,31 +1,30 @@
-"""Replay a file: write a row for each row read, and sum up."""
+"""`ctdo replay`: recompute a file, write a row for each row read, and sum up."""
 
 import argparse
 import contextlib
-import csv
 import dataclasses
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
-from ctdo import kernels, quality
+from ctdo import kernels
 from ctdo_tools.commands import input_options, options
 from ctdo_tools.common.console import note, show, shown_messages
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
-from ctdo_tools.common.output import as_text, replacing
-from ctdo_tools.data import readers
+from ctdo_tools.common.output import replacing
 from ctdo_tools.data.analysis import plausibility, summary
-from ctdo_tools.data.analysis.recompute import BATCH, computed
-from ctdo_tools.data.analysis.statistics import FLAGS, Statistics
+from ctdo_tools.data.analysis.recompute import BATCH, Result, load_kernel, recompute
+from ctdo_tools.data.analysis.statistics import Statistics
+from ctdo_tools.data.export.replay_csv import ReplayCsv
 from ctdo_tools.data.plots import replay_plot
 from ctdo_tools.data.plots.figure import new_figure
-from ctdo_tools.data.recording import RESULT_COLUMNS, Recording
+from ctdo_tools.data.plots.trace import Trace
+from ctdo_tools.data.readers import open_recording
+from ctdo_tools.data.recording import Recording, Row
 from ctdo_tools.targets import registry
-from ctdo_tools.targets.base import Target
-from ctdo_tools.targets.c.host import Compiled
-from ctdo_tools.targets.kernel_loader import load_kernel
 
 _IN_C = (
     "  in C: salinity, sigma-t, saturation, µmol/kg, their flags, and the optode's compensation\n"
@@ -59,75 +58,52 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     input_options.add_arguments(parser)
 
 
-def _heading(recording: Recording) -> list[str]:
-    theirs = [
-        f"file_{label}" if label.lower() in RESULT_COLUMNS else label
-        for label in recording.columns
-    ]
-    extras = [
-        f"extra_{label}" if label.lower() in RESULT_COLUMNS else label for label in recording.added
-    ]
-    names: list[str] = []
-    for base in (*theirs, *RESULT_COLUMNS, *extras):
-        name, repeats = base, 1
-        while name and name in names:
-            repeats += 1
-            name = f"{base}_{repeats}"
-        names.append(name)
-    return as_text(names)
-
-
-def _tell(lines: list[str]) -> None:
-    while lines:
-        note(lines.pop(0))
+def _show_all(messages: Messages, introduction: list[str]) -> None:
+    show(messages)
+    while introduction:
+        note(introduction.pop(0))
 
 
 def _write(
     output: TextIO,
-    target: Target,
     recording: Recording,
-    messages: Messages,
-    told: list[str],
+    results: Iterator[tuple[Row, Result]],
     stats: Statistics,
+    trace: Trace | None,
+    introduction: list[str],
 ) -> None:
-    """`told` is told as soon as there is a wait to watch, and else left for the summary."""
-    writer = csv.writer(output, lineterminator="\n")
-    watched = sys.stderr.isatty() and not output.isatty()
-    shown, words = time.monotonic(), {0: ""}
-    for row, result in computed(target, recording.rows):
-        if not stats.rows:
-            writer.writerow(_heading(recording))
-        stats.add(row, result)
-        if (flags := int(result[FLAGS])) not in words:
-            words[flags] = " ".join(quality.reasons(flags))
-        numbers = ("%.6f,%.6f,%.4f,%.4f" % result[:FLAGS]).replace("nan", "")  # noqa: UP031
-        ours = (*numbers.split(","), flags, words[flags])
-        writer.writerow([*as_text(row.cells), *ours, *as_text(row.added)])
+    """Write the result CSV. Print the `introduction` before the progress line first appears."""
+    writer, messages = ReplayCsv(output, recording), recording.messages
+    is_watched, shown_s = sys.stderr.isatty() and not output.isatty(), time.monotonic()
+    for row, result in results:
+        writer.write(row, result)
+        differences = stats.add(row, result)
+        if trace:
+            trace.add(row, result, differences)
         if messages.pending:
             show(messages)
-        if watched and stats.rows % BATCH == 0 and time.monotonic() > shown + 0.25:
-            _tell(told)
-            shown, share = time.monotonic(), messages.fraction_read
-            done = f"{stats.rows} rows" + (f", {share:.0%}" if share else "")
+        if is_watched and stats.rows % BATCH == 0 and time.monotonic() > shown_s + 0.25:
+            _show_all(messages, introduction)
+            shown_s, fraction = time.monotonic(), messages.fraction_read
+            done = f"{stats.rows} rows" + (f", {fraction:.0%}" if fraction else "")
             print(f"{done}\033[K\r", end="", file=sys.stderr, flush=True)
-    if watched:
+    if is_watched:
         print("\033[K", end="", file=sys.stderr)
     output.flush()
 
 
 def run(arguments: argparse.Namespace) -> int:
     input_options.refuse_to_overwrite(arguments.file, arguments.output, arguments.plot)
-    figure = arguments.plot and new_figure(arguments.plot, 1, 1)
-    with contextlib.ExitStack() as stack:
-        how = dataclasses.replace(input_options.read_options(arguments), with_times=bool(figure))
-        messages = stack.enter_context(shown_messages())
-        recording, name, _, _ = readers.open_files(stack, arguments.file, how, messages)
-        if "from salinity" in recording.traits and arguments.kernel != "full":
+    figure = new_figure(arguments.plot, 1, 1) if arguments.plot else None
+    how = dataclasses.replace(input_options.read_options(arguments), with_times=bool(figure))
+    with shown_messages() as messages, contextlib.ExitStack() as stack:
+        recording = stack.enter_context(open_recording(arguments.file, how, messages))
+        if recording.from_salinity and arguments.kernel != "full":
             raise UserError(
                 "--kernel starts from conductivity, and this replay starts from salinity"
             )
         if arguments.check:
-            summary.can_check(recording, arguments.check)
+            summary.validate_limits(recording, arguments.check)
         output: TextIO = sys.stdout
         if arguments.output:
             draft = stack.enter_context(replacing(arguments.output))
@@ -135,26 +111,25 @@ def run(arguments: argparse.Namespace) -> int:
         target = stack.enter_context(registry.open_target(arguments.on))
         kernel = "full" if load_kernel(target, arguments.kernel) else arguments.kernel
         method = f"kernel {Path(arguments.kernel).stem} on {target.description}"
-        told = [
-            "\n  ".join([f"{name}: {recording.kind}", *recording.description]),
-            f"computed by {method}",
-        ]
-        if isinstance(target, Compiled):
-            told.append(_IN_C)
-        stats = Statistics(recording, is_drawn=bool(figure))
+        introduction = [summary.description(recording), f"computed by {method}"]
+        if arguments.on == "c":
+            introduction.append(_IN_C)
+        stats = Statistics(recording)
+        trace = Trace(recording, list(stats.differences)) if figure else None
         try:
-            _write(output, target, recording, messages, told, stats)
-            show(messages)
-            judged = plausibility.judge(recording, stats)
-            _tell(judged.lines)
+            _write(output, recording, recompute(target, recording), stats, trace, introduction)
+            plausible = plausibility.assess(recording, stats)
+            messages.pending += plausible.lines
         finally:
-            show(messages)
-            _tell(told)
-        if figure:
-            title = f"{Path(name).name}\nctdo, {method}"
-            replay_plot.draw(figure, arguments.plot, recording, stats, title, arguments.against)
-        summary.report(recording, stats, kernel, messages)
-        if not judged.is_usable and arguments.output and arguments.output.is_file():
+            _show_all(messages, introduction)
+        if trace:
+            title = f"{Path(recording.name).name}\nctdo, {method}"
+            replay_plot.draw(figure, arguments.plot, recording, trace, title, arguments.against)
+        messages.pending += summary.report(recording, stats, kernel)
+        if not plausible.is_usable and arguments.output and arguments.output.is_file():
             raise UserError(f"nothing usable came out, so {arguments.output} is left as it was")
-    passes = not arguments.check or summary.passes(stats, arguments.check)
-    return int(not (passes and judged.is_usable))
+        if arguments.check:
+            checked = summary.check(stats, arguments.check)
+            messages.pending += checked.lines
+            return 0 if checked.passed and plausible.is_usable else 1
+    return 0 if plausible.is_usable else 1

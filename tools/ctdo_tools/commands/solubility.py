@@ -1,4 +1,4 @@
-"""Look up or tabulate solubility."""
+"""`ctdo solubility`: look up, tabulate or draw oxygen solubility."""
 
 import argparse
 import math

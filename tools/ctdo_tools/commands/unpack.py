@@ -1,4 +1,4 @@
-"""`ctdo unpack`: a packed log as the very lines that a text log would hold."""
+"""`ctdo unpack`: turn a packed log into the very lines that a text log would hold."""
 
 import argparse
 import sys

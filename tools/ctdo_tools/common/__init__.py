@@ -1,1 +1,1 @@
-"""What every command shares: its errors, options and output, and where the project is."""
+"""What every part shares: errors, messages, dates, output, paths and the build cache."""

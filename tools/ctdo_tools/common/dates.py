@@ -42,11 +42,13 @@ def parse(text: str, order: str = "") -> datetime | None:
     """Parse ISO 8601, or a date followed by a time of day. Return None for anything else.
 
     `order`, such as "dmy", is for a date like 01/02/2026. Without it, such a date gives None.
+    A time with a zone is converted to UTC, and the result never has one.
     """
     if re.fullmatch(r"[\d.]+", text):  # a number, although 20260601 is ISO 8601 too
         return None
     if moment := parse_iso(text):
-        return moment
+        offset = moment.utcoffset() or timedelta()
+        return after(moment.replace(tzinfo=None), -offset.total_seconds())
     if not (found := _PARTS.fullmatch(text.lower())):
         return None
     *date, hour, minute, second, half = found.groups()

@@ -8,7 +8,10 @@ from ctdo.sensors.base import Sensor
 
 
 def explained(error: Exception) -> str:
-    """Python blames an unknown keyword on whichever base class it reached, and lists no others."""
+    """Return an error's text, listing the driver's settings if one was unknown.
+
+    Python blames an unknown keyword on whichever base class it reached, and lists no others.
+    """
     keyword = re.search(
         r"(\w+)\.__init__\(\) got an unexpected keyword argument ('\w+')", str(error)
     )

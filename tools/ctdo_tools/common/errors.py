@@ -9,7 +9,7 @@ class UserError(Exception):
 
 
 class Unavailable(UserError):
-    """A tool or build that this machine lacks."""
+    """This machine lacks a tool or a build that is needed."""
 
 
 class TargetError(UserError):

@@ -1,67 +1,116 @@
-"""What every kind of file is read into."""
+"""What every reader returns: a stream of rows of numbers, and plain facts about the file."""
 
 import math
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.table.input_columns import ColumnMapping
+from ctdo_tools.data.table.timestamps import NO_TIME, RowTime
 
 if TYPE_CHECKING:
     from ctdo._types import OxygenApplied
 
-Time = float | datetime
-ELAPSED = "Elapsed time (s)"  # the label of a time that is in seconds
 RESULT_COLUMNS = ("salinity", "sigma_t", "o2_sat_pct", "o2_umol_kg", "flags", "flag_reasons")
 
 
+class Foil(NamedTuple):
+    """An optode's equation: a class in a module of ctdo.corrections, and its arguments."""
+
+    module: str
+    name: str
+    coefficients: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class FileSettings:
+    """How to compute the rows of any file but a log."""
+
+    from_salinity: bool  # the rows have salinity in place of conductivity
+    air_hpa: float  # NaN if each row has its own
+    oxygen_unit: str | None = None
+    optode_applied: "OxygenApplied | None" = None  # if oxygen is still to be compensated
+    foil: Foil | None = None  # if the rows have phase in place of oxygen
+    with_densities: bool = False  # sigma-theta and in-situ density are wanted too
+    per_sigma_t: bool = False  # a kilogram is as `compute` has it, whatever the depth
+
+
+@dataclass(frozen=True)
+class LogSettings:
+    """How to compute the records of one run of a log."""
+
+    header: dict[str, Any]  # as the board had them
+    values: dict[str, Any]  # with the user's overrides
+    is_overridden: bool
+
+
+class FileInputs(NamedTuple):
+    """One row's measurements, with NaN for any that is missing."""
+
+    conductivity_or_salinity: float  # in mS/cm, or salinity if the settings say so
+    temperature_c: float
+    pressure_dbar: float
+    oxygen: float
+    optode_temperature_c: float = math.nan
+    air_hpa: float = math.nan
+
+
+class LogInputs(NamedTuple):
+    """One record's measurements, as the board's pipeline takes them."""
+
+    time_ms: float
+    sensor_flags: int
+    measured: list[float]
+
+
 class Row(NamedTuple):
+    """One sample, or a line that should have been one."""
+
     line: int
-    cells: list[str]  # these pass through
-    inputs: tuple[float, ...]  # the arguments of the on-board `row`
-    theirs: tuple[float, ...]  # in the order of Source.compared
-    problem: str = ""  # why the row is in doubt, for the summary
-    marked: int = 0  # flags, from the file's own quality marks
-    program: str = ""  # a new on-board object, from this row on
-    added: tuple[str, ...] = ()  # in the order of Source.added
-    unix_ms: int | None = None
+    cells: list[str]  # for Recording.columns; these pass through to the output
+    inputs: FileInputs | LogInputs | None  # None for a log's damaged line
+    file_values: tuple[float, ...] = ()  # for Recording.compared
+    problem: str = ""  # what is wrong with the line, for the summary
+    qc_flags: int = 0  # ctdo's flags for the file's QC codes
+    time: RowTime = NO_TIME
+    added: tuple[str, ...] = ()  # for Recording.added
     file: str = ""  # if there are several
-    settings: dict[str, Any] | None = None  # that a log's record is computed with
+    new_run: LogSettings | None = None  # on the first record of each run
 
     @property
     def place(self) -> str:
+        """Return the line's number, and its file's name if there are several."""
         return f"{self.line} of {self.file}" if self.file else str(self.line)
 
 
 @dataclass
 class Recording:
+    """A file that has been recognised. Its `rows` can be read once, while it is open."""
+
     kind: str
     columns: list[str]
     rows: Iterator[Row]
-    compared: dict[str, str]  # our result's name, and the file's column that has the same
-    description: list[str]  # which column is what, for the user
-    traits: set[str] = field(default_factory=set)  # what may explain a difference
-    time: tuple[str, Callable[[list[str]], Time]] | None = None  # axis label, and its reader
-    added: list[str] = field(default_factory=list)  # columns that come after our results
-    steps: dict[str, float] = field(default_factory=dict)  # of the last digit of what is compared
-    applied: "OxygenApplied | None" = None  # what the optode had done, if it is compensated here
-    air_hpa: float = math.nan  # if it is fixed
-    # Where columns were chosen: why these rows are far from the file's salinity, or out of range.
-    causes: Callable[[list[list[str]], bool], list[str]] | None = None
+    settings: FileSettings | LogSettings  # for a log, those of its first run
+    compared: dict[str, str]  # a result's name, and the file's column that has the same quantity
+    description: list[str]  # how the file is read, for the user
+    mapping: ColumnMapping | None = None  # if the inputs were chosen among named columns
+    resolution: dict[str, float] = field(default_factory=dict)  # of each of `compared`
+    added: list[str] = field(default_factory=list)  # columns that come after the results
+    time_label: str = ""  # for a plot's axis; empty if the rows have no times of their own
+    has_time_zone: bool = False
+    is_binned: bool = False
+    # `open_recording` fills these in.
+    name: str = ""
+    position: tuple[float, float] = (math.nan, math.nan)  # degrees north and east
+    messages: Messages = field(default_factory=Messages)
 
+    @property
+    def is_log(self) -> bool:
+        """Return whether it is the instrument's own log."""
+        return isinstance(self.settings, LogSettings)
 
-def cast_program(from_salinity: bool, air_hpa: float, **settings: Any) -> str:
-    given = "".join(f", {name}={value!r}" for name, value in settings.items())
-    return f"Cast({None if from_salinity else '_kernel'}, {air_hpa!r}{given})"
-
-
-def time_of(cell: str) -> Time:
-    try:
-        return float(cell)
-    except ValueError:
-        pass
-    try:
-        moment = datetime.fromisoformat(re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", cell))
-    except ValueError:
-        return math.nan
-    return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+    @property
+    def from_salinity(self) -> bool:
+        """Return whether the rows have salinity in place of conductivity."""
+        return isinstance(self.settings, FileSettings) and self.settings.from_salinity

@@ -1,4 +1,4 @@
-"""Load the kernel that --kernel names on a target, as `_kernel`."""
+"""Load a kernel other than `ctdo.compute` on a target, as its global `_kernel`."""
 
 from pathlib import Path
 
@@ -17,7 +17,7 @@ _NEEDS = {
 
 def _text_of(kernel: str) -> str:
     if kernel in kernels.NAMES:
-        return "" if kernel == "full" else _SHIPPED.with_name(f"{kernel}.py").read_text("utf-8")
+        return _SHIPPED.with_name(f"{kernel}.py").read_text("utf-8")
     if not Path(kernel).is_file():
         raise UserError(f"--kernel {kernel}: not a file, nor one of {', '.join(kernels.NAMES)}")
     if not (text := Path(kernel).read_text(encoding="utf-8", errors="replace")):
@@ -25,7 +25,7 @@ def _text_of(kernel: str) -> str:
     return text
 
 
-def _load(target: Target, name: str, text: str, machine: str) -> None:
+def _load_python(target: Target, name: str, text: str, machine: str) -> None:
     if name in kernels.NAMES:
         target.run(f"from ctdo import kernels\n_kernel = kernels.load({name!r})")
     elif machine:  # too long for a board to compile
@@ -35,9 +35,8 @@ def _load(target: Target, name: str, text: str, machine: str) -> None:
         target.run(f"_own = {{}}\nexec({text!a}, _own)\n_kernel = _own['compute']")
 
 
-def load_kernel(target: Target, name: str) -> bool:
-    """Returns whether it is the published equations, and not a reduced table."""
-    target.run("from ctdo_tools.targets.on_target.replay import Cast, Log")
+def load(target: Target, name: str) -> bool:
+    """Load a shipped kernel or a file, and return whether it is the published equations."""
     text = _text_of(name)
     machine = wrapper.machine_of(text.encode())
     if isinstance(target, Compiled) and not machine:
@@ -47,10 +46,10 @@ def load_kernel(target: Target, name: str) -> bool:
     if c.is_header(text):
         raise UserError(f"--kernel {name} is a C header: add --on c")
     try:
-        _load(target, name, text, machine)
+        _load_python(target, name, text, machine)
     except Exception as error:
         cause = str(error).splitlines()[-1] if isinstance(error, UserError) else repr(error)
         if machine and "MemoryError" not in cause:
             cause = _NEEDS[machine]
         raise UserError(f"--kernel {name} does not load: {cause}") from error
-    return name == "full" or wrapper.is_published(text)
+    return wrapper.is_published(text)

@@ -1,4 +1,4 @@
-"""Finds the downcasts and upcasts in a record of pressure.
+"""Find the downcasts and upcasts in a record of pressure.
 
 The record is cut where it was interrupted, smoothed of heave, and parted into legs at its turns.
 Each leg then loses the waits at its ends, and is a cast unless it is a tide, a jump or a soak.
@@ -28,6 +28,8 @@ _TIDE_DBAR = 16.0  # the greatest range of any
 
 
 class Cast(NamedTuple):
+    """A downcast or an upcast, as a range of rows."""
+
     number: int  # from 1; a downcast and the upcast after it share one
     is_down: bool
     start: int
@@ -41,7 +43,7 @@ class _Leg(NamedTuple):
 
 
 def _despiked(pressure: _Array) -> _Array:
-    """A running median of five, which leaves a ramp as it is."""
+    """Take a running median of five, which leaves a ramp as it is."""
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(pressure, 2, "edge"), 5)
     blocks = np.array_split(windows, 1 + len(windows) // 50_000)  # to bound the memory
     median = np.concatenate([np.sort(block)[:, 2].copy() for block in blocks])
@@ -55,7 +57,7 @@ def _despiked(pressure: _Array) -> _Array:
 
 
 def _smoothed(values: _Array, width: int) -> _Array:
-    """A running mean, taken twice."""
+    """Take a running mean twice."""
     for before in (width // 2, (width - 1) // 2):
         sums = np.pad(values, (before + 1, width - 1 - before), "reflect").astype(float)
         np.cumsum(sums, out=sums)
@@ -65,7 +67,7 @@ def _smoothed(values: _Array, width: int) -> _Array:
 
 
 def _turns(pressure: _Array, least: float) -> list[int]:
-    """The highs and lows in turn, ignoring any reversal of less than `least`."""
+    """Find the highs and lows in turn, ignoring any reversal of less than `least`."""
     is_rising = pressure[1:] > pressure[:-1]
     bends = np.flatnonzero(np.r_[True, is_rising[1:] != is_rising[:-1], True])
     turns: list[int] = []
@@ -83,11 +85,11 @@ def _turns(pressure: _Array, least: float) -> list[int]:
 
 
 def _speed(time_s: _Array, pressure: _Array) -> float:
-    """The usual rate of travel along a leg. It is taken by pressure, so waits count for little."""
+    """Return the usual rate along a leg. It is taken by pressure, so waits count for little."""
     reached = np.maximum.accumulate(pressure if pressure[-1] > pressure[0] else -pressure)
-    marks = np.linspace(reached[0], reached[-1], 8)[1:-1]
-    crossed = np.interp(marks, reached, time_s)
-    return float(marks[1] - marks[0]) / max(float(np.median(np.diff(crossed))), 1e-9)
+    levels = np.linspace(reached[0], reached[-1], 8)[1:-1]
+    crossed = np.interp(levels, reached, time_s)
+    return float(levels[1] - levels[0]) / max(float(np.median(np.diff(crossed))), 1e-9)
 
 
 class _Stretch:
@@ -115,7 +117,7 @@ class _Stretch:
                     yield _Leg(is_down, int(wet[0]), int(wet[-1]) + 1)
 
     def _is_travel(self, first: int, last: int) -> bool:
-        """Not a tide, nor the jump from the end of one station to the start of the next."""
+        """Return False for a tide, or for the jump from one station to the next."""
         leg = slice(first, last + 1)
         if abs(self.smooth[last] - self.smooth[first]) < _TURN_DBAR:
             return False
@@ -125,11 +127,11 @@ class _Stretch:
         return not self.is_timed or _speed(self.time[leg], self.smooth[leg]) > _SLOWEST_DBAR_S
 
     def _seconds(self, first: int, is_so: _Array) -> float:
-        """For how long something holds, of the samples from `first` on."""
+        """Return for how long something holds, among the samples from `first` on."""
         return float(np.diff(self.time[first : first + len(is_so)])[is_so[:-1]].sum())
 
     def _soaks(self, turns: list[int]) -> Iterator[int]:
-        """The bottom of each first dip that waits, comes up, and goes deeper without landing."""
+        """Yield the bottom of each first dip that waits, rises and goes deeper without landing."""
         is_first, p = True, self.smooth
         for before, dip, top, deeper in zip(
             [0, *turns], turns, turns[1:], turns[2:], strict=False
@@ -178,11 +180,11 @@ class _Stretch:
         ahead = sign * np.diff(self.raw[at::outward][:200])
         count = int(np.argmin(np.r_[ahead > _LEVEL_DBAR / 5, False]))
         is_at_rest = 0 < count < len(ahead) and abs(ahead[count]) <= _LEVEL_DBAR / 5
-        return at + outward * (count - is_at_rest)
+        return at + outward * (count - 1 if is_at_rest else count)
 
 
 def _stretches(time_s: _Array, pressure: _Array, run: _Array) -> Iterator[slice]:
-    """Those that are long enough, and go far enough, to hold a cast."""
+    """Cut at each restart and outage, and keep the parts that could hold a cast."""
     step = np.diff(time_s)
     is_cut = (run[1:] != run[:-1]) | (step < -_OUTAGE_S) | (step > _OUTAGE_S)
     del step
@@ -193,8 +195,8 @@ def _stretches(time_s: _Array, pressure: _Array, run: _Array) -> Iterator[slice]
     return map(slice, starts[is_enough].tolist(), stops[is_enough].tolist())
 
 
-def _mended(time_s: _Array) -> _Array:
-    """Times that are all there and never go back, as the mean times of bins can."""
+def _monotonic(time_s: _Array) -> _Array:
+    """Fill in missing times, and stop them going back, as the mean times of bins can."""
     is_known = np.isfinite(time_s)
     if is_known.any() and not is_known.all():
         time_s = time_s.copy()
@@ -206,7 +208,7 @@ def _mended(time_s: _Array) -> _Array:
 
 
 def find(time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike, run: ArrayLike) -> list[Cast]:
-    """The casts in order. None overlap, but one may hold dry samples, spikes and NaNs."""
+    """Find the casts in order. None overlap, but one may hold dry samples, spikes and NaNs."""
     p = np.asarray(pressure, np.float32)
     is_known = np.isfinite(p) & (p > _VACUUM_DBAR)
     if not is_known.any():
@@ -219,7 +221,7 @@ def find(time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike, run: ArrayLi
     number = 0
     for part in _stretches(times, p, np.asarray(run)[known]):
         follows_down = False
-        for leg in _Stretch(_mended(times[part]), p[part], wet[part]).legs():
+        for leg in _Stretch(_monotonic(times[part]), p[part], wet[part]).legs():
             start, stop = int(index[part][leg.start]), int(index[part][leg.stop - 1]) + 1
             start = max(start, casts[-1].stop if casts else 0)
             if start < stop:
@@ -232,7 +234,7 @@ def find(time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike, run: ArrayLi
 def is_profiler(
     casts: list[Cast], time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike
 ) -> bool:
-    """Whether the record is casts, and not a time series with perhaps a lowering and recovery."""
+    """Return whether the record is casts, and not a time series with a lowering and recovery."""
     if not casts:
         return False
     times, p = np.asarray(time_s, float), np.asarray(pressure, np.float32)
@@ -242,7 +244,7 @@ def is_profiler(
         leg = _despiked(np.pad(p[cast.start : cast.stop][is_known], 1, "edge"))[1:-1]
         tops.append(leg.min())
         bottoms.append(leg.max())
-        when = _mended(times[cast.start : cast.stop][is_known])
+        when = _monotonic(times[cast.start : cast.stop][is_known])
         if when[-1] > when[0] and leg[-1] != leg[0]:
             moving_s += np.ptp(leg) / max(_speed(when, leg), _SLOWEST_DBAR_S)
     is_deep = np.asarray(is_wet, bool) & (p > (np.median(tops) + np.median(bottoms)) / 2)
@@ -250,7 +252,7 @@ def is_profiler(
         step = np.diff(times)
         deep_s = step.sum(where=is_deep[1:] & is_deep[:-1] & (step > 0))
         return bool(deep_s < max(_MOORED_S * casts[-1].number, 5 * moving_s))
-    # With no times a tide can be told from a yo-yo only by its size.
+    # With no times only its size shows that it is a tide and not a yo-yo.
     is_tide = np.median(np.subtract(bottoms, tops)) < _TIDE_DBAR
     is_tide &= sum(not cast.is_down for cast in casts) > 1 and any(c.is_down for c in casts)
     in_casts = sum(is_deep[cast.start : cast.stop].sum() for cast in casts)

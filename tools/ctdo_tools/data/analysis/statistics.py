@@ -2,20 +2,14 @@
 
 import collections
 import math
-import operator
 from typing import Generic, NamedTuple, TypeVar
 
 from ctdo import flags as bits
-from ctdo_tools.data.plots.trace import VALUES, Trace
-from ctdo_tools.data.recording import Recording, Row
-from ctdo_tools.targets.on_target.replay import RESULTS
+from ctdo_tools.data.analysis.recompute import Result
+from ctdo_tools.data.logs.known_bugs import KnownBug, bugs_of
+from ctdo_tools.data.recording import LogSettings, Recording, Row
 
 _Item = TypeVar("_Item")
-Result = tuple[float, ...]
-PLACE = {name: at for at, name in enumerate(RESULTS.split())}
-PLACE["density_anomaly"] = PLACE["density"]
-FLAGS = PLACE["flags"]
-_DRAWN = operator.itemgetter(*(PLACE[name] for name in VALUES))
 # With these alone a value is still a fair test of the arithmetic.
 _HARMLESS = bits.PRESSURE_RANGE | bits.OUTSIDE_ENVELOPE
 _HARMLESS |= bits.OXYGEN_RANGE | bits.OXYGEN_MISSING | bits.OXYGEN_INVALID
@@ -24,7 +18,9 @@ OUT_OF_RANGE = bits.SALINITY_RANGE | bits.TEMPERATURE_RANGE | bits.PRESSURE_RANG
 _NEAR_SURFACE_DBAR = -5.0  # a sensor's offset
 
 
-class Point(NamedTuple):
+class ComparedRow(NamedTuple):
+    """A row, its result, and each compared result less the file's, if they were compared."""
+
     row: Row
     result: Result
     differences: list[float]
@@ -39,6 +35,7 @@ class Thinned(Generic[_Item]):
         self._size, self._seen = size, 0
 
     def add(self, item: _Item) -> None:
+        """Offer the next item, which is kept if it falls on the stride."""
         if self._seen % self.stride == 0:
             self.items.append(item)
             if len(self.items) > 2 * self._size:
@@ -47,17 +44,21 @@ class Thinned(Generic[_Item]):
 
 
 class Difference:
+    """The count, median and worst of one result's differences from the file's values."""
+
     def __init__(self) -> None:
         self.count, self.worst, self.worst_line = 0, 0.0, ""
         self._sizes: collections.Counter[str] = collections.Counter()
 
     def add(self, size: float, row: Row) -> None:
+        """Count one difference."""
         self.count += 1
         self._sizes[f"{size:.1e}"] += 1  # the two digits that are printed
         if size > self.worst or not self.worst_line:
             self.worst, self.worst_line = size, row.place
 
     def median(self) -> float:
+        """Return the median size, to two digits."""
         below = 0
         for size in sorted(self._sizes, key=float):
             below += self._sizes[size]
@@ -67,71 +68,86 @@ class Difference:
 
 
 class Statistics:
-    def __init__(self, recording: Recording, is_drawn: bool = True) -> None:
-        self.rows = self.flagged = self.other_flags = self.one_sided = 0
-        self.changed_flags = 0  # the bits in which any record differs from the board's
+    """What the summary needs to know of every row and its result."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.rows = self.flagged = self.with_result = self.usable = 0
         self.by_flags: collections.Counter[int] = collections.Counter()
         self.problems: collections.Counter[str] = collections.Counter()
-        self.first_line: dict[str, str] = {}
+        self.first_line: dict[str, str] = {}  # of each problem
         self.differences = {name: Difference() for name in recording.compared if name != "flags"}
-        self.good: Thinned[Point] = Thinned(1500)
-        self.doubtful: Thinned[Point] = Thinned(500)
-        self.trace = Trace(recording, list(self.differences)) if is_drawn else None
-        self.with_result = self.usable = 0
-        self.salinities = self.far_count = 0  # rows with the file's own, and far from it
-        self.far: Thinned[Point] = Thinned(100)
-        self._slack = 0.02 + recording.steps.get("salinity", 0.0)
-        is_checked = recording.causes and "from salinity" not in recording.traits
-        self._has_salinity = is_checked and next(iter(recording.compared), "") == "salinity"
-        self._is_log = "log" in recording.traits
-        self._places = [
-            (PLACE[name], 1000.0 if name == "density_anomaly" else 0.0, difference)
-            for name, difference in self.differences.items()
-        ]
+        self.unflagged_rows: Thinned[ComparedRow] = Thinned(1500)
+        self.flagged_rows: Thinned[ComparedRow] = Thinned(500)
+        # Of the rows that have the file's own salinity, those that are far from it.
+        self.with_salinity = self.far_count = 0
+        self.far_rows: Thinned[ComparedRow] = Thinned(100)
+        self._slack = 0.02 + recording.resolution.get("salinity", 0.0)
+        mapping = recording.mapping
+        self._checks_salinity = bool(mapping and mapping.salinity and not recording.from_salinity)
+        # For a log: how the records differ from the board's, and what may explain that.
+        self._is_log = recording.is_log
+        self.other_flags = self.one_sided = self.changed_bits = 0
+        self.has_deep_sleep = self.is_overridden = False
+        self.possible_bugs: set[KnownBug] = set()
 
-    def add(self, row: Row, result: Result) -> None:
+    def add(self, row: Row, result: Result) -> list[float]:
+        """Count a row, and return its differences from the file's values, if it was compared."""
         self.rows += 1
-        flags = int(result[FLAGS])
+        flags = int(result.flags)
         if row.problem:
             self.problems[row.problem] += 1
             self.first_line.setdefault(row.problem, row.place)
         differences = []
         if self._is_log or not flags & ~_HARMLESS:
-            for (at, offset, difference), theirs in zip(self._places, row.theirs, strict=False):
-                signed = result[at] - offset - theirs
-                differences.append(signed)
-                if signed == signed:
-                    difference.add(abs(signed), row)
-        if self._is_log and row.theirs:
-            changed = (flags ^ int(row.theirs[-1])) & ~bits.OUTSIDE_ENVELOPE
-            self.other_flags += bool(changed)
-            self.changed_flags |= changed
-            pairs = zip(result[:FLAGS], row.theirs, strict=False)
-            self.one_sided += any(math.isnan(a) != math.isnan(b) for a, b in pairs)
+            for (name, each), value in zip(
+                self.differences.items(), row.file_values, strict=False
+            ):
+                differences.append(signed := getattr(result, name) - value)
+                if not math.isnan(signed):
+                    each.add(abs(signed), row)
+        if row.new_run:
+            self._add_run(row.new_run)
+        if self._is_log and row.file_values:
+            self._compare_with_board(row, result)
         if flags:
             self.flagged += 1
             self.by_flags[flags] += 1
-        point = Point(row, result, differences)
-        if self.trace:
-            self.trace.add(row, _DRAWN(result), differences)
-        (self.doubtful if flags else self.good).add(point)
-        if result[0] == result[0]:
-            self._judge(point, flags)
+        compared = ComparedRow(row, result, differences)
+        (self.flagged_rows if flags else self.unflagged_rows).add(compared)
+        if not math.isnan(result.salinity):
+            self._count_if_usable(compared, flags)
+        return differences
 
     def is_far(self) -> bool:
-        return 2 * self.far_count > self.salinities
+        """Return whether most salinities are far from the file's own."""
+        return 2 * self.far_count > self.with_salinity
 
-    def _judge(self, point: Point, flags: int) -> None:
-        """A result is of use if the file's salinity bears it out, or else if it is in range."""
+    def _add_run(self, settings: LogSettings) -> None:
+        self.has_deep_sleep |= bool(settings.header.get("deep_sleep"))
+        self.is_overridden |= settings.is_overridden
+        self.possible_bugs.update(bugs_of(settings.header))
+
+    def _compare_with_board(self, row: Row, result: Result) -> None:
+        *numbers, board_flags = row.file_values
+        changed = (int(result.flags) ^ int(board_flags)) & ~bits.OUTSIDE_ENVELOPE
+        self.other_flags += bool(changed)
+        self.changed_bits |= changed
+        pairs = zip(result, numbers, strict=False)  # a record has its results in the same order
+        self.one_sided += any(math.isnan(a) != math.isnan(b) for a, b in pairs)
+
+    def _count_if_usable(self, compared: ComparedRow, flags: int) -> None:
+        """Count a result if the file's salinity confirms it, or else if it is in range."""
         self.with_result += 1
-        ours, theirs = point.result[0], point.row.theirs[0] if self._has_salinity else math.nan
-        if theirs == theirs and (theirs or ours < self._slack):  # a zero may only hold the place
-            is_far = abs(ours - theirs) > self._slack + 0.01 * abs(theirs)
-            self.salinities += 1
-            self.far_count += is_far
-            self.usable += not is_far
-            if is_far:
-                self.far.add(point)
+        salinity = compared.result.salinity
+        in_file = compared.row.file_values[0] if self._checks_salinity else math.nan  # it is first
+        if not math.isnan(in_file) and (in_file or salinity < self._slack):  # 0 may be a filler
+            self.with_salinity += 1
+            if abs(salinity - in_file) > self._slack + 0.01 * abs(in_file):
+                self.far_count += 1
+                self.far_rows.add(compared)
+            else:
+                self.usable += 1
         else:
-            is_shallow = _NEAR_SURFACE_DBAR < point.result[PLACE["p"]] < 0
-            self.usable += not flags & OUT_OF_RANGE & ~(bits.PRESSURE_RANGE * is_shallow)
+            if _NEAR_SURFACE_DBAR < compared.result.pressure < 0:
+                flags &= ~bits.PRESSURE_RANGE
+            self.usable += not flags & OUT_OF_RANGE

@@ -119,7 +119,7 @@ def read(arguments: argparse.Namespace, messages: Messages) -> Bath:
             messages.warn(f"{_BEFORE[channels[0]]}")
         numbers = text.numbers([column.index for column in columns], arguments.decimal)
         bath, skipped = Bath(names, [], []), []
-        for line, cells, problem in text.rows():
+        for line, cells, problem, _ in text.rows():
             try:
                 values = [numbers.read(cells[column.index]) for column in columns]
             except ValueError:

@@ -94,7 +94,7 @@ def read(arguments: argparse.Namespace, messages: Messages) -> list[Bottle]:
         is_utc = time.unit not in _SECONDS
         numbers = text.numbers([time.index] * (not is_utc) + [oxygen.index], arguments.decimal)
         bottles = []
-        for line, cells, problem in text.rows():
+        for line, cells, problem, _ in text.rows():
             try:
                 if is_utc:
                     time_s = math.nan if problem else _unix_s(cells[time.index], time.label, line)

@@ -25,7 +25,10 @@ def _statistic(name: str, values: Array, group: Array, count: int) -> Array:
 def summarised(
     values: Array, flags: Array, group: Array, count: int, *statistics: str
 ) -> tuple[Array, ...]:
-    """The flag, and each statistic, of what did not fail. The flag is the worst of those used."""
+    """Return each group's flag and statistics, from the values that did not fail.
+
+    The flag is the worst of those used.
+    """
     is_fixed = flags == NOT_EVALUATED
     is_used = (flags < FAIL) & ~is_fixed
     if is_fixed.any():  # a fixed value must not be mixed with measured ones
@@ -40,7 +43,7 @@ def summarised(
 
 
 def _of_text(chunks: Iterable[Array], group: Array, count: int, statistic: str) -> Array:
-    """The text that a group shares, or else the statistic of any numbers among it."""
+    """Return the text that each group shares, or else the statistic of any numbers in it."""
     found, numbers = np.full(count, None, object), np.empty(len(group))
     differs = np.zeros(count, bool)
     for at, texts in enumerate(chunks):
@@ -50,7 +53,7 @@ def _of_text(chunks: Iterable[Array], group: Array, count: int, statistic: str) 
         found[places[is_first]] = texts[is_first]
         differs[places[texts != found[places]]] = True
         found[places[differs[places]]] = ""
-    results = _statistic(statistic, user_columns.unmarked(numbers), group, count)
+    results = _statistic(statistic, user_columns.without_fill_values(numbers), group, count)
     differs &= ~np.isnan(results)
     found[differs] = [f"{number:.15g}" for number in results[differs]]
     return found
@@ -58,23 +61,25 @@ def _of_text(chunks: Iterable[Array], group: Array, count: int, statistic: str) 
 
 def _of_numbers(each: Variable, values: Array, group: Array, count: int, statistic: str) -> Array:
     if not each.is_code:
-        return _statistic(statistic, user_columns.unmarked(values), group, count)
+        return _statistic(statistic, user_columns.without_fill_values(values), group, count)
     least, most = (_statistic(name, values, group, count) for name in ("min", "max"))
     return np.where(least == most, least, np.nan)
 
 
-def reduce_own(
+def reduce_passed_through(
     data: DataSet, reduced: DataSet, rows: Array, group: Array, statistic: str
 ) -> Iterable[Variable]:
-    """The time, the count, and the columns with no flag."""
-    own = [e for e in data.variables if not e.has_flag and e.name not in v.OF_ONE_RECORD]
+    """Reduce the time and the columns with no flag, add a count, and return their variables."""
+    passed_through = [
+        e for e in data.variables if not e.has_flag and e.name not in v.OF_ONE_RECORD
+    ]
     counts = np.bincount(group).astype(np.int32)
     reduced.store[v.COUNT.name] = counts
     reduced.store["utc"] = _statistic(statistic, data.store["utc"][rows], group, len(counts))
-    for each in own:
+    for each in passed_through:
         how = group, len(counts), statistic
         if data.store.is_text(each.name):
             reduced.store[each.name] = _of_text(data.store.picked(each.name, rows), *how)
         else:
             reduced.store[each.name] = _of_numbers(each, data.store[each.name][rows], *how)
-    return v.COUNT, *own
+    return v.COUNT, *passed_through

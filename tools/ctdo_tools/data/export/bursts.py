@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.export import aggregate
 from ctdo_tools.data.export.collect import Samples
-from ctdo_tools.data.export.dataset import Array, DataSet, Store, Variable
+from ctdo_tools.data.export.dataset import Array, ColumnStore, DataSet, Variable
 
 _PAUSE = 3.0  # times the step within a burst
 
 
 def _scheduled(clock_s: Array, sequence: float, settings: dict[str, Any]) -> Array:
-    """Which steps of one run of a log lead to a new burst. `sequence` is its first record's."""
+    """Find the steps of one run that lead to a new burst. `sequence` is its first record's."""
     wake_s, count = settings.get("interval_ms", 0) / 1000, settings.get("burst", 1)
     step_s = settings.get("burst_ms", 0) / 1000 if count > 1 else 0.0
     pause_s = wake_s - (count - 1) * step_s
@@ -46,19 +46,20 @@ def _starts_by_pauses(clock_s: Array) -> Array:
     return np.asarray(np.r_[True, (steps > longest_s) | (steps < 0)])
 
 
-def _numbered(samples: Samples) -> tuple[Array, Array]:
-    """The rows that have a time, and the burst of each."""
+def _numbered(samples: Samples, messages: Messages) -> tuple[Array, Array]:
+    """Return the rows that have a time, and the burst of each."""
     clock_s = samples.store["clock_s"]
     rows = np.flatnonzero(np.isfinite(clock_s)).astype(np.int32)
     starts = _starts_in_log(samples) if any(samples.runs) else _starts_by_pauses(clock_s[rows])
     if untimed := len(clock_s) - len(rows):
-        note(f"warning: {untimed} rows have no time, and so are in no burst")
+        messages.warn(f"{untimed} rows have no time, and so are in no burst")
     return rows, np.cumsum(starts) - 1
 
 
-def reduced(data: DataSet, samples: Samples) -> DataSet:
-    rows, group = _numbered(samples)
-    result = replace(data, store=Store(data.store.folder), variables=[])
+def reduced(data: DataSet, samples: Samples, messages: Messages) -> DataSet:
+    """Make a data set with one row for each burst."""
+    rows, group = _numbered(samples, messages)
+    result = replace(data, store=ColumnStore(data.store.folder), variables=[])
     for each in (variable for variable in data.variables if variable.has_flag):
         values, flags = data.store[each.name][rows], data.store[each.flag][rows]
         found = aggregate.summarised(values, flags, group, group[-1] + 1, "median", "std", "count")
@@ -72,6 +73,6 @@ def reduced(data: DataSet, samples: Samples) -> DataSet:
         ):
             result.store[name] = column
         result.variables += [each, spread, count]
-    result.variables += aggregate.reduce_own(data, result, rows, group, "median")
+    result.variables += aggregate.reduce_passed_through(data, result, rows, group, "median")
     result.attributes["processing"] = "Each row is the median of a burst, less what failed."
     return result

@@ -14,7 +14,7 @@ Array = np.ndarray[Any, Any]
 CHUNK = 5000
 
 
-class Store:
+class ColumnStore:
     """Columns of numbers or of text, by name, in a folder of their own under `parent`."""
 
     def __init__(self, parent: Path) -> None:
@@ -23,6 +23,7 @@ class Store:
         self._numbers = itertools.count()
 
     def append(self, name: str, values: Array) -> None:
+        """Add values to the end of a column, which is made if it is new."""
         if name not in self._columns:
             self._columns[name] = self.folder / str(next(self._numbers)), values.dtype
         with self._columns[name][0].open("ab") as file:
@@ -32,10 +33,11 @@ class Store:
                 values.tofile(file)
 
     def is_text(self, name: str) -> bool:
+        """Return whether a column holds text."""
         return self._columns[name][1] == np.dtype(object)
 
     def chunks(self, name: str) -> Iterator[Array]:
-        """CHUNK values at a time."""
+        """Yield a column's values, CHUNK at a time."""
         path, kind = self._columns[name]
         with path.open("rb") as file:
             if self.is_text(name):
@@ -45,7 +47,7 @@ class Store:
                     yield chunk
 
     def picked(self, name: str, rows: Array) -> Iterator[Array]:
-        """The values at `rows`, which must rise, CHUNK at a time."""
+        """Yield the values at `rows`, which must rise, CHUNK at a time."""
         waiting = np.empty(0, self._columns[name][1])
         for at, chunk in enumerate(self.chunks(name)):
             first, stop = np.searchsorted(rows, np.array([at, at + 1], rows.dtype) * CHUNK)
@@ -57,14 +59,14 @@ class Store:
             yield waiting
 
     def __getitem__(self, name: str) -> Array:
-        """A column of numbers. One of text may be too large to hold whole."""
+        """Return a whole column of numbers. One of text may be too large to hold."""
         return np.fromfile(*self._columns[name])
 
     def __setitem__(self, name: str, values: Array) -> None:
         self.replace(name, (values[at : at + CHUNK] for at in range(0, len(values), CHUNK)))
 
     def replace(self, name: str, chunks: Iterable[Array]) -> None:
-        """`chunks` may be read from the column that they replace."""
+        """Replace a column. `chunks` may be read from the column that they replace."""
         for chunk in chunks:
             self.append("", chunk)
         if name in self._columns:
@@ -74,6 +76,8 @@ class Store:
 
 @dataclass(frozen=True)
 class Variable:
+    """One column of a data set, with its CF attributes."""
+
     name: str
     long_name: str
     units: str = ""
@@ -85,10 +89,13 @@ class Variable:
 
     @property
     def flag(self) -> str:
+        """Return the name of its column of QARTOD flags."""
         return f"{self.name}_qc"
 
 
 class Profile(NamedTuple):
+    """One downcast or upcast of a data set."""
+
     cast: int
     is_down: bool
     size: int  # its rows follow those of the one before
@@ -96,9 +103,9 @@ class Profile(NamedTuple):
 
 @dataclass
 class DataSet:
-    """`store` has each variable and its flag, and "utc" in seconds since 1970."""
+    """What is written. `store` has each variable and its flag, and "utc" in Unix seconds."""
 
-    store: Store
+    store: ColumnStore
     variables: list[Variable]
     attributes: dict[str, str] = field(default_factory=dict)
     profiles: list[Profile] = field(default_factory=list)
@@ -106,5 +113,6 @@ class DataSet:
     longitude: float = np.nan
 
     def names(self) -> list[str]:
+        """Return the name of each variable, followed by that of its flag if it has one."""
         flagged = ((v.name, v.flag) if v.has_flag else (v.name,) for v in self.variables)
         return [*itertools.chain.from_iterable(flagged)]

@@ -1,28 +1,28 @@
 """What a data centre needs to know of where a data set came from."""
 
-import argparse
 import json
 from datetime import UTC, datetime
 from pathlib import Path
 
 import ctdo
 from ctdo_tools.data.export.collect import Samples
-from ctdo_tools.data.readers import Opened
+from ctdo_tools.data.export.options import ExportOptions
+from ctdo_tools.data.recording import Recording
 
 _OF_A_BOOT = ("started", "reset")
 _OF_CALIBRATION = ("calibration", "optode", "oxygen_gain", "oxygen_offset")
 
 
-def attributes(opened: Opened, samples: Samples, arguments: argparse.Namespace) -> dict[str, str]:
-    """Files are named without their folders, which mean nothing on another computer."""
-    files = ", ".join(Path(name).resolve().name for name in arguments.file)
-    files = opened.name if arguments.file == ["-"] else files
+def attributes(recording: Recording, samples: Samples, options: ExportOptions) -> dict[str, str]:
+    """Return the global attributes. Folders are left out, as they mean nothing elsewhere."""
+    files = ", ".join(Path(name).resolve().name for name in options.files)
+    files = recording.name if list(options.files) == ["-"] else files
     name = next((each["name"] for each in samples.runs if each.get("name")), files)
     found = {
         "title": str(name),
-        "source": f"{opened.recording.kind}: {files}",
+        "source": f"{recording.kind}: {files}",
         "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} ctdo {ctdo.__version__} export",
-        "ctdo_reading": "; ".join(opened.recording.description),
+        "ctdo_reading": "; ".join(recording.description),
     }
     if any(samples.runs):
         configs = ({k: run[k] for k in run if k not in _OF_A_BOOT} for run in samples.runs)
@@ -30,11 +30,11 @@ def attributes(opened: Opened, samples: Samples, arguments: argparse.Namespace) 
         for key, settings in (("ctdo_config", configs), ("ctdo_calibration", calibrations)):
             texts = [*dict.fromkeys(json.dumps(each, default=repr) for each in settings)]
             found[key] = texts[0] if len(texts) == 1 else f"[{', '.join(texts)}]"
-    if arguments.started:
-        starts = (datetime.fromtimestamp(each, UTC).isoformat() for each in arguments.started)
+    if options.started:
+        starts = (datetime.fromtimestamp(each, UTC).isoformat() for each in options.started)
         found["ctdo_started"] = " ".join(starts)
-    if arguments.utc_offset is not None:
-        found["ctdo_utc_offset_hours"] = f"{arguments.utc_offset:g}"
-    if arguments.calibration:
-        found["ctdo_calibration_file"] = arguments.calibration.name
-    return found | dict(arguments.attribute)
+    if options.utc_offset is not None:
+        found["ctdo_utc_offset_hours"] = f"{options.utc_offset:g}"
+    if options.calibration_file:
+        found["ctdo_calibration_file"] = options.calibration_file
+    return found | dict(options.attributes)

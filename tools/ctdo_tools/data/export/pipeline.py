@@ -1,18 +1,16 @@
-"""The steps from a file's rows to a finished data set."""
+"""The steps from a file's samples to a finished data set."""
 
-import argparse
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from ctdo import flags as bits
 from ctdo import unesco44
-from ctdo.quality import FAIL, SUSPECT
-from ctdo_tools.common.console import note, show
+from ctdo.quality import FAIL, MISSING, SUSPECT
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.analysis import casts, plausibility, summary
+from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.analysis import casts
 from ctdo_tools.data.export import (
     binning,
     bursts,
@@ -23,15 +21,17 @@ from ctdo_tools.data.export import (
     time_axis,
 )
 from ctdo_tools.data.export import variables as v
-from ctdo_tools.data.export.dataset import Array, DataSet, Store, Variable
-from ctdo_tools.data.readers import Opened
+from ctdo_tools.data.export.dataset import Array, ColumnStore, DataSet, Variable
+from ctdo_tools.data.export.options import ExportOptions
+from ctdo_tools.data.options import ReadOptions
+from ctdo_tools.data.recording import Recording
 
 _FRESH_M_PER_DBAR = 1.019716  # at 1000 kg/m³ and standard gravity
 _MIDDLE_LATITUDE = 45.0
 
 
-def _is_fresh(store: Store) -> bool:
-    """By most of the samples in water. Deep ones count for more, as a cell on deck may be wet."""
+def _is_fresh(store: ColumnStore) -> bool:
+    """Decide by most wet samples. Deep ones count for more, as a cell on deck may be wet."""
     salinity = store[v.SALINITY.name]
     weights = np.nan_to_num(store[v.PRESSURE.name]).clip(0.001, 100.0)
     wet = weights.sum(where=salinity > 0) or weights.sum(where=np.isfinite(salinity))
@@ -48,29 +48,31 @@ def _add_depth(data: DataSet, is_fresh: bool) -> None:
         chunks = (_FRESH_M_PER_DBAR * chunk for chunk in data.store.chunks(v.PRESSURE.name))
     with np.errstate(invalid="ignore"):
         data.store.replace(v.DEPTH.name, chunks)
-    _remark(data, v.DEPTH, comment)
+    _set_comment(data, v.DEPTH, comment)
 
 
-def _remark(data: DataSet, variable: Variable, comment: str) -> None:
+def _set_comment(data: DataSet, variable: Variable, comment: str) -> None:
     data.variables = [
         replace(e, comment=comment) if e.name == variable.name else e for e in data.variables
     ]
 
 
-def _fixed(found: collect.Samples, arguments: argparse.Namespace) -> dict[Variable, Array]:
-    """The rows in which a variable was given a value. In a log, that is once its sensor stops."""
+def _fixed(found: collect.Samples, how: ReadOptions) -> dict[Variable, Array]:
+    """Find the rows where each variable has a fixed value. In a log, its sensor has stopped."""
     if any(found.runs):
-        salt, pressure = (np.isnan(found.store[f"raw_{n}"]) for n in ("conductivity", "pressure"))
+        salinity, pressure = (
+            np.isnan(found.store[f"raw_{n}"]) for n in ("conductivity", "pressure")
+        )
     else:
-        given = (arguments.salinity, arguments.pressure)
-        salt, pressure = (np.full(len(found.store["run"]), each is not None) for each in given)
-    of_salt = dict.fromkeys((v.CONDUCTIVITY, v.SALINITY, v.SIGMA_T), salt)
-    return of_salt | dict.fromkeys((v.PRESSURE, v.DEPTH), pressure)
+        given = (how.salinity, how.pressure)
+        salinity, pressure = (np.full(len(found.store["run"]), each is not None) for each in given)
+    of_salinity = dict.fromkeys((v.CONDUCTIVITY, v.SALINITY, v.SIGMA_T), salinity)
+    return of_salinity | dict.fromkeys((v.PRESSURE, v.DEPTH), pressure)
 
 
-def _casts(store: Store, is_fixed: Array, arguments: argparse.Namespace) -> list[casts.Cast]:
-    are_wanted = arguments.kind == "profiles" or arguments.bin is not None
-    if arguments.kind == "series" or arguments.bursts:
+def _casts(store: ColumnStore, is_fixed: Array, options: ExportOptions) -> list[casts.Cast]:
+    are_wanted = options.kind == "profiles" or options.bin is not None
+    if options.kind == "series" or options.bursts:
         return []
     pressure = store[v.PRESSURE.name]
     pressure[is_fixed] = np.nan
@@ -81,81 +83,75 @@ def _casts(store: Store, is_fixed: Array, arguments: argparse.Namespace) -> list
     return found if are_wanted or casts.is_profiler(found, *track) else []
 
 
-def _read(opened: Opened, folder: Path) -> collect.Samples:
-    found = collect.gather(opened, Store(folder))
-    show(opened.messages)
-    judged = plausibility.judge(opened.recording, found.stats)
-    for line in (
-        *judged.lines,
-        "\n  ".join([f"{opened.name}: {opened.recording.kind}", *opened.recording.description]),
-    ):
-        note(line)
-    summary.report(opened.recording, found.stats, "full", opened.messages)
-    if not judged.is_usable:
-        raise UserError("nothing usable came out, so nothing is exported")
-    return found
-
-
 def _as_profiles(
-    data: DataSet, found: collect.Samples, legs: list[casts.Cast], arguments: argparse.Namespace
+    data: DataSet,
+    found: collect.Samples,
+    legs: list[casts.Cast],
+    options: ExportOptions,
+    messages: Messages,
 ) -> DataSet:
-    delay_s = arguments.oxygen_delay
+    delay_s = options.oxygen_delay
     if any("oxygen" in run.get("measured", ()) for run in found.runs):
         used = oxygen_alignment.usual_delay_s(found.runs[0]) if delay_s is None else delay_s
         comment = f"Moved to the pressure where it was measured, with --oxygen-delay {used:g}."
         for variable in v.OXYGEN:
-            _remark(data, variable, comment)
+            _set_comment(data, variable, comment)
         if any(run.get("response_time_s") is None for run in found.runs):
-            note("warning: the optode's lag is not undone: give RESPONSE_TIME_S in --calibration")
-    if arguments.bin == 0:
-        return binning.unbinned(data, found, legs, delay_s)
-    return binning.binned(data, found, legs, delay_s, arguments.bin or 1.0)
+            messages.warn("the optode's lag is not undone: give RESPONSE_TIME_S in --calibration")
+    if options.bin == 0:
+        return binning.unbinned(data, found, legs, delay_s, messages)
+    return binning.binned(data, found, legs, delay_s, options.bin or 1.0, messages)
 
 
 @np.errstate(over="ignore")  # a wild value is flagged, and needs no other warning
-def made(opened: Opened, arguments: argparse.Namespace, folder: Path) -> DataSet:
-    """`folder` holds its columns."""
-    found = _read(opened, folder)
+def build(
+    found: collect.Samples, recording: Recording, how: ReadOptions, options: ExportOptions
+) -> DataSet:
+    """Add dates, depth and QARTOD flags, and reduce to bursts or profiles if need be."""
+    messages = recording.messages
     data = DataSet(
         found.store,
-        [*v.RESULTS, v.FLAGS, *found.own],
-        metadata.attributes(opened, found, arguments),
+        [*v.RESULTS, v.FLAGS, *found.passed_through],
+        metadata.attributes(recording, found, options),
     )
-    given = (arguments.latitude, arguments.longitude)
-    data.latitude, data.longitude = opened.position if given[0] is None else given
-    fixed = _fixed(found, arguments)
-    legs = _casts(data.store, fixed[v.PRESSURE], arguments)
-    time_axis.settle(data.store, opened.recording, arguments, bool(legs))
+    data.latitude, data.longitude = options.position or recording.position
+    fixed = _fixed(found, how)
+    legs = _casts(data.store, fixed[v.PRESSURE], options)
+    time_axis.add_dates(data.store, recording, options, bool(legs))
     is_fresh = _is_fresh(data.store)
     _add_depth(data, is_fresh)
     qartod_flags.add_flags(found, fixed)
-    if "from salinity" in opened.recording.traits:
-        _remark(data, v.CONDUCTIVITY, "Derived from salinity.")
+    if recording.from_salinity:
+        _set_comment(data, v.CONDUCTIVITY, "Derived from salinity.")
     for variable in fixed.keys() - {v.DEPTH}:
         if (data.store[variable.flag] == qartod_flags.NOT_EVALUATED).any():
-            _remark(data, variable, "From a fixed value, and not measured, where its flag is 2.")
-    if arguments.oxygen_delay is not None and not (legs and any(found.runs)):
+            _set_comment(
+                data, variable, "From a fixed value, and not measured, where its flag is 2."
+            )
+    if options.oxygen_delay is not None and not (legs and any(found.runs)):
         raise UserError("--oxygen-delay is for the casts in an instrument's log")
-    if arguments.bursts:
-        return bursts.reduced(data, found)
+    if options.bursts:
+        return bursts.reduced(data, found, messages)
     if legs:
-        data = _as_profiles(data, found, legs, arguments)
+        data = _as_profiles(data, found, legs, options, messages)
         _add_depth(data, is_fresh)  # of the bins' centres
     return data
 
 
-def described(data: DataSet, keeps_undated: bool) -> str:
+def describe(data: DataSet, keeps_undated: bool) -> str:
+    """Count the rows that are written, and their flags."""
     is_written = np.isfinite(data.store["utc"]) | keeps_undated
     parts = np.split(is_written, np.cumsum([each.size for each in data.profiles], dtype=int))
     are_down = [
         each.is_down for each, part in zip(data.profiles, parts, strict=False) if part.any()
     ]
     counted = {"downcast": sum(are_down), "upcast": len(are_down) - sum(are_down)}
-    kind = " and ".join(f"{n} {word}{'s' * (n > 1)}" for word, n in counted.items() if n)
+    kind = " and ".join(f"{n} {word}{'s' if n > 1 else ''}" for word, n in counted.items() if n)
     lines = [f"{is_written.sum()} rows, as {kind or 'a time series'}"]
     for each in (v.PRESSURE, v.TEMPERATURE, v.SALINITY, v.PERCENT):
-        counts = np.bincount(data.store[each.flag][is_written], minlength=10)
+        counts = np.bincount(data.store[each.flag][is_written], minlength=MISSING + 1)
         lines.append(
-            f"  {each.name}: {counts[SUSPECT]} suspect, {counts[FAIL]} failed, {counts[9]} missing"
+            f"  {each.name}: {counts[SUSPECT]} suspect, {counts[FAIL]} failed, "
+            f"{counts[MISSING]} missing"
         )
     return "\n".join(lines)

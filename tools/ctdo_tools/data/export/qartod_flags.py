@@ -39,7 +39,7 @@ FRESH = 2.0  # in salinity
 
 
 def _in_pieces(test: Callable[[slice], Any], count: int, before: int, after: int) -> Array:
-    """The library's memory grows fast with the length, so it gets overlapping pieces."""
+    """Run a test on overlapping pieces, as the library's memory grows fast with the length."""
     flags = np.full(count, PASS, np.int8)
     for start in range(0, count, _AT_ONCE):
         first = max(start - before, 0)
@@ -51,7 +51,7 @@ def _in_pieces(test: Callable[[slice], Any], count: int, before: int, after: int
 
 
 def _spikes(values: Array, steps: Array, sizes: tuple[float, float]) -> Array:
-    """By the differential method, which does not blame a spike's neighbours or a front."""
+    """Test by the differential method, which does not blame a spike's neighbours or a front."""
     flags = _in_pieces(
         lambda part: qartod.spike_test(values[part], *sizes, method="differential"),
         len(values),
@@ -65,7 +65,7 @@ def _spikes(values: Array, steps: Array, sizes: tuple[float, float]) -> Array:
 
 
 def _flat_lines(values: Array, steps: Array, limits: dict[str, Any]) -> Array:
-    """The library takes evenly spaced values, so it gets the least and most of each block."""
+    """Test the least and most of each block of time, as the library needs even spacing."""
     usual = float(np.median(steps[steps > 0]))
     block_s = max(limits["flat_s"][0] / _WINDOW, usual)
     # An outage is no evidence that a value stayed the same, so it counts for no more than an hour.
@@ -91,7 +91,7 @@ def _flat_lines(values: Array, steps: Array, limits: dict[str, Any]) -> Array:
 
 
 def _tested(values: Array, steps: Array, limits: dict[str, Any]) -> Array:
-    """`steps` are the seconds between the values, and negative at a restart."""
+    """Run the tests. `steps` are the seconds between the values, and negative at a restart."""
     suspect, fail = limits.get("suspect"), limits.get("fail") or (-np.inf, np.inf)
     suspect = suspect and tuple(np.clip(suspect, *fail))
     flags = _in_pieces(
@@ -105,7 +105,7 @@ def _tested(values: Array, steps: Array, limits: dict[str, Any]) -> Array:
 
 
 def _limits(name: str, settings: dict[str, Any]) -> dict[str, Any]:
-    """Only a log has `settings`."""
+    """Return a variable's limits, under a log's `settings` if there are any."""
     found: dict[str, Any] = _DEFAULTS[name] | settings.get("limits", {}).get(name, {})
     if name == "conductivity":
         found["flat_s"] = _limits("salinity", settings)["flat_s"]
@@ -114,8 +114,8 @@ def _limits(name: str, settings: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _own_flags(samples: Samples, name: str, is_fixed: Array) -> Array:
-    """Each run's config has its limits. A reading that is used again is tested once."""
+def _tested_flags(samples: Samples, name: str, is_fixed: Array) -> Array:
+    """Test a variable with each run's limits. A reading that is used again is tested once."""
     store, run = samples.store, samples.store["run"]
     is_there = np.isfinite(store[_TESTED[name].name]) & ~is_fixed
     is_new = (
@@ -135,30 +135,30 @@ def _own_flags(samples: Samples, name: str, is_fixed: Array) -> Array:
 
 
 def _stuck_oxygen(samples: Samples, at: Array, steps: Array) -> Array:
-    """A file's reading stays the same only in its own unit, and converting it leaves noise."""
+    """Test a file's oxygen in every unit, since only in its own does it stay the same."""
     limits = {"flat_s": _DEFAULTS["oxygen"]["flat_s"], "flat_tolerance": 1e-9}
     found = (_flat_lines(samples.store[each.name][at], steps, limits) for each in v.OXYGEN)
     is_anoxic = samples.store[v.PER_KG.name][at] <= _DEFAULTS["oxygen"]["flat_floor"]
     return np.where(is_anoxic, PASS, functools.reduce(np.maximum, found))
 
 
-def _by_board(flags: Array, judge: Callable[[int], int]) -> Array:
-    """A value that is there although something else is missing is only suspect."""
+def _from_board_flags(flags: Array, judge: Callable[[int], int]) -> Array:
+    """Judge each of ctdo's flags. A value is only suspect if something else is missing."""
     kinds = np.unique(flags)
-    verdicts = [SUSPECT if (each := judge(int(kind))) == MISSING else each for kind in kinds]
-    return np.array(verdicts, np.int8)[np.searchsorted(kinds, flags)]
+    judged = [SUSPECT if (each := judge(int(kind))) == MISSING else each for kind in kinds]
+    return np.array(judged, np.int8)[np.searchsorted(kinds, flags)]
 
 
-def _sensor_verdict(flags: int, doubts: int = 0, fails: int = 0) -> int:
-    """The board does not say which variable failed a test, so only its other flags are used."""
-    marks = 0 if flags & _A_TEST else flags
-    if marks & bits.CTD_FAIL or flags & fails:
+def _sensor_flag(flags: int, suspects: int = 0, fails: int = 0) -> int:
+    """Judge a sensor by ctdo's flags, less those of tests, which do not name a variable."""
+    others = 0 if flags & _A_TEST else flags
+    if others & bits.CTD_FAIL or flags & fails:
         return FAIL
-    return SUSPECT if marks & bits.CTD_SUSPECT or flags & (doubts | bits.REPEATED) else PASS
+    return SUSPECT if others & bits.CTD_SUSPECT or flags & (suspects | bits.REPEATED) else PASS
 
 
 def _borrowed_temperature(samples: Samples) -> Array:
-    """Suspect where the optode's slow thermometer stands in for a CTD that has stopped."""
+    """Flag the rows where the optode's slow thermometer replaces a CTD that has stopped."""
     has_own = np.array(["temperature" in each.get("measured", ()) for each in samples.runs])
     is_lost = has_own[samples.store["run"]]
     if has_own.any():
@@ -167,33 +167,33 @@ def _borrowed_temperature(samples: Samples) -> Array:
 
 
 def add_flags(samples: Samples, fixed: dict[Variable, Array]) -> None:
-    """`fixed` has the rows in which a variable was given, and not measured."""
+    """Store each variable's QARTOD flags. `fixed` has the rows where it was not measured."""
     store, board = samples.store, samples.store["flags"]
     never = np.zeros(len(board), bool)
-    own = {
-        name: _own_flags(samples, name, fixed.get(variable, never))
+    tested = {
+        name: _tested_flags(samples, name, fixed.get(variable, never))
         for name, variable in _TESTED.items()
     }
 
     def worst(judge: Callable[[int], int], *others: Array) -> Array:
-        return functools.reduce(np.maximum, others, _by_board(board, judge))
+        return functools.reduce(np.maximum, others, _from_board_flags(board, judge))
 
     stale = bits.UNPUMPED | bits.DRY_CELL
-    p = worst(_sensor_verdict, own["pressure"])
+    p = worst(_sensor_flag, tested["pressure"])
     t = worst(
-        lambda flags: _sensor_verdict(flags, stale),
-        own["temperature"],
+        lambda flags: _sensor_flag(flags, stale),
+        tested["temperature"],
         _borrowed_temperature(samples),
     )
-    # With a sound temperature and pressure, what is wrong with salinity is conductivity's fault.
+    # With a valid temperature and pressure, what is wrong with salinity is conductivity's fault.
     is_its_fault = (t == PASS) & (p == PASS)
     c = worst(
-        lambda flags: _sensor_verdict(flags, stale, bits.DRY_CELL),
-        own["conductivity"],
-        np.where(is_its_fault, own["salinity"], PASS),
+        lambda flags: _sensor_flag(flags, stale, bits.DRY_CELL),
+        tested["conductivity"],
+        np.where(is_its_fault, tested["salinity"], PASS),
     )
-    s = worst(quality.qartod_salinity, own["salinity"], p, t, c)
-    o2 = worst(quality.qartod, own["oxygen"], s)
+    s = worst(quality.qartod_salinity, tested["salinity"], p, t, c)
+    o2 = worst(quality.qartod, tested["oxygen"], s)
     found = {v.PRESSURE: p, v.DEPTH: p, v.TEMPERATURE: t, v.CONDUCTIVITY: c, v.SALINITY: s}
     for variable, flags in (found | {v.SIGMA_T: s} | dict.fromkeys(v.OXYGEN, o2)).items():
         flags = np.where(fixed.get(variable, never), NOT_EVALUATED, flags)

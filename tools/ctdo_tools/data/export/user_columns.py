@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from ctdo_tools.data.export.dataset import Array, Store
+from ctdo_tools.data.export.dataset import Array, ColumnStore
 from ctdo_tools.data.table.numbers import NumberFormat
 
 # Not 007 or 12E3, which may be names, nor more digits than a float holds.
@@ -23,13 +23,13 @@ def _is_missing(cell: str) -> bool:
 
 
 def numbers(cells: Array) -> Array:
-    """NaN for each cell that is not a number."""
+    """Parse each cell, with NaN for one that is not a plain number."""
     found = {cell: float(cell) for cell in set(cells) if _PLAIN_NUMBER.fullmatch(cell)}
     return np.fromiter((found.get(cell, math.nan) for cell in cells), float, len(cells))
 
 
-def convert(store: Store, name: str) -> None:
-    """A column is of numbers only if every cell is one or is missing, so that text is kept."""
+def convert(store: ColumnStore, name: str) -> None:
+    """Make a column numeric if every cell is a number or missing, so that text is kept."""
     has_number = has_word = False
     for chunk in store.chunks(name):
         cells = set(chunk) - {""}
@@ -41,7 +41,7 @@ def convert(store: Store, name: str) -> None:
         store.replace(name, map(numbers, store.chunks(name)))
 
 
-def unmarked(values: Array) -> Array:
-    """With NaN for the likes of -999, which would spoil a mean."""
-    marks = [value for value in np.unique(values) if _is_missing(str(value))]
-    return np.where(np.isin(values, marks), np.nan, values)
+def without_fill_values(values: Array) -> Array:
+    """Replace the likes of -999, which would corrupt a mean, by NaN."""
+    fills = [value for value in np.unique(values) if _is_missing(str(value))]
+    return np.where(np.isin(values, fills), np.nan, values)

@@ -52,8 +52,10 @@ OF_ONE_RECORD = ("sequence", "time_ms", "oxygen_age_ms", "flags")  # their mean 
 _RESERVED = "utc time sample_time latitude longitude cast direction profile station row_size obs"
 
 
-def named_apart(labels: Iterable[str], prefix: str, taken: Iterable[Variable]) -> list[Variable]:
-    """A variable for each of the user's columns, under a name that netCDF takes."""
+def for_user_columns(
+    labels: Iterable[str], prefix: str, taken: Iterable[Variable]
+) -> list[Variable]:
+    """Make a variable for each of the user's columns, under a new name that netCDF takes."""
     ends = ("", "_qc", "_spread", "_count")
     used = {*_RESERVED.split(), *(v.name + end for v in (*taken, COUNT, FLAGS) for end in ends)}
     variables = []

@@ -11,8 +11,8 @@ import numpy as np
 
 from ctdo import flags as bits
 from ctdo import quality
-from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.export import variables as v
 from ctdo_tools.data.export.dataset import CHUNK, Array, DataSet, Variable
 from ctdo_tools.data.export.qartod_flags import MEANINGS
@@ -22,7 +22,7 @@ _AXIS = {"standard_name": "time", "long_name": "Time, UTC", "axis": "T", **_TIME
 
 
 def _storable(text: str) -> str:
-    """netCDF ends a text at a NUL, and refuses the bytes of a name that were not UTF-8."""
+    """Replace what netCDF cannot store: a NUL, or the bytes of a name that were not UTF-8."""
     return text.encode(errors="replace").decode().replace("\0", "?")
 
 
@@ -86,7 +86,7 @@ def _place(file: Any, data: DataSet, dimensions: tuple[str, ...], count: int) ->
 
 
 def _series(file: Any, data: DataSet, utc: Array) -> str:
-    """CF's own time axis must rise, and a clock that was set back does not."""
+    """Add a series' coordinates. CF's time axis must rise, so a clock set back gets "obs"."""
     rows = "time" if (np.diff(utc) > 0).all() else "obs"
     file.createDimension(rows, len(utc))
     file.featureType = "timeSeries"
@@ -147,18 +147,19 @@ def _attributes(each: Variable, is_text: bool) -> dict[str, Any]:
     return found | ({"ancillary_variables": each.flag} if each.has_flag else {})
 
 
-def check(data: DataSet) -> None:
-    """Tell of what netCDF needs and the data lacks. It is apart from `write`, which has a bar."""
+def check(data: DataSet, messages: Messages) -> None:
+    """Warn of what netCDF needs and the data lacks. Call it before the progress bar starts."""
     is_dated = np.isfinite(data.store["utc"])
     if not is_dated.any():
         raise UserError("netCDF needs a date for its rows: give --started, or export as CSV")
     if not is_dated.all():
-        note(f"warning: netCDF cannot hold the {(~is_dated).sum()} rows with no date; CSV can")
+        messages.warn(f"netCDF cannot hold the {(~is_dated).sum()} rows with no date; CSV can")
     if np.isnan([data.latitude, data.longitude]).any():
-        note("warning: the position is left empty: give --latitude and --longitude")
+        messages.warn("the position is left empty: give --latitude and --longitude")
 
 
 def write(data: DataSet, path: Path, done: Callable[[float], object]) -> None:
+    """Write the dated rows, and call `done` with each count of rows written."""
     is_dated = np.isfinite(data.store["utc"])
 
     def dated(name: str) -> Iterable[Array]:

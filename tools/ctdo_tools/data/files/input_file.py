@@ -71,7 +71,7 @@ class InputFile:
                 self._workbook = Workbook(content, stack, messages, sheet, rank_sheet)
             elif sheet is not None:
                 raise UserError(f"--sheet is for an .xlsx workbook, and {content.name} is not one")
-            self._stack = stack.pop_all()
+            self.exit_stack = stack.pop_all()  # what is to be closed with the file
         self.name, self.start = (self._workbook or content).name, content.start
         self.is_text = not any(re.match(magic, self.start) for magic in _BINARY)
         self._rest = self._read()
@@ -80,7 +80,7 @@ class InputFile:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stack.close()
+        self.exit_stack.close()
 
     def __iter__(self) -> Iterator[tuple[int, str]]:
         return enumerate(itertools.chain(self.head, self._rest), 1)

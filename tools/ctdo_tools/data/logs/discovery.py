@@ -16,7 +16,7 @@ _NUMBERED = re.compile(r"(\d{1,9})(-\d+)?")  # ctdo fetch adds -2 for another de
 
 
 def _plain(path: Path) -> Path:
-    """The name that a file had before it was compressed."""
+    """Return the name that a file had before it was compressed."""
     return path.with_suffix("") if path.suffix.lower() in compression.SUFFIXES else path
 
 
@@ -26,32 +26,37 @@ def _suffix(path: Path) -> str:
 
 @dataclass
 class LogFile:
+    """One log's path, and what a first pass found in it."""
+
     path: Path
     extras: list[str] = field(default_factory=list)
     first_unix_s: int | None = None
 
     @property
     def place(self) -> tuple[tuple[Path, str], int]:
-        """The series of files that one board numbered, and its number among them."""
+        """Return the series of files that one board numbered, and this one's number in it."""
         if found := _NUMBERED.fullmatch(_plain(self.path).stem):
             return (self.path.parent, found[2] or ""), int(found[1])
         return (self.path.parent, self.path.name), 0
 
     def follows(self, other: "LogFile") -> bool:
+        """Return whether the board wrote this file straight after `other`."""
         series, number = other.place
         return self.place == (series, number + 1)
 
 
-def matches(head: list[str]) -> bool:
-    return any(sentences.START in line for line in head)
+def is_log(file: InputFile) -> bool:
+    """Return whether a file's first lines hold one of the instrument's sentences."""
+    return any(sentences.START in line for line in file.head)
 
 
 def are_several(names: list[str]) -> bool:
+    """Return whether the names are more than one file, or a folder."""
     return len(names) > 1 or (names[0] != "-" and Path(names[0]).is_dir())
 
 
 def paths(names: list[str]) -> list[Path]:
-    """Each file once. Hidden files are left out, as a Mac writes ._00001.log on a card."""
+    """List each file once, less hidden ones, as a Mac writes ._00001.log on a card."""
     found: dict[Path, Path] = {}
     for path in map(Path, names):
         inside = [path]
@@ -69,7 +74,7 @@ def paths(names: list[str]) -> list[Path]:
 
 
 def _without_copies(files: list[Path], messages: Messages) -> list[Path]:
-    """`gzip --keep` leaves a log twice, and its records must not count twice."""
+    """Drop the second copy that `gzip --keep` leaves, lest its records count twice."""
     kept: dict[Path, Path] = {}
     for path in sorted(files):
         if (first := kept.setdefault(_plain(path).resolve(), path)) != path:
@@ -78,15 +83,15 @@ def _without_copies(files: list[Path], messages: Messages) -> list[Path]:
 
 
 def survey(path: Path, encoding: str | None) -> LogFile:
-    """The CSV's heading needs every header before the first row is written."""
+    """Find a log's EXTRAS and first date. The CSV's header needs them before its first row."""
     log, seen = LogFile(path), ""
     # What is wrong with a line is reported when the records are read.
-    with InputFile(str(path), Messages(), encoding) as lines:
-        if not matches(lines.head):
+    with InputFile(str(path), Messages(), encoding) as file:
+        if not is_log(file):
             raise UserError(f"{path} is not an instrument's log")
         wanted: tuple[str, ...] = (f"{sentences.START}H", f"{sentences.START}T")
         # A packed log has one header, and is slow to read.
-        for line in lines.head if _suffix(path) == ".pak" else (text for _, text in lines):
+        for line in file.head if _suffix(path) == ".pak" else (text for _, text in file):
             if line == seen or (wanted[0] not in line and wanted[-1] not in line):
                 continue
             with contextlib.suppress(sentences.Damaged, UserError):
@@ -99,12 +104,13 @@ def survey(path: Path, encoding: str | None) -> LogFile:
 
 
 def left_out(path: Path, error: UserError | OSError, messages: Messages, what: str = "") -> None:
+    """Warn that a log, or `what` part of it, cannot be read."""
     cause = error.strerror if isinstance(error, OSError) else str(error).removeprefix(f"{path} ")
     messages.warn(f"left out {what}{path}: {re.sub('^(?=is |has )', 'it ', str(cause))}")
 
 
 def _ordered(logs: list[LogFile]) -> list[LogFile]:
-    """A board's numbers are surer than its clock. Between series, the dates decide."""
+    """Sort logs by a board's numbers, which are surer than its clock, and series by date."""
 
     def by_name(log: LogFile) -> tuple[object, ...]:
         (folder, name), number = log.place
@@ -119,6 +125,7 @@ def _ordered(logs: list[LogFile]) -> list[LogFile]:
 
 
 def find(names: list[str], encoding: str | None, messages: Messages) -> list[LogFile]:
+    """Return the readable logs that the names stand for, in order."""
     logs = []
     for path in _without_copies(paths(names), messages):
         try:

@@ -1,43 +1,45 @@
 """Earlier releases' faults, which make a replay of their logs differ from the board's results."""
 
-from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ctdo import flags
-from ctdo_tools.data.analysis.statistics import Statistics
-from ctdo_tools.data.recording import Recording
 
-_FIRST = "0.1.0"
-_ROUNDING = {"salinity": 3e-4, "o2_sat_pct": 0.003}
-_BY_FLAG = {
-    flags.DRY_CELL: "lost dry_cell under THERMAL_MASS or a CALIBRATION",
-    flags.SPIKE: "took smooth curves for spikes, and missed some true ones",
-    flags.FLAT_LINE: "took anoxia for a stuck sensor",
-    flags.TEMPERATURE_MISMATCH: "did not flag an optode at another temperature than the CTD's",
-}
-_BY_SETTING = {
-    "response_time_s": ("o2_sat_pct", "applied RESPONSE_TIME_S to the concentration"),
-    "thermal_mass": (
-        "salinity",
-        "applied seawater's THERMAL_MASS in any water, and not after gaps",
+
+class KnownBug(NamedTuple):
+    """A corrected fault. It shows as a change in `flag`, or in `result` if `setting` was used."""
+
+    release: str
+    text: str
+    flag: int = 0
+    setting: str = ""
+    result: str = ""
+
+
+KNOWN_BUGS = (
+    KnownBug("0.1.0", "lost dry_cell under THERMAL_MASS or a CALIBRATION", flags.DRY_CELL),
+    KnownBug("0.1.0", "took smooth curves for spikes, and missed some true ones", flags.SPIKE),
+    KnownBug("0.1.0", "took anoxia for a stuck sensor", flags.FLAT_LINE),
+    KnownBug(
+        "0.1.0",
+        "did not flag an optode at another temperature than the CTD's",
+        flags.TEMPERATURE_MISMATCH,
     ),
-}
+    KnownBug(
+        "0.1.0",
+        "applied RESPONSE_TIME_S to the concentration",
+        setting="response_time_s",
+        result="o2_sat_pct",
+    ),
+    KnownBug(
+        "0.1.0",
+        "applied seawater's THERMAL_MASS in any water, and not after gaps",
+        setting="thermal_mass",
+        result="salinity",
+    ),
+)
 
 
-def traits(header: dict[str, Any]) -> set[str]:
-    """What `told` needs to know of a header."""
-    if header.get("ctdo") != _FIRST:
-        return set()
-    return {_FIRST} | {f"{_FIRST} {name}" for name in _BY_SETTING if header.get(name)}
-
-
-def told(source: Recording, stats: Statistics) -> Iterator[str]:
-    if _FIRST not in source.traits:
-        return
-    faults = [text for bit, text in _BY_FLAG.items() if stats.changed_flags & bit]
-    for name, (result, text) in _BY_SETTING.items():
-        differs = stats.differences[result].worst > _ROUNDING[result]
-        if differs and f"{_FIRST} {name}" in source.traits:
-            faults.append(text)
-    for fault in faults:
-        yield f"a corrected fault changes these results: ctdo {_FIRST} {fault}"
+def bugs_of(header: dict[str, Any]) -> list[KnownBug]:
+    """Return the faults that the run under a header may have had."""
+    of_release = (bug for bug in KNOWN_BUGS if bug.release == header.get("ctdo"))
+    return [bug for bug in of_release if not bug.setting or header.get(bug.setting)]

@@ -23,6 +23,8 @@ def _count(counts: collections.Counter[str], kind: str) -> None:
 
 
 class OutageReport:
+    """Collects the starts and the dates of a stream of records, in bounded memory."""
+
     def __init__(self) -> None:
         self._runs = self._dated = 0
         self._span: tuple[int, int] | None = None
@@ -32,6 +34,7 @@ class OutageReport:
         self._undated: collections.Counter[str] = collections.Counter()
 
     def add(self, dated: Dated[Entry], sequence: int) -> None:
+        """Count one record."""
         if dated.item.starts:
             self._start(dated.item, dated.unix_ms, sequence)
         self._last_ms = unix_ms = dated.unix_ms
@@ -60,7 +63,8 @@ class OutageReport:
         what = f"a run from its record {sequence}" if sequence else "start"
         self._starts.append(f"{what} {when}, line {entry.line} of {entry.file}; reset: {cause}")
 
-    def told(self) -> Iterator[str]:
+    def lines(self) -> Iterator[str]:
+        """Yield the summary's lines."""
         if self._span:
             first, last = map(dates.iso, self._span)
             yield f"dated records: {self._dated}, from {first} to {last}"

@@ -1,4 +1,4 @@
-"""Read the instrument's lines. docs/records.md gives their format."""
+"""Parse the instrument's lines. docs/records.md gives their format."""
 
 import json
 import math
@@ -11,6 +11,7 @@ from ctdo.instrument import record
 from ctdo_tools.common.errors import UserError
 
 FIELDS = record.FIELDS.split()
+INPUTS, RESULTS = FIELDS[2:9], FIELDS[9:]  # after the sequence number and the time
 START = "$PCTD"
 _KINDS = frozenset("OHSTXR")
 _LAST_UNIX_S = 2**32 - 1
@@ -18,22 +19,26 @@ _SENTENCE = re.compile(r"\$(PCTD([A-Z0-9]+),(\d{1,4}),([ -#%-)+-~]*))\*([0-9A-F]
 
 
 class Damaged(ValueError):
-    """One of our lines, cut short or with a wrong checksum."""
+    """One of the instrument's lines, cut short or with a wrong checksum."""
 
 
 @dataclass(frozen=True)
 class Header:
+    """A $PCTDH sentence: the settings of a run."""
+
     settings: dict[str, Any]
 
     @property
     def extras(self) -> list[str]:
-        """The names of the user's own channels."""
+        """Return the names of the user's EXTRAS."""
         names = self.settings.get("extras")
         return [str(name) for name in names] if isinstance(names, list) else []
 
 
 @dataclass(frozen=True)
 class Status:
+    """A $PCTDS sentence: the state of a sensor or of a part of the instrument."""
+
     time_ms: int
     source: str
     counts: dict[str, int]
@@ -46,31 +51,47 @@ class Status:
 
 @dataclass(frozen=True)
 class Record:
+    """A $PCTDO sentence: one sample's inputs and results."""
+
     cells: list[str]
     values: dict[str, float]  # by FIELDS, with NaN for an empty cell
+
+    @property
+    def sequence(self) -> int:
+        """Return its number since start-up."""
+        return int(self.cells[0])
+
+    @property
+    def time_ms(self) -> int:
+        """Return its time since start-up."""
+        return int(self.cells[1])
 
 
 @dataclass(frozen=True)
 class Utc:
-    """At `time_ms`, UTC was `unix_s`. If that is None, `text` says why."""
+    """A $PCTDT sentence: at `time_ms`, UTC was `unix_s`. If that is None, `text` says why."""
 
     time_ms: int
     unix_s: int | None
     text: str
 
     def unix_ms(self, time_ms: int) -> int | None:
-        """The UTC of another moment of the same run."""
+        """Return the UTC of another moment of the same run."""
         return None if self.unix_s is None else 1000 * self.unix_s + time_ms - self.time_ms
 
 
 @dataclass(frozen=True)
 class Extras:
+    """A $PCTDX sentence: the values of the user's EXTRAS for one record."""
+
     time_ms: int
     cells: list[str]  # in the order of the header's `extras`
 
 
 @dataclass(frozen=True)
 class Reply:
+    """A $PCTDR sentence: the reply to a controller's command."""
+
     command: str
     text: str
 
@@ -93,7 +114,7 @@ def _sentence(kind: str, rest: str) -> Sentence:
         return Header(dict(json.loads(_unescaped(rest))))
     cells = rest.split(",")
     if kind == "O":
-        for cell in (*cells[:2], cells[-1]):
+        for cell in (*cells[:2], cells[-1]):  # these must be whole numbers, as must oxygen's age
             int(cell)
         int(cells[8] or "0")
         numbers = (float(cell) if cell else math.nan for cell in cells)
@@ -109,9 +130,9 @@ def _sentence(kind: str, rest: str) -> Sentence:
 
 
 def parse(line: str) -> Sentence | None:
-    """None for a line that is not ours, or is of a kind that only a later release knows.
+    """Parse a line, or raise Damaged. Junk in front, as after a power cut, is passed over.
 
-    Junk in front, as after a power cut, is passed over.
+    Return None for a line that is not the instrument's, or that only a later release knows.
     """
     found = _SENTENCE.search(line)
     if not found:

@@ -16,22 +16,22 @@ from ctdo_tools.data.logs.utc import Dated, Dater, Step
 from ctdo_tools.data.options import ReadOptions
 
 _LOOK_AHEAD = 20000  # lines: the live output repeats its header every minute
-_MOST_NEWS = 20
+_MOST_PROBLEMS = 20
 # Whatever its checksum, a line of this shape was one record, and so hides no $PCTDT.
 _RECORD_SHAPE = re.compile(rf"\$PCTDO(,[-.\d]*){{{len(sentences.FIELDS) + 1}}}\*\w\w\s*")
 _Parsed = tuple[int, str, sentences.Sentence | sentences.Damaged | None]
 
 
 class Entry(NamedTuple):
-    """A record, or with no `sample`, a damaged line."""
+    """A record, or with no `record`, a damaged line."""
 
     file: str
     line: int
     run: Run
-    sample: sentences.Record | None
+    record: sentences.Record | None
     extras: dict[str, str]
     problem: str = ""
-    starts: bool = False  # it is the first of its run that we have
+    starts: bool = False  # it is the first of its run that was found
     reset: object = None  # why that run began, if its header says
     missing: int = 0  # records just before it
 
@@ -49,7 +49,7 @@ def _parsed(file: InputFile) -> Iterator[_Parsed]:
 
 
 class LogStream:
-    """It reads one open file, or else several logs, of which any may prove to be unreadable."""
+    """The entries of one open log, or of several, any of which may prove to be unreadable."""
 
     def __init__(
         self, given: InputFile | list[discovery.LogFile], options: ReadOptions, messages: Messages
@@ -57,7 +57,7 @@ class LogStream:
         self._messages = messages
         self.overrides, self._encoding = Overrides(options), options.encoding
         self.count = 1 if isinstance(given, InputFile) else len(given)
-        self.news: dict[str, str] = {}  # the last trouble that each source told of
+        self.last_problems: dict[str, str] = {}  # the last that each source reported
         self.advice = ""  # the last, as an early one may be from low oxygen
         self._dater: Dater[Entry] = Dater()
         self._last: Entry | None = None  # that was a record
@@ -67,25 +67,25 @@ class LogStream:
         # The first record shows the header, and that there is something to read.
         early = [next(entries)]
         self._entries = itertools.chain(early, entries)
-        self.first = early[0].item.run.header
+        self.first_run = early[0].item.run
         if isinstance(given, InputFile):
             path = Path(given.name)  # a pipe cannot be read twice
             given = [discovery.survey(path, self._encoding)] if path.is_file() else []
         named = (name for log in given for name in log.extras)
-        self.extras = [*dict.fromkeys((*named, *early[0].item.run.extras))]
+        self.extras = [*dict.fromkeys((*named, *self.first_run.extras))]
 
     def __iter__(self) -> Iterator[Dated[Entry]]:
         return self._entries
 
     def _all(self, given: InputFile | list[discovery.LogFile]) -> Iterator[Dated[Entry]]:
         if isinstance(given, InputFile):
-            yield from self._file(given, False)
+            yield from self._entries_of(given, False)
         else:
             for done, log in enumerate(given):
                 before = self._last
                 try:
                     with InputFile(str(log.path), self._messages, self._encoding) as file:
-                        for dated in self._file(file, log.follows(given[done - 1])):
+                        for dated in self._entries_of(file, log.follows(given[done - 1])):
                             self._messages.fraction_read = done / self.count
                             yield dated
                 except (UserError, OSError) as error:
@@ -94,31 +94,34 @@ class LogStream:
                     self._dater.lose()
             if not self._last:
                 raise UserError("none of the logs has a record that can be used")
-        self._dater.settle()
+        self._dater.flush()
         yield from self._dater.ready()
 
     def _first_header(self, file: InputFile) -> tuple[Settings, Iterator[_Parsed]]:
-        """And all the lines, since a live stream has records before its first header."""
+        """Return the first valid header, and an iterator over all lines.
+
+        That includes those before the header, since a live stream has records there.
+        """
         stream, early = _parsed(file), []
-        for entry in itertools.islice(stream, _LOOK_AHEAD):
-            early.append(entry)
-            if isinstance(entry[2], sentences.Header) and entry[2].settings:
-                return entry[2].settings, itertools.chain(early, stream)
+        for number, line, found in itertools.islice(stream, _LOOK_AHEAD):
+            early.append((number, line, found))
+            if isinstance(found, sentences.Header) and found.settings:
+                return found.settings, itertools.chain(early, stream)
         if "measured" not in self.overrides.given:
-            raise UserError(f"{file.name} has no sound header: give the config with --calibration")
+            raise UserError(f"{file.name} has no valid header: give the config with --calibration")
         return {}, itertools.chain(early, stream)
 
-    def _file(self, file: InputFile, follows: bool) -> Iterator[Dated[Entry]]:
+    def _entries_of(self, file: InputFile, follows: bool) -> Iterator[Dated[Entry]]:
         header, stream = self._first_header(file)
         dater, before = self._dater, self._last
         run = before.run if before and before.run.has(header) else Run(header, self.overrides)
-        extras, spoilt = None, 0  # since the last record
+        extras, corrupt = None, 0  # since the last record
         dater.new_file()
         self._is_resumed = False
         for number, line, found in stream:
             if isinstance(found, sentences.Damaged):
                 if _RECORD_SHAPE.fullmatch(line):
-                    spoilt += 1
+                    corrupt += 1
                 else:
                     dater.lose()
                 dater.other(Entry(file.name, number, run, None, {}, str(found)))
@@ -127,8 +130,8 @@ class LogStream:
             if isinstance(found, sentences.Record):
                 is_first = self._last is before
                 entry = Entry(file.name, number, run, found, _named(extras, run, found))
-                self._record(entry, found, header, spoilt, is_first, follows)
-                header, extras, spoilt = {}, None, 0
+                self._add_record(entry, found, header, corrupt, is_first, follows)
+                header, extras, corrupt = {}, None, 0
             elif isinstance(found, sentences.Header):
                 header = found.settings
                 run = run if run.has(header) else Run(header, self.overrides)
@@ -136,54 +139,66 @@ class LogStream:
             elif isinstance(found, sentences.Utc):
                 dater.time(found)
                 if found.unix_s is not None and found.text not in ("ok", "set"):
-                    self.news["dates"] = f"warning: the board said of its dates: {found.text}"
+                    self.last_problems["dates"] = (
+                        f"warning: the board said of its dates: {found.text}"
+                    )
             elif isinstance(found, sentences.Extras):
                 extras = found
             elif isinstance(found, sentences.Status):
-                self._status(found, run, file.name)
+                self._add_status(found, run, file.name)
             yield from dater.ready()
         if self._last is before:
             cause = f" (it began with a reset by {header['reset']})" if header.get("reset") else ""
-            raise UserError(f"{file.name} has no sound records{cause}")
+            raise UserError(f"{file.name} has no valid records{cause}")
 
-    def _record(
+    def _add_record(
         self,
         entry: Entry,
-        sample: sentences.Record,
+        record: sentences.Record,
         header: Settings,
-        spoilt: int,
+        corrupt: int,
         is_first: bool,
         follows: bool,
     ) -> None:
-        """`header` is one that came since the last record, and `is_first` is in its file."""
-        sequence, time_ms = map(int, sample.cells[:2])
+        """Work out how a record follows the last, and pass it to be dated.
+
+        `header` is one that came since the last record, and `is_first` says that it is its file's
+        first.
+        """
+        sequence, time_ms = record.sequence, record.time_ms
         last, missing, starts, introduced = self._last, 0, True, True
-        if last and last.sample:
-            missing = sequence - int(last.sample.cells[0]) - 1
+        if last and last.record:
+            missing = sequence - last.record.sequence - 1
             introduced = is_first or entry.run is not last.run
-            starts = missing < 0 or time_ms < int(last.sample.cells[1])
-            is_new_file = is_first and missing != spoilt and not self._is_resumed
+            starts = missing < 0 or time_ms < last.record.time_ms
+            is_new_file = is_first and missing != corrupt and not self._is_resumed
             starts |= entry.run is not last.run or is_new_file
         # Two runs of one config can fill their files at the same record.
-        after_gap = missing > spoilt or (is_first and not follows)
+        after_gap = missing > corrupt or (is_first and not follows)
         missing = 0 if starts else missing
         self._last = entry._replace(starts=starts, reset=header.get("reset"), missing=missing)
         step = Step(sequence, time_ms, entry.run.interval_ms, starts, introduced, after_gap)
         self._dater.record(self._last, step)
 
-    def _status(self, status: sentences.Status, run: Run, file: str) -> None:
+    def _add_status(self, status: sentences.Status, run: Run, file: str) -> None:
         if status.source == "log" and " after a disk error" in status.text:
             self._is_resumed = status.text.startswith("resumed")
             self._disk_errors += 1
-            self.news["disk"] = f"disk errors after which the log went on: {self._disk_errors}"
-        if status.text != "ok" and (status.source in self.news or len(self.news) < _MOST_NEWS):
-            where = f" of {file}" * (self.count > 1)
-            self.news[status.source] = f"at {status.time_ms / 1000:.0f} s{where} it said {status}"
+            self.last_problems["disk"] = (
+                f"disk errors after which the log went on: {self._disk_errors}"
+            )
+        if status.text != "ok" and (
+            status.source in self.last_problems or len(self.last_problems) < _MOST_PROBLEMS
+        ):
+            where = f" of {file}" if self.count > 1 else ""
+            self.last_problems[status.source] = (
+                f"at {status.time_ms / 1000:.0f} s{where} it said {status}"
+            )
         if (advice := run.advice(status)) is not None:
             self.advice = advice
 
 
-def _named(extras: sentences.Extras | None, run: Run, sample: sentences.Record) -> dict[str, str]:
-    if extras and extras.time_ms == int(sample.cells[1]) and len(extras.cells) == len(run.extras):
+def _named(extras: sentences.Extras | None, run: Run, record: sentences.Record) -> dict[str, str]:
+    if extras and extras.time_ms == record.time_ms and len(extras.cells) == len(run.extras):
         return dict(zip(run.extras, extras.cells, strict=True))
     return {}

@@ -1,16 +1,17 @@
-"""Choose a sheet's column for each input and comparison: the user's, or else the plain one."""
+"""Choose a table's column for each input and comparison: the user's, or else the plain one."""
 
 import dataclasses
 import re
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.table.input_columns import InputColumns, SampleRows
+from ctdo_tools.data.table.input_columns import InputColumns
 from ctdo_tools.data.table.model import Table
 from ctdo_tools.data.table.quantities import Column, recognise
+from ctdo_tools.data.table.sample_rows import SampleRows
 from ctdo_tools.data.table.unit_names import UNITS, unit_of
 
-# The word in each --WORD-column option, and the roles that such a column may turn out to have.
+# The word in each --WORD-column option, and the quantities that such a column may have.
 QUANTITIES = {
     "conductivity": ("conductivity", "specific"),
     "temperature": ("temperature",),
@@ -28,14 +29,18 @@ _LISTED = 60
 
 
 def flag(word: str, what: str = "column") -> str:
+    """Return a flag's name, such as --air-pressure-column."""
     return f"--{word.replace('_', '-')}-{what}"
 
 
 def shown(column: Column) -> str:
+    """Return a column's label and position, for a message."""
     return f"{column.label[:40]!r} ({column.index + 1})"
 
 
 class ColumnSelector:
+    """Chooses among a table's columns, and asks the user where the names leave a choice."""
+
     def __init__(self, table: Table, options: ReadOptions, sample: SampleRows) -> None:
         self._table, self._options, self._sample = table, options, sample
         self._named = {word: self._find(word) for word in QUANTITIES}
@@ -48,6 +53,7 @@ class ColumnSelector:
         self._free = [column for column in table.columns if column.index not in taken]
 
     def named(self) -> list[int]:
+        """Return the indexes of the columns that the user named."""
         return [column.index for column in self._named.values() if column]
 
     def _given(self, word: str, what: str = "column") -> str | None:
@@ -59,10 +65,12 @@ class ColumnSelector:
 
     def _listing(self) -> str:
         columns = self._table.columns
-        return ", ".join(map(shown, columns[:_LISTED])) + ", ..." * (len(columns) > _LISTED)
+        return ", ".join(map(shown, columns[:_LISTED])) + (
+            ", ..." if len(columns) > _LISTED else ""
+        )
 
     def _find(self, word: str) -> Column | None:
-        """By its label, by the part before its unit, or by its position."""
+        """Find the column that the user named by its label, its label's stem or its position."""
         if (name := self._given(word)) is None or self._is_off(word):
             return None
         columns, wanted = self._table.columns, name.strip().lower()
@@ -94,12 +102,12 @@ class ColumnSelector:
         return dataclasses.replace(again, absolute=again.absolute or column.absolute)
 
     def with_quantity(self, *quantities: str) -> list[Column]:
-        """Those with plain names, or failing that, with loose ones."""
+        """Return the columns of these quantities with plain names, or else with loose ones."""
         found = [column for column in self._free if column.quantity in quantities]
         return [column for column in found if not column.loose] or found
 
     def _candidates(self, word: str, *quantities: str) -> list[Column]:
-        """A loose name is too little to go on without a unit."""
+        """Return the columns that could be an input. A loose name needs a unit too."""
         found = [] if self._is_off(word) else self.with_quantity(*(quantities or QUANTITIES[word]))
         return [
             c
@@ -107,17 +115,21 @@ class ColumnSelector:
             if not c.loose or c.unit or self._given(word, "unit") or word == "temperature"
         ]
 
-    def pick(self, found: list[Column], word: str | None = None) -> Column | None:
-        """The primary or secondary sensor's. `word` makes two that are alike an error."""
+    def _pick(self, found: list[Column], word: str | None = None) -> Column | None:
+        """Pick the primary or secondary sensor's column. With `word`, two alike are an error."""
         sensors = sorted({column.sensor for column in found})
         if not sensors:
             return None
-        if self._options.secondary and len(sensors) == 1 and word in WITH_UNITS[:2]:
+        if (
+            self._options.secondary
+            and len(sensors) == 1
+            and word in ("conductivity", "temperature")
+        ):
             raise UserError(
                 f"--secondary: there is only one {word} sensor, or the names do not say which "
                 f"is second: give {flag(word)}"
             )
-        wanted = sensors[min(self._options.secondary, len(sensors) - 1)]
+        wanted = sensors[1] if self._options.secondary and len(sensors) > 1 else sensors[0]
         alike = [column for column in found if column.sensor == wanted]
         alike = [column for column in alike if self._sample.has(column)] or alike
         if word and len(alike) > 1 and not self._table.first_wins:
@@ -129,7 +141,7 @@ class ColumnSelector:
         return alike[0]
 
     def _input(self, word: str, found: list[Column]) -> Column | None:
-        if not (column := self._named[word] or self.pick(found, word)):
+        if not (column := self._named[word] or self._pick(found, word)):
             return None
         quantity = QUANTITIES[word][0]
         known = ", ".join(dict.fromkeys(UNITS[quantity].values()))
@@ -142,7 +154,9 @@ class ColumnSelector:
             return dataclasses.replace(column, unit=unit, absolute=absolute, ipts68=ipts68)
         if not column.unit:
             instead = word == "oxygen" or (word == "conductivity" and self.salinity())
-            remedy = f"{flag(word, 'unit')} ({known})" + f", or {flag(word)} none" * bool(instead)
+            remedy = f"{flag(word, 'unit')} ({known})"
+            if instead:
+                remedy += f", or {flag(word)} none"
             raise UserError(f"{column.label!r} has no known unit: give {remedy}")
         return column
 
@@ -158,8 +172,9 @@ class ColumnSelector:
         return dataclasses.replace(column, ipts68=column.ipts68 or self._options.ipts68)
 
     def salinity(self) -> Column | None:
+        """Return the file's salinity column, if it has one."""
         found = [] if self._is_off("salinity") else self.with_quantity("salinity")
-        return self._named["salinity"] or self.pick(found)
+        return self._named["salinity"] or self._pick(found)
 
     def _salinity_source(self) -> Column | float:
         options, named = self._options, self._named["conductivity"]
@@ -179,7 +194,7 @@ class ColumnSelector:
         if options.specific is None:
             return column
         return dataclasses.replace(
-            column, quantity=QUANTITIES["conductivity"][bool(options.specific)]
+            column, quantity="specific" if options.specific else "conductivity"
         )
 
     def _pressure(self) -> Column | float:
@@ -218,6 +233,7 @@ class ColumnSelector:
         )
 
     def inputs(self) -> InputColumns:
+        """Choose every input."""
         options = self._options
         air = self._input("air_pressure", [])
         if air and options.air_hpa is not None:
@@ -237,27 +253,28 @@ class ColumnSelector:
         )
 
     def saturation(self) -> Column | None:
+        """Return the file's saturation column, if it has one."""
         found = [] if self._is_off("saturation") else self.with_quantity("saturation")
-        return self._named["saturation"] or self.pick([c for c in found if c.unit] or found)
+        return self._named["saturation"] or self._pick([c for c in found if c.unit] or found)
 
     def comparisons(self, inputs: InputColumns) -> dict[str, Column]:
-        """The file's own column for each of our results."""
+        """Return the file's own column for each of ctdo's results that it has."""
         found = {"salinity": self.salinity()}
         if density := self._named["density"]:
             found[str(density.quantity)] = density
         elif not self._is_off("density"):
             found |= {
-                quantity: self.pick(self.with_quantity(quantity))
+                quantity: self._pick(self.with_quantity(quantity))
                 for quantity in QUANTITIES["density"][::-1]
             }
         if inputs.oxygen:
             per_kg = [
                 column for column in self.with_quantity("oxygen") if column.unit == "umol/kg"
             ]
-            found |= {"o2_sat_pct": self.saturation(), "o2_umol_kg": self.pick(per_kg)}
+            found |= {"o2_sat_pct": self.saturation(), "o2_umol_kg": self._pick(per_kg)}
         used = {part.index for part in inputs.parts if isinstance(part, Column)}
         return {name: c for name, c in found.items() if c and c.index not in used}
 
     def time(self) -> tuple[Column | None, list[Column]]:
-        """The column that the user named, and those that could go with it or stand for it."""
+        """Return the time column that the user named, and those that could hold the time."""
         return self._named["time"], [] if self._is_off("time") else self._table.columns

@@ -11,14 +11,16 @@ from ctdo_tools.data.plots.timeline import Array, Timeline
 
 
 class Quantity(NamedTuple):
+    """A field of the trace, with its label and colour."""
+
     name: str
     label: str
     colour: str
 
 
-PRESSURE = Quantity("p", "Sea pressure (dbar)", "#444444")
+PRESSURE = Quantity("pressure", "Sea pressure (dbar)", "#444444")
 _QUANTITIES = (
-    Quantity("t", "Temperature (°C, ITS-90)", "#c2452d"),
+    Quantity("temperature", "Temperature (°C, ITS-90)", "#c2452d"),
     Quantity("salinity", "Practical salinity", "#1f6fb2"),
     Quantity("o2_umol_kg", "Oxygen (µmol/kg)", "#2a8a5a"),
     Quantity("o2_sat_pct", "Oxygen saturation (%)", "#7a4fa3"),
@@ -38,7 +40,8 @@ _FLAGGED = "Flagged (on the edge if missing or off scale)"
 
 
 def literal(text: str) -> str:
-    return text.replace("$", r"\$")  # or matplotlib would read it as mathematics
+    """Escape text for matplotlib, which would read a $ as mathematics."""
+    return text.replace("$", r"\$")
 
 
 def _has(timeline: Timeline, name: str) -> bool:
@@ -48,19 +51,24 @@ def _has(timeline: Timeline, name: str) -> bool:
 
 
 def quantities(timeline: Timeline) -> list[Quantity]:
-    return [each for at, each in enumerate(_QUANTITIES) if at < 2 or _has(timeline, each.name)]
+    """Return the quantities to draw. Oxygen is left out if there is none."""
+    return [
+        each for each in _QUANTITIES if not each.name.startswith("o2") or _has(timeline, each.name)
+    ]
 
 
 def differences(timeline: Timeline) -> list[Quantity]:
+    """Return the differences from the file's values that there are to draw."""
     return [each for each in _DIFFERENCES if _has(timeline, each.name)]
 
 
 def difference(timeline: Timeline) -> str:
+    """Return the label of the axis of differences."""
     return f"Difference (ctdo − {timeline.other})"
 
 
 def _outline(values: Array, buckets: int) -> Array:
-    """Which values to draw: the ends, and the least and greatest of each bucket, so peaks stay."""
+    """Choose values to draw: the ends, and each bucket's least and greatest, so peaks stay."""
     size = -(-len(values) // buckets)
     if size <= 2:
         return np.arange(len(values))
@@ -74,7 +82,7 @@ class Panel:
 
     def __init__(self, axes: Any, timeline: Timeline, by_time: bool) -> None:
         self.axes, self._timeline, self._by_time = axes, timeline, by_time
-        self._where = timeline.where if by_time else timeline.rows["p"]
+        self._where = timeline.where if by_time else timeline.rows["pressure"]
         self._valid_count, self._is_empty = 0, True
         self._flagged: list[tuple[Array, Array, Any]] = []
 
@@ -84,7 +92,7 @@ class Panel:
     def line(
         self, name: str, part: slice, is_shown: Array | None = None, most: int = 1500, **style: Any
     ) -> Any:
-        """It breaks at each gap and at each row not shown, however thinly it is drawn."""
+        """Draw a line that breaks at each gap and each row not shown, however thinned it is."""
         where, values = self._where[part], self._timeline.rows[name][part]
         is_drawn = np.isfinite(where) & np.isfinite(values)
         self._is_empty &= not is_drawn.any()
@@ -101,19 +109,19 @@ class Panel:
             # A lone sample or a short burst has no length to be seen by.
             firsts, lasts = np.r_[0, breaks], np.r_[breaks, len(kept)] - 1
             shift = np.arange(len(firsts))
-            is_marked = np.ones(len(where), bool)
+            has_dot = np.ones(len(where), bool)
             if len(kept) > 60:
                 span = np.abs(where[lasts + shift] - where[firsts + shift])
                 is_short = span <= (np.nanmax(where) - np.nanmin(where)) / 300
-                is_marked = np.repeat(is_short, lasts - firsts + 2)[:-1]
-            style |= {"marker": ".", "markersize": 2.5, "markevery": is_marked}
+                has_dot = np.repeat(is_short, lasts - firsts + 2)[:-1]
+            style |= {"marker": ".", "markersize": 2.5, "markevery": has_dot}
         return self._plot(where, values, **{"linewidth": 1.0} | style)
 
     def measured(self, name: str, part: slice, cross: Any = "k", **style: Any) -> None:
-        """A line through the sound values. `finish` marks the others."""
-        verdict = quality.qartod if name.startswith("o2") else quality.qartod_salinity
+        """Draw a line through the valid values. `finish` draws the flagged ones."""
+        judge = quality.qartod if name.startswith("o2") else quality.qartod_salinity
         flags = self._timeline.flags[part]
-        is_valid = np.isin(flags, [f for f in np.unique(flags) if verdict(int(f)) == quality.PASS])
+        is_valid = np.isin(flags, [f for f in np.unique(flags) if judge(int(f)) == quality.PASS])
         self.line(name, part, is_valid, **style)
         self._valid_count += int(is_valid.sum())
         where, values = self._where[part], self._timeline.rows[name][part]
@@ -122,7 +130,7 @@ class Panel:
             self._flagged.append((where[is_flagged], values[is_flagged], cross))
 
     def compared(self, parts: list[slice]) -> list[Any]:
-        """The differences, and their entries in the legend."""
+        """Draw the differences, and return their entries for the legend."""
         handles = []
         for name, label, colour in differences(self._timeline):
             style: dict[str, Any] = _DOT | {"color": colour}
@@ -131,7 +139,7 @@ class Panel:
         (self.axes.axhline if self._by_time else self.axes.axvline)(0, color="0.4", linewidth=0.7)
         return handles
 
-    def _mark_flagged(self) -> None:
+    def _draw_flagged(self) -> None:
         low, high = self.axes.get_ylim() if self._by_time else self.axes.get_xlim()
         # A reading in air would flatten the rest, so what is off the scale sits on its edge.
         is_fixed = 4 * self._valid_count > sum(len(where) for where, _, _ in self._flagged)
@@ -145,7 +153,7 @@ class Panel:
             self._plot(where[at], values[at], **_CROSS, **style)
 
     def finish(self, label: str) -> list[Any]:
-        """Returns what the legend must explain."""
+        """Label the axes and draw the flagged values. Return the entries for the legend."""
         if self._by_time:
             self.axes.set_ylabel(label.replace(" (", "\n("))
         else:
@@ -159,7 +167,7 @@ class Panel:
             self.axes.tick_params(values, labelleft=False, labelbottom=False)
         if not self._flagged:
             return []
-        self._mark_flagged()
+        self._draw_flagged()
         return [Line2D([], [], color="k", label=_FLAGGED, **_CROSS)]
 
 
@@ -181,6 +189,7 @@ def time_axis(axes: list[Any], timeline: Timeline) -> None:
 
 
 def legend(figure: Any, handles: list[Any]) -> None:
+    """Add one legend below the figure, with each label once."""
     figure.align_labels()
     if unique := {handle.get_label(): handle for handle in handles}:
         columns = max(int(figure.get_figwidth() / 2.7), 1)

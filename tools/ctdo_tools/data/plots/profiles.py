@@ -31,23 +31,24 @@ def _part(cast: Cast) -> slice:
 
 
 def _overview(axes: Any, timeline: Timeline, casts: list[Cast], colours: list[Any]) -> list[Any]:
-    """Pressure against time, so that what was taken for a cast can be checked at a glance."""
+    """Draw pressure against time, so that the casts found can be checked at a glance."""
     panel = panels.Panel(axes, timeline, by_time=True)
-    panel.line("p", slice(None), color=_LEFT_OUT)
+    panel.line("pressure", slice(None), color=_LEFT_OUT)
     for cast in casts:
         colour, most = colours[cast.number - 1], max(1500 // len(casts), 10)
-        panel.line("p", _part(cast), most=most, color=colour, linewidth=1.4, marker="")
+        panel.line("pressure", _part(cast), most=most, color=colour, linewidth=1.4, marker="")
     panel.finish(panels.PRESSURE.label)
     axes.invert_yaxis()
     panels.time_axis([axes], timeline)
     is_any_left = sum(cast.stop - cast.start for cast in casts) < len(timeline.rows)
-    return [Line2D([], [], color=_LEFT_OUT, label="Left out: deck, soak and waits")] * is_any_left
+    left_out = Line2D([], [], color=_LEFT_OUT, label="Left out: deck, soak and waits")
+    return [left_out] if is_any_left else []
 
 
 def _quantity(
     panel: panels.Panel, quantity: panels.Quantity, casts: list[Cast], colours: list[Any]
 ) -> None:
-    """With a single cast, the colours are free to tell the quantities apart."""
+    """Draw one quantity for each cast. With a single cast, the colour shows the quantity."""
     for cast in casts:
         colour = colours[cast.number - 1]
         style = {"color": colour, "cross": colour}
@@ -74,7 +75,7 @@ def _columns(
 
 
 def _key(figure: Any, axes: Any, colours: list[Any]) -> list[Any]:
-    """Which colour is which cast: entries for the legend if they are few, and else a bar."""
+    """Show which colour is which cast: in the legend if they are few, and else on a bar."""
     if len(colours) <= len(_FEW):
         numbered = enumerate(colours if len(colours) > 1 else [], 1)
         return [Line2D([], [], color=colour, label=f"Cast {n}") for n, colour in numbered]
@@ -85,6 +86,7 @@ def _key(figure: Any, axes: Any, colours: list[Any]) -> list[Any]:
 
 
 def draw(figure: Any, timeline: Timeline) -> None:
+    """Draw a column of panels for each quantity, with a row for each direction."""
     is_found = timeline.is_profiler
     casts = timeline.casts if is_found else [Cast(1, True, 0, len(timeline.rows))]
     colours = _colours(casts[-1].number)
@@ -93,8 +95,10 @@ def draw(figure: Any, timeline: Timeline) -> None:
     rows = [casts] if is_mixed else [[c for c in casts if c.is_down == way] for way in ways]
     has_overview = len(casts) > 1 or casts[0].stop - casts[0].start < len(timeline.rows)
     count = len(panels.quantities(timeline)) + bool(panels.differences(timeline))
-    heights = [5.0 if len(rows) == 1 else 3.8] * len(rows) + [1.2] * has_overview
-    figure.set_size_inches(max(2.5 * count + 0.6, 8.2), sum(heights) + 1.2 + 0.6 * has_overview)
+    heights = [5.0 if len(rows) == 1 else 3.8] * len(rows) + ([1.2] if has_overview else [])
+    figure.set_size_inches(
+        max(2.5 * count + 0.6, 8.2), sum(heights) + 1.2 + (0.6 if has_overview else 0)
+    )
     grid = figure.add_gridspec(len(heights), count, height_ratios=heights)
     axes: Any = np.empty((len(rows), count), object)
     for down, across in np.ndindex(axes.shape):
@@ -106,7 +110,7 @@ def draw(figure: Any, timeline: Timeline) -> None:
         first.set_ylabel(panels.PRESSURE.label)
         # Rows with no times may only have been sorted: a float's are listed from the top down.
         if len(rows) > 1 or (is_found and timeline.is_timed and not is_mixed):
-            way = _WAY[row[0].is_down] + "s" * (len(row) > 1)
+            way = _WAY[row[0].is_down] + ("s" if len(row) > 1 else "")
             first.set_title(way, loc="left", fontsize=10, fontweight="bold")
     axes[0, 0].invert_yaxis()
     key = _key(figure, axes, colours)

@@ -1,10 +1,10 @@
-"""The picture of casts or of a mooring."""
+"""The plot of `ctdo replay --plot`."""
 
 from pathlib import Path
 from typing import Any
 
-from ctdo_tools.data.analysis.statistics import Statistics
 from ctdo_tools.data.plots.figure import save_figure
+from ctdo_tools.data.plots.trace import Trace
 from ctdo_tools.data.recording import Recording
 
 
@@ -12,20 +12,20 @@ def draw(
     figure: Any,
     path: Path,
     recording: Recording,
-    stats: Statistics,
+    trace: Trace,
     title: str,
     against: str | None,
 ) -> None:
-    # These need numpy, which a replay with no picture must do without.
+    """Draw profiles or a time series, as `against` or else the data decides, and save it."""
+    # These need numpy, which a replay with no plot must do without.
     from ctdo_tools.data.plots import panels, profiles, series, timeline
 
-    assert stats.trace
-    whole = timeline.Timeline(recording, stats.trace)
+    whole = timeline.Timeline(recording, trace)
     if whole.is_profiler if against is None else against == "pressure":
         profiles.draw(figure, whole)
     else:
         series.draw(figure, whole)
-    stride = stats.trace.rows.stride
+    stride = trace.rows.stride
     thinned = f" (from one row in {stride})" if stride > 1 else ""
     figure.suptitle(panels.literal(title) + thinned, fontsize=11)
     save_figure(figure, path)

@@ -11,7 +11,8 @@ _ALL = slice(None)
 
 
 def draw(figure: Any, timeline: Timeline) -> None:
-    quantities, pressure = panels.quantities(timeline), timeline.rows["p"]
+    """Draw a panel for each quantity, one above another."""
+    quantities, pressure = panels.quantities(timeline), timeline.rows["pressure"]
     has_pressure = len(np.unique(pressure[np.isfinite(pressure)])) > 1
     count = has_pressure + len(quantities) + bool(panels.differences(timeline))
     figure.set_size_inches(10, 1.6 * count + 1.3)
@@ -20,7 +21,7 @@ def draw(figure: Any, timeline: Timeline) -> None:
     handles = []
     if has_pressure:
         panel = next(free)
-        panel.line("p", _ALL, color=panels.PRESSURE.colour)
+        panel.line("pressure", _ALL, color=panels.PRESSURE.colour)
         panel.finish(panels.PRESSURE.label)
         panel.axes.invert_yaxis()
     for (name, label, colour), panel in zip(quantities, free, strict=False):

@@ -1,4 +1,4 @@
-"""The chart that stands in for Green and Carritt's nomogram, and the map of how fits differ."""
+"""A chart to use like Green and Carritt's nomogram, and the map of how the fits differ."""
 
 from pathlib import Path
 
@@ -13,6 +13,7 @@ def _spread(low: float, high: float, count: int = 121) -> list[float]:
 def nomogram(
     fit: Fit, air_hpa: float, temperatures: list[float], salinities: list[float], path: Path
 ) -> None:
+    """Draw solubility against temperature, with a line for each salinity."""
     figure = new_figure(path, 9, 6.5)
     axes = figure.subplots()
     if len(temperatures) > 1:
@@ -35,7 +36,7 @@ def nomogram(
 
 
 def differences(reference: Fit, path: Path) -> None:
-    """Every other fit against `reference`, as in Garcia and Gordon's figures 1 and 2."""
+    """Draw each other fit against `reference`, as in Garcia and Gordon's figures 1 and 2."""
     figure = new_figure(path, 11, 6.5)
     panels = figure.subplots(2, 3, sharex=True, sharey=True)
     ts, ss = _spread(-2, 40, 169), _spread(0, 42, 85)

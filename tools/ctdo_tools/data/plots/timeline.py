@@ -16,7 +16,7 @@ _GAP_STEPS = 1.75  # one missing record is a gap, and jitter is not
 
 
 def _is_gap(step: Array) -> Array:
-    """Whether each step is backwards, or long beside those around it, as the rate may change."""
+    """Find steps that are backwards, or long beside those around them, as the rate may change."""
     is_gap, moves = step < 0, np.flatnonzero(step > 0)
     if len(moves):
         padded = np.pad(step[moves].clip(max=1e30).astype(np.float32), 4, "reflect")
@@ -26,7 +26,7 @@ def _is_gap(step: Array) -> Array:
 
 
 def _end_to_end(time: Array, is_start: Array) -> Array:
-    """Each run a little after the one before."""
+    """Lay each run a little after the one before."""
     step = np.diff(time)
     if is_start.any():
         within = step[~is_start]
@@ -37,7 +37,7 @@ def _end_to_end(time: Array, is_start: Array) -> Array:
 
 
 class Timeline:
-    """`where` is each row's place on the axis of time, or NaN."""
+    """A trace's rows as arrays. `where` is each row's place on the axis of time, or NaN."""
 
     def __init__(self, recording: Recording, trace: Trace) -> None:
         self.rows = rows = np.frombuffer(trace.rows.data, trace.fields)
@@ -49,32 +49,37 @@ class Timeline:
             self.rows = rows = np.insert(rows, places, flagged)
             self.is_kept = np.insert(self.is_kept, places, False)
         self.flags = rows["flags"].astype(np.int32)
-        self.other = "board" if trace.is_log else "file"
+        self.other = "board" if recording.is_log else "file"
         self.is_dated, self.restarts = False, np.empty(0)
-        label = recording.time[0] if recording.time else ""
-        seconds = rows["elapsed"] * (1.0 if trace.is_log or label.endswith("(s)") else np.nan)
+        label = recording.time_label
+        seconds = rows["elapsed"] * (1.0 if recording.is_log or label.endswith("(s)") else np.nan)
         if not np.isfinite(seconds).any() or np.isfinite(rows["unix_s"]).all():
             seconds = rows["unix_s"]
-        self.label, self.where = self._axis(trace, label)
+        self.label, self.where = self._axis(recording)
         self.pieces = {by_time: self._pieces(by_time) for by_time in (True, False)}
         is_wet = self.flags & bits.DRY_CELL == 0
-        self.casts = casts.find(seconds, rows["p"], is_wet, rows["run"])
+        self.casts = casts.find(seconds, rows["pressure"], is_wet, rows["run"])
         if self.is_dated:
             seconds = rows["unix_s"]  # which, unlike a run's own time, counts the outages
         self.is_timed = bool((np.diff(seconds) > 0).any())
-        self.is_profiler = casts.is_profiler(self.casts, seconds, rows["p"], is_wet)
+        self.is_profiler = casts.is_profiler(self.casts, seconds, rows["pressure"], is_wet)
 
-    def _axis(self, trace: Trace, label: str) -> tuple[str, Array]:
-        rows = self.rows
+    def _axis(self, recording: Recording) -> tuple[str, Array]:
+        rows, label = self.rows, recording.time_label
         is_dated, is_timed = np.isfinite(rows["unix_s"]), np.isfinite(rows["elapsed"])
-        is_read = is_timed if trace.is_log else np.isfinite(rows["t"]) | is_dated | is_timed
+        is_read = (
+            is_timed
+            if recording.is_log
+            else np.isfinite(rows["temperature"]) | is_dated | is_timed
+        )
         if is_dated.any() and 2 * is_dated.sum() >= is_read.sum():
             self.is_dated = True
-            name = "Time (UTC)" if trace.is_utc else "Time (as in the file)"
+            name = "Time (UTC)" if recording.has_time_zone else "Time (as in the file)"
             ends = rows["unix_s"][is_dated].min(), rows["unix_s"][is_dated].max()
             days = dict.fromkeys(str(np.datetime64(int(end // 86400), "D")) for end in ends)
             name += ", " + " to ".join(days)
-            name += ", without the records that have no date" * bool((is_read & ~is_dated).any())
+            if (is_read & ~is_dated).any():
+                name += ", without the records that have no date"
             return name, rows["unix_s"] / 86400  # as matplotlib counts dates
         if 2 * is_timed.sum() <= is_read.sum():
             return "Row", rows["number"]
@@ -84,11 +89,11 @@ class Timeline:
         if 4 * is_back.sum() < len(time):  # or else the file is only in another order
             is_start |= is_back
         time, unit = _end_to_end(time, is_start), ""
-        if trace.is_log:
+        if recording.is_log:
             unit, size = ("h", 3600) if np.ptp(time) > 7200 else ("min", 60)
             time, label = time / size, f"Time since start-up ({unit})"
         if is_start.any():
-            label = f"Running time ({unit})" if trace.is_log else label
+            label = f"Running time ({unit})" if recording.is_log else label
             label += f": {is_start.sum() + 1} runs laid end to end; the time between is unknown"
             self.restarts = (time[:-1] + time[1:])[is_start] / 2
         where = np.full(len(rows), np.nan)
@@ -96,12 +101,12 @@ class Timeline:
         return label, where
 
     def _pieces(self, by_time: bool) -> Array:
-        """A number for each row. No line joins two rows whose numbers differ."""
+        """Number each row, so that no line joins two rows whose numbers differ."""
         at = np.flatnonzero(np.isfinite(self.where) & self.is_kept)
         is_first = np.r_[False, np.diff(self.rows["run"]) != 0]
         is_gap = _is_gap(np.diff(self.where[at]))
         if not by_time:  # bins come at uneven times, and yet no water is missed
-            is_gap &= _is_gap(np.abs(np.diff(self.rows["p"][at])))
+            is_gap &= _is_gap(np.abs(np.diff(self.rows["pressure"][at])))
         is_first[at[1:]] |= is_gap
         is_first[at[1:]] |= np.diff(np.searchsorted(self.restarts, self.where[at])) != 0
         return np.cumsum(is_first, dtype=np.int32)

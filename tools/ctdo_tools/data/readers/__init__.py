@@ -1,99 +1,76 @@
-"""Tell which kind of file it is, open it, and see that the options apply to that kind."""
+"""The readers, one for each format, and `open_recording`, which chooses among them.
+
+A reader is a module with `matches(file, options)`, `read(file, options)` and `OPTIONS`, the names
+of the `ReadOptions` that it takes. CONTRIBUTING.md shows how to add one.
+"""
 
 import contextlib
-import math
-from typing import NamedTuple
+import importlib
+from collections.abc import Iterator
+from types import ModuleType
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import discovery
-from ctdo_tools.data.logs.stream import LogStream
-from ctdo_tools.data.options import (
-    ALREADY_COMPENSATED,
-    FOR_ANY_FILE,
-    FOR_CAPTURES,
-    FOR_LOGS,
-    FOR_TABLES,
-    ReadOptions,
-)
-from ctdo_tools.data.readers import (
-    argo_csv,
-    ctdo_csv,
-    ctdo_log,
-    generic_csv,
-    netcdf,
-    seabird,
-    serial_capture,
-)
+from ctdo_tools.data.options import FOR_ANY_FILE, ReadOptions
 from ctdo_tools.data.recording import Recording
 from ctdo_tools.data.table import position, worksheets
 
+# The first that matches reads the file. Binary formats must come before those of text.
+READERS = (
+    "netcdf",  # CF and Argo
+    "ctdo_csv",  # what `ctdo replay` wrote
+    "ctdo_log",  # the instrument's own log
+    "seabird",  # .cnv, .btl and .asc
+    "argo_csv",  # an Argo profile's phase, with its optode's coefficients
+    "serial_capture",  # a sensor's raw output
+    "generic_csv",  # any other text or workbook, as from RBR, YSI or Valeport; it must be last
+)
 
-class Opened(NamedTuple):
-    recording: Recording
-    name: str
-    messages: Messages
-    position: tuple[float, float] = (math.nan, math.nan)
+
+def _reader(name: str) -> ModuleType:
+    return importlib.import_module(f"{__name__}.{name}")
 
 
-def _checked(recording: Recording, accepted: set[str], options: ReadOptions) -> Recording:
-    # An option that is silently ignored would be a silently wrong number.
+def _reader_for(file: InputFile, options: ReadOptions) -> ModuleType:
+    names: tuple[str, ...] = READERS
+    if file.is_text and options.sensor:
+        names = ("serial_capture",)
+    elif file.is_text and options.header_line is not None:
+        names = ("ctdo_csv", "generic_csv")
+    return next(reader for reader in map(_reader, names) if reader.matches(file, options))
+
+
+def _check_options(options: ReadOptions, accepted: set[str], kind: str) -> None:
+    """Refuse an option that the reader ignores, which would be a silently wrong number."""
     for name in options.given():
         if name not in accepted | FOR_ANY_FILE:
-            fix = "leave it out"
+            remedy = "leave it out"
             if "set" in accepted and name.endswith(("_unit", "_salinity")):
                 setting = name.replace("optode_salinity", "salinity_setting")
-                fix = f"its driver may take --set {setting}=..."
+                remedy = f"its driver may take --set {setting}=..."
             elif name == "fields":
-                fix = "name the driver with --sensor"
-            flag = "--" + name.replace("_", "-")
-            raise UserError(f"{flag} does not apply to this {recording.kind}: {fix}")
-    return recording
+                remedy = "name the driver with --sensor"
+            raise UserError(f"--{name.replace('_', '-')} does not apply to this {kind}: {remedy}")
 
 
-def _logs(
-    given: InputFile | list[discovery.LogFile], options: ReadOptions, messages: Messages
-) -> Recording:
-    if options.optode_salinity == ALREADY_COMPENSATED:
-        raise UserError("--optode-salinity none does not apply to a log: leave it out")
-    return _checked(
-        ctdo_log.read(LogStream(given, options, messages), messages), FOR_LOGS, options
-    )
-
-
-def _text(file: InputFile, options: ReadOptions) -> Recording:
-    head, sensor = file.head, options.sensor
-    if not sensor and options.header_line is None and not ctdo_csv.matches(head):
-        if discovery.matches(head):
-            return _logs(file, options, file.messages)
-        if seabird.matches(head):
-            return _checked(seabird.read(file, options), FOR_TABLES, options)
-        if not options.temperature_column:  # whoever names columns has a table in mind
-            if argo_csv.matches(head):
-                return _checked(argo_csv.read(file, options), set(), options)
-            sensor = serial_capture.guess(head)
-    if sensor:
-        return _checked(serial_capture.read(sensor, file, options), FOR_CAPTURES, options)
-    return _checked(generic_csv.read(file, options), FOR_TABLES, options)
-
-
-def open_files(
-    stack: contextlib.ExitStack, names: list[str], options: ReadOptions, messages: Messages
-) -> Opened:
-    if discovery.are_several(names):
-        if options.sheet is not None:
-            raise UserError("--sheet is for one .xlsx workbook: only logs can be read together")
-        if options.sensor:
-            raise UserError("--sensor is for one serial capture: only logs can be read together")
-        recording = _logs(discovery.find(names, options.encoding, messages), options, messages)
-        name = names[0] + f" and {len(names) - 1} more" * (len(names) > 1)
-        return Opened(recording, name, messages)
-    file = stack.enter_context(
-        InputFile(names[0], messages, options.encoding, options.sheet, worksheets.rank)
-    )
-    if netcdf.matches(file):
-        recording = netcdf.read(stack, file, options)
-        return Opened(_checked(recording, FOR_TABLES | {"sensor"}, options), file.name, messages)
-    place = position.stated_in(file.head)
-    return Opened(_text(file, options), file.name, messages, place)
+@contextlib.contextmanager
+def open_recording(
+    names: list[str], options: ReadOptions, messages: Messages
+) -> Iterator[Recording]:
+    """Open one file of any format, or several logs. Warnings are added to `messages`."""
+    with contextlib.ExitStack() as stack:
+        if discovery.are_several(names):
+            reader = _reader("ctdo_log")
+            recording = reader.read_several(names, options, messages)
+            recording.name = f"{names[0]} and {len(names) - 1} more" if names[1:] else names[0]
+        else:
+            file = InputFile(names[0], messages, options.encoding, options.sheet, worksheets.rank)
+            reader = _reader_for(stack.enter_context(file), options)
+            stated = position.stated_in(file.head if file.is_text else [])
+            recording = reader.read(file, options)
+            recording.name, recording.position = file.name, stated
+        _check_options(options, reader.OPTIONS, recording.kind)
+        recording.messages = messages
+        yield recording

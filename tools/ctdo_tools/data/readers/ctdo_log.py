@@ -1,82 +1,118 @@
 """The instrument's own logs, or its live output as `ctdo monitor --save` keeps it."""
 
 import collections
+import math
 from collections.abc import Iterator
 
 from ctdo_tools.common import dates
+from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
-from ctdo_tools.data.logs import known_bugs, sentences
+from ctdo_tools.data.files.input_file import InputFile
+from ctdo_tools.data.logs import discovery, sentences
 from ctdo_tools.data.logs.outages import OutageReport
+from ctdo_tools.data.logs.run_settings import Run
 from ctdo_tools.data.logs.stream import LogStream
-from ctdo_tools.data.recording import Recording, Row
+from ctdo_tools.data.options import FOR_LOGS, ReadOptions
+from ctdo_tools.data.recording import LogInputs, LogSettings, Recording, Row
+from ctdo_tools.data.table.timestamps import RowTime
 
-_RESULTS = sentences.FIELDS[9:]
-_COLUMNS = [*sentences.FIELDS[:9], *(f"board_{name}" for name in _RESULTS)]
-_UNQUESTIONED = "warning: unflagged records that were given another optode salinity"
-_NO_COLUMN = "warning: records with EXTRAS that have no column, which a pipe cannot foresee"
+OPTIONS = FOR_LOGS
+_COLUMNS = [
+    "sequence",
+    "time_ms",
+    *sentences.INPUTS,
+    *(f"board_{name}" for name in sentences.RESULTS),
+]
+_UNFLAGGED = "warning: unflagged records that were given another optode salinity"
+_EXTRAS_DROPPED = (
+    "warning: some EXTRAS were dropped, as they first appear partway through standard input. "
+    "Give the file's name instead. Records affected"
+)
 
 
-def read(records: LogStream, messages: Messages) -> Recording:
-    overrides, first, history = records.overrides, records.first, OutageReport()
-    events: collections.Counter[str] = collections.Counter()
-    traits = {"log", f"kernel {first.get('kernel')}"}
+def _settings(run: Run) -> LogSettings:
+    return LogSettings(run.header, run.settings, run.is_overridden)
 
-    def rows() -> Iterator[Row]:
-        run, known = None, set(records.extras)
-        for dated in records:
-            entry, unix_ms = dated.item, dated.unix_ms
-            file = entry.file if records.count > 1 else ""
-            utc = "" if unix_ms is None else dates.iso(unix_ms)
-            added = (*(entry.extras.get(name, "") for name in records.extras), utc)
-            if not entry.sample:  # no inputs: it must not disturb the filters
-                blank = [""] * len(_COLUMNS)
-                yield Row(entry.line, blank, (), (), entry.problem, added=added, file=file)
-                continue
-            v = entry.sample.values
-            history.add(dated, int(entry.sample.cells[0]))
-            if entry.starts:
-                events["restarts"] += bool(run)
-                traits.update(known_bugs.traits(entry.run.header))
-                traits.update(["deep sleep"] * bool(entry.run.header.get("deep_sleep")))
-                traits.update(["recalibrated"] * bool(overrides.differing(entry.run.header)))
-            run = entry.run
-            events["records missing from the sequence"] += entry.missing
-            events[_UNQUESTIONED] += run.is_mended and v["o2_sat_pct"] > 1 and not int(v["flags"])
-            events[_NO_COLUMN] += not known.issuperset(entry.extras)
-            measured = (v[name] for name in sentences.FIELDS[2:9])
-            inputs = (*divmod(v["time_ms"], 60000), run.sensor_flags(int(v["flags"])), *measured)
+
+def _rows(stream: LogStream, messages: Messages) -> Iterator[Row]:
+    outages, known, runs = OutageReport(), set(stream.extras), 0
+    counts: collections.Counter[str] = collections.Counter()
+    for dated in stream:
+        entry, unix_ms, run = dated.item, dated.unix_ms, dated.item.run
+        file = entry.file if stream.count > 1 else ""
+        utc = "" if unix_ms is None else dates.iso(unix_ms)
+        added = (*(entry.extras.get(name, "") for name in stream.extras), utc)
+        if not (record := entry.record):  # no inputs: it must not disturb the filters
             yield Row(
                 entry.line,
-                entry.sample.cells,
-                inputs,
-                tuple(v[name] for name in _RESULTS),
-                program=run.program if entry.starts else "",
+                [""] * len(_COLUMNS),
+                None,
+                problem=entry.problem,
                 added=added,
-                unix_ms=unix_ms,
                 file=file,
-                settings=run.settings,
             )
-        counted = (f"{name}: {count}" for name, count in events.items() if count)
-        messages.summary += [
-            *history.told(),
-            *counted,
-            *records.news.values(),
-            *filter(None, [records.advice]),
-        ]
+            continue
+        v, flags = record.values, int(record.values["flags"])
+        outages.add(dated, record.sequence)
+        runs += entry.starts
+        counts["restarts"] = runs - 1
+        counts["records missing from the sequence"] += entry.missing
+        counts[_UNFLAGGED] += run.has_corrected_salinity and v["o2_sat_pct"] > 1 and not flags
+        counts[_EXTRAS_DROPPED] += not known.issuperset(entry.extras)
+        yield Row(
+            entry.line,
+            record.cells,
+            LogInputs(
+                v["time_ms"], run.sensor_flags(flags), [v[name] for name in sentences.INPUTS]
+            ),
+            tuple(v[name] for name in sentences.RESULTS),
+            time=RowTime(math.nan if unix_ms is None else unix_ms / 1000, v["time_ms"] / 1000),
+            added=added,
+            file=file,
+            new_run=_settings(run) if entry.starts else None,
+        )
+    messages.summary += outages.lines()
+    messages.summary += (f"{name}: {count}" for name, count in counts.items() if count)
+    messages.summary += stream.last_problems.values()
+    if stream.advice:
+        messages.summary.append(stream.advice)
 
-    facts = (first.get(name, "?") for name in ("name", "ctdo", "kernel"))
-    description = "{!r}, written by ctdo {} with kernel {}".format(*facts)
-    if not first.get("clock"):  # beside a CLOCK's dates, the board's own would mislead
-        description += f"; its clock said {first.get('started', '?')}"
-    since_start = ("Time since start-up (h)", lambda cells: float(cells[1] or "nan") / 3.6e6)
+
+def _recording(stream: LogStream, messages: Messages) -> Recording:
+    header = stream.first_run.header
+    facts = (header.get(name, "?") for name in ("name", "ctdo", "kernel"))
+    origin = "{!r}, written by ctdo {} with kernel {}".format(*facts)
+    if not header.get("clock"):  # beside a CLOCK's dates, the board's own would mislead
+        origin += f"; its clock said {header.get('started', '?')}"
     taken = {*_COLUMNS, "utc"}
     return Recording(
-        "instrument log" if records.count == 1 else f"set of {records.count} instrument logs",
+        "instrument log" if stream.count == 1 else f"set of {stream.count} instrument logs",
         _COLUMNS,
-        rows(),
-        {name: f"board_{name}" for name in _RESULTS},
-        [description, *overrides.told(first)],
-        traits,
-        since_start if records.count == 1 else None,
-        [*(f"extra_{name}" if name.lower() in taken else name for name in records.extras), "utc"],
+        _rows(stream, messages),
+        _settings(stream.first_run),
+        {name: f"board_{name}" for name in sentences.RESULTS},
+        [origin, *stream.overrides.describe(header)],
+        added=[*(f"extra_{n}" if n.lower() in taken else n for n in stream.extras), "utc"],
+        time_label="Time since start-up",
+        has_time_zone=True,
     )
+
+
+def matches(file: InputFile, options: ReadOptions) -> bool:
+    """Look for one of the instrument's sentences."""
+    return discovery.is_log(file)
+
+
+def read(file: InputFile, options: ReadOptions) -> Recording:
+    """Read one log."""
+    return _recording(LogStream(file, options, file.messages), file.messages)
+
+
+def read_several(names: list[str], options: ReadOptions, messages: Messages) -> Recording:
+    """Read several logs, or a folder of them, as one recording."""
+    if options.sheet is not None:
+        raise UserError("--sheet is for one .xlsx workbook: only logs can be read together")
+    if options.sensor:
+        raise UserError("--sensor is for one serial capture: only logs can be read together")
+    logs = discovery.find(names, options.encoding, messages)
+    return _recording(LogStream(logs, options, messages), messages)

@@ -1,21 +1,21 @@
-"""CSV and TSV files, Ruskin's export among them."""
+"""Any delimited text or workbook with a header. RBR's Ruskin export gets its standard units."""
 
 import re
 from collections.abc import Iterator
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import InputFile
-from ctdo_tools.data.mapping import to_rows
-from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.readers import ctdo_csv
+from ctdo_tools.data.mapping.to_recording import to_recording
+from ctdo_tools.data.options import FOR_TABLES, ReadOptions
 from ctdo_tools.data.recording import Recording
 from ctdo_tools.data.table import headings
 from ctdo_tools.data.table.column_names import aliases
-from ctdo_tools.data.table.delimited import DelimitedText, Record, SecondHeader
+from ctdo_tools.data.table.delimited import DelimitedText, SecondHeader
 from ctdo_tools.data.table.header import Misaligned
-from ctdo_tools.data.table.model import Table
+from ctdo_tools.data.table.model import Table, TextRow
 from ctdo_tools.data.table.quantities import Column, recognise
 
+OPTIONS = FOR_TABLES
 _RUSKIN = aliases("ruskin")
 _ONLY_RUSKIN = {"specific conductivity", "density anomaly", "speed of sound"}
 _FOR_UNITS = "give each unit, as in --temperature-unit C"
@@ -49,13 +49,13 @@ def _delimited(file: InputFile, options: ReadOptions) -> DelimitedText:
     cells = [f"{cell[:20]!r} ({at})" for at, cell in enumerate(text.first_row()[:30], 1)]
     raise UserError(
         f"{file.name}: no header names temperature and the like"
-        + f", and the first row is {', '.join(cells)}" * bool(cells)
+        + (f", and the first row is {', '.join(cells)}" if cells else "")
         + ": give each column's name or position and its unit, as in --temperature-column 2 "
         "--temperature-unit C; or --header-line N; or --sensor for a serial capture"
     )
 
 
-def _records(text: DelimitedText) -> Iterator[Record]:
+def _rows(text: DelimitedText) -> Iterator[TextRow]:
     try:
         yield from text.rows()
     except SecondHeader as error:
@@ -64,30 +64,36 @@ def _records(text: DelimitedText) -> Iterator[Record]:
         raise UserError(f"{error}, or read one block with {remedy}") from None
 
 
-def read(file: InputFile, options: ReadOptions) -> Recording:
+def matches(file: InputFile, options: ReadOptions) -> bool:
+    """Accept any file, since this reader is tried last."""
+    return True
+
+
+def read_table(file: InputFile, options: ReadOptions) -> Table:
+    """Find the header, and return the table under it."""
     text = _delimited(file, options)
-    names, units = text.header.line.number, text.header.units.number
-    description = [f"names on line {names}" if names else "no header is used"]
-    description[0] += (
-        f", units on line {units}" * bool(units) + f", rows from line {text.header.first_row}"
-    )
+    header = text.header
+    found = [f"names on line {header.line.number}" if header.line.number else "no header is used"]
+    if header.units.number:
+        found.append(f"units on line {header.units.number}")
+    found.append(f"rows from line {header.first_row}")
     table = Table(
         "table",
         headings.columns_of(text.labels),
-        _records(text),
-        lambda used: text.numbers(used, options.decimal),
-        description=description,
+        _rows(text),
+        [", ".join(found)],
+        delimiter=header.splitter.separator,
     )
-    if (at := ctdo_csv.place_in(text.labels)) is not None:
-        return ctdo_csv.read(table, options, at)
     labels = {label.lower() for label in text.labels}
     if labels >= set(_RUSKIN) and labels & _ONLY_RUSKIN:
         table.kind = "Ruskin export, taken to be in RBR's standard units"
         table.columns = [*map(_ruskin, table.columns)]
-    recording = to_rows.read(table, options)
-    mention = next((line.number for line in text.preamble if _SCALE.search(line.text)), 0)
-    if mention not in (0, names, units) and "ipts68" not in recording.traits:
-        recording.description.append(
-            f"warning: line {mention} mentions IPTS-68: if so, give --ipts68"
-        )
-    return recording
+    mention = next((line for line in text.preamble if _SCALE.search(line.text)), None)
+    if mention and mention not in (header.line, header.units):
+        table.ipts68_line = mention.number
+    return table
+
+
+def read(file: InputFile, options: ReadOptions) -> Recording:
+    """Read any table whose header names its columns."""
+    return to_recording(read_table(file, options), options)

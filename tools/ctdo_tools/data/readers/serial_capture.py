@@ -1,8 +1,9 @@
 """What a sensor sent on its serial line, through the firmware's driver for it."""
 
+import math
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ctdo import _check, units
 from ctdo.corrections.compensation import Compensation
@@ -19,14 +20,15 @@ from ctdo.sensors.base import (
     blank,
 )
 from ctdo.sensors.serial import LineReader, SerialSensor, own_error
-from ctdo_tools.common import driver_errors
+from ctdo_tools.common import dates, driver_errors
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import InputFile
-from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.recording import Recording, Row, Time, cast_program, time_of
+from ctdo_tools.data.options import FOR_CAPTURES, ReadOptions
+from ctdo_tools.data.recording import FileInputs, FileSettings, Recording, Row
 from ctdo_tools.data.table.cells import is_number
-from ctdo_tools.data.table.timestamps import since_1970
+from ctdo_tools.data.table.timestamps import NO_TIME, RowTime, at_moment, since_1970
 
+OPTIONS = FOR_CAPTURES
 DRIVERS: dict[str, Any] = {
     "aanderaa": aanderaa.Aanderaa,
     "sbe63": sbe63.SBE63,
@@ -44,8 +46,9 @@ _HEADINGS = (
 )
 # What a recording computer puts in front: a time, and its own name; or a profiler's three columns.
 _STAMP = re.compile(
-    r"\[?(\d{4}[-/]\d\d[-/]\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?Z?)\]?[ \t](\[\w+:\w+\]:)?"
-    r"|(\d{9,10}\.\d+)\t(-?\d+\.?\d*)\t[yn]\t"
+    r"\[?(?P<date>\d{4}[-/]\d\d[-/]\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?Z?)\]?[ \t]"
+    r"(?P<logger>\[\w+:\w+\]:)?"
+    r"|(?P<unix>\d{9,10}\.\d+)\t(?P<depth>-?\d+\.?\d*)\t[yn]\t"
 )
 _SIGNS = {
     "aanderaa": re.compile(r"(4330|483[15]|4531|383[05])F?\t *\d+\t"),
@@ -60,9 +63,20 @@ class _NoPort:
         return 0
 
 
-def guess(head: list[str]) -> str | None:
-    """The sensor, where its lines show which it is."""
-    return next((name for name, sign in _SIGNS.items() if any(map(sign.search, head))), None)
+class _StampedLine(NamedTuple):
+    """A sensor's line, and what the recording computer put in front of it."""
+
+    data: bytes
+    stamp: str = ""
+    depth: str = ""
+    is_loggers: bool = False  # the line is the recording computer's own
+
+
+def _sensor(file: InputFile, options: ReadOptions) -> str:
+    """Return the driver's name, if the user gave it or the lines show it."""
+    if options.sensor or options.temperature_column:  # whoever names columns has a table in mind
+        return options.sensor or ""
+    return next((name for name, sign in _SIGNS.items() if any(map(sign.search, file.head))), "")
 
 
 def _settings(options: ReadOptions) -> dict[str, Any]:
@@ -73,28 +87,27 @@ def _settings(options: ReadOptions) -> dict[str, Any]:
     return settings
 
 
-def _unstamped(line: str) -> tuple[str, str, bool, bytes]:
-    """Time, depth, whether the logger calls the line its own, and the sensor's bytes."""
+def _split(line: str) -> _StampedLine:
     found = _STAMP.match(line)
     data = line[found.end() if found else 0 :].encode("latin-1", "replace")
     if not found:
-        return "", "", False, data
-    return found[1] or found[3], found[4] or "", bool(found[2]), data
+        return _StampedLine(data)
+    return _StampedLine(
+        data, found["date"] or found["unix"], found["depth"] or "", bool(found["logger"])
+    )
 
 
-def _time(cells: list[str]) -> Time:
-    """A stamp that is a number is Unix time."""
-    time = time_of(cells[0])
-    return since_1970(time) if isinstance(time, float) else time
+def _time(stamp: str) -> RowTime:
+    return since_1970(float(stamp)) if is_number(stamp) else at_moment(dates.parse(stamp))
 
 
 def _is_utc(head: list[str]) -> bool:
-    stamps = [stamp for line in head if (stamp := _unstamped(line)[0])]
+    stamps = [stamp for line in head if (stamp := _split(line).stamp)]
     return bool(stamps) and all(is_number(stamp) or stamp.endswith("Z") for stamp in stamps)
 
 
 def _reading(driver: SerialSensor, data: bytes) -> list[float] | None:
-    """The sample on a line. One that the instrument would flag is refused, with the reason."""
+    """Return a line's sample, if any. One that the instrument would flag raises ValueError."""
     values = None
     for line in LineReader().feed(data + b"\n"):
         try:
@@ -125,26 +138,31 @@ def _driver(
     except (ValueError, TypeError) as error:
         raise UserError(f"--set or --fields: {driver_errors.explained(error)}") from error
     reason = "no line is a sample"
-    for line in file.head:
-        _, _, loggers, data = _unstamped(line)
+    for line in map(_split, file.head):
         try:
-            if _reading(driver, data):
+            if _reading(driver, line.data):
                 return driver
         except ValueError as error:
-            reason = reason if loggers else str(error)
+            reason = reason if line.is_loggers else str(error)
     hint = (
         "--set omitted=saturation" if "values: check" in reason else "--fields or --set NAME=VALUE"
     )
     raise UserError(f"the {name} driver reads nothing here ({reason}): try {hint}")
 
 
-def read(name: str, file: InputFile, options: ReadOptions) -> Recording:
-    description: list[str] = []
+def matches(file: InputFile, options: ReadOptions) -> bool:
+    """Look for lines that show which sensor sent them, unless the user has named it."""
+    return bool(_sensor(file, options))
+
+
+def read(file: InputFile, options: ReadOptions) -> Recording:
+    """Parse each line with the firmware's driver for the sensor."""
+    name, description = _sensor(file, options), list[str]()
     driver = _driver(name, file, _settings(options), description)
     channels, air_hpa = driver.channels, options.air_or_standard_hpa
-    has_depth = any(_unstamped(line)[1] for line in file.head)
+    has_depth = any(_split(line).depth for line in file.head)
     from_salinity = "conductivity" not in channels or options.salinity is not None
-    wanted = ["--salinity S"] * (from_salinity and options.salinity is None)
+    wanted = ["--salinity S"] if from_salinity and options.salinity is None else []
     if "pressure" not in channels and not has_depth and options.pressure is None:
         wanted.append("--pressure DBAR")
     if wanted:
@@ -158,49 +176,55 @@ def read(name: str, file: InputFile, options: ReadOptions) -> Recording:
     offset = units.sea_pressure_dbar(0, air_hpa) if driver.applied.get("absolute_pressure") else 0
 
     def rows() -> Iterator[Row]:
-        skipped = 0
-        unit, applied = ("umol/L", driver.applied["oxygen"]) if OXYGEN in shown else (None, None)
-        program = cast_program(from_salinity, air_hpa, oxygen_unit=unit, applied=applied)
-        for number, line in file:
-            time, depth, loggers, data = _unstamped(line)
-            problem, values = "", None
+        skipped, has_begun = 0, False
+        for number, text in file:
+            line, problem, values = _split(text), "", None
             try:
-                values = _reading(driver, data)
+                values = _reading(driver, line.data)
             except ValueError as error:
-                problem = "" if loggers or (program and not time) else str(error)
+                # A capture may begin with a banner, or in the middle of a line.
+                problem = "" if line.is_loggers or not (has_begun or line.stamp) else str(error)
             if not values and not problem:
-                skipped += bool(line.strip())
+                skipped += bool(text.strip())
                 continue
-            v = values or blank()
-            p = float(depth) if depth else v[PRESSURE] + offset
-            inputs = (
+            v, has_begun = values or blank(), True
+            p = float(line.depth) if line.depth else v[PRESSURE] + offset
+            inputs = FileInputs(
                 v[CONDUCTIVITY] if options.salinity is None else options.salinity,
                 v[TEMPERATURE] if TEMPERATURE in shown else v[OPTODE_TEMPERATURE],
                 p if options.pressure is None else options.pressure,
                 v[OXYGEN],
                 v[OPTODE_TEMPERATURE],
             )
-            cells = [time, *[depth] * has_depth, *(f"{v[at]:.9g}".strip("na") for at in shown)]
-            theirs = tuple(v[at] for at in compared.values())
-            yield Row(number, cells, inputs, theirs, problem, program=program)
-            program = ""
+            cells = [line.stamp, line.depth] if has_depth else [line.stamp]
+            cells += ["" if math.isnan(v[at]) else f"{v[at]:.9g}" for at in shown]
+            in_file = tuple(v[at] for at in compared.values())
+            yield Row(
+                number,
+                cells,
+                inputs,
+                in_file,
+                problem,
+                time=_time(line.stamp) if options.with_times else NO_TIME,
+            )
         if skipped:
             file.messages.summary.append(f"{skipped} lines were prompts or the logger's own")
 
-    traits = {"from salinity": from_salinity, "zoned": _is_utc(file.head)}
     description.insert(0, f"the driver reads {', '.join(channels)}")
+    settings = FileSettings(from_salinity, air_hpa)
     if OXYGEN in shown:
+        settings = FileSettings(from_salinity, air_hpa, "umol/L", driver.applied["oxygen"])
         description.append(
             f"oxygen is compensated, given that the sensor has {driver.applied['oxygen']}"
         )
+    columns = ["time", "profiler_dbar"] if has_depth else ["time"]
     return Recording(
         f"serial capture, through the {driver.name} driver",
-        ["time", *["profiler_dbar"] * has_depth, *(headings[at] for at in shown)],
+        columns + [headings[at] for at in shown],
         rows(),
+        settings,
         {result: headings[at] for result, at in compared.items()},
         description,
-        {trait for trait, holds in traits.items() if holds},
-        ("Time", _time),
-        applied=driver.applied.get("oxygen"),
-        air_hpa=air_hpa,
+        time_label="Time",
+        has_time_zone=_is_utc(file.head),
     )

@@ -12,9 +12,8 @@ from ctdo_tools.data.options import NO_HEADER
 from ctdo_tools.data.table import alignment, header
 from ctdo_tools.data.table.cells import Cells, count_values, is_number, is_row, row_test, split
 from ctdo_tools.data.table.data_rows import OtherHeader, RowFilter
-from ctdo_tools.data.table.numbers import NumberFormat, find_decimal_point
-
-Record = tuple[int, Cells, str]  # line number, cells, and what is wrong with it
+from ctdo_tools.data.table.model import TextRow
+from ctdo_tools.data.table.numbers import NumberFormat, find_format
 
 _LINES_IN_A_CELL = 20
 _MOST_LINES, _MOST_CHARACTERS = 20000, 4_000_000  # that are searched for a header
@@ -29,7 +28,7 @@ class SecondHeader(UserError):
 
 
 def _window(source: Iterator[tuple[int, str]]) -> list[Line]:
-    """The start of a file, as far as some hundreds of rows."""
+    """Read the start of a file, as far as some hundreds of rows."""
     head, rows, size = [], 0, 0
     for line in map(Line._make, itertools.islice(source, _MOST_LINES)):
         head.append(line)
@@ -40,8 +39,9 @@ def _window(source: Iterator[tuple[int, str]]) -> list[Line]:
 
 
 class DelimitedText:
-    """The header is a line to which `score` gives much, and whose names line up with the rows.
+    """A file's header and rows. `labels` is empty if no header was found.
 
+    The header is a line to which `score` gives much, and whose names line up with the rows.
     `header_line` gives its number, or NO_HEADER. With `by_position`, a header that is not found or
     does not line up is taken to be absent. Without `with_units`, so is such a line of units.
     """
@@ -54,7 +54,7 @@ class DelimitedText:
         by_position: bool = False,
         with_units: bool = True,
     ) -> None:
-        self._input, self._score, self._is_given = file, score, bool(header_line)
+        self._file, self._score, self._is_given = file, score, bool(header_line)
         self._rest = itertools.islice(file, max((header_line or 0) - 1, 0), None)
         self._head = _window(self._rest)
         head = [Line(number, text[:8192]) for number, text in self._head]
@@ -81,14 +81,13 @@ class DelimitedText:
             self._sample = self._filter.sample
 
     def first_row(self) -> Cells:
+        """Return the first row of a file with no header, to show in a message."""
         found = self.unnamed
         return found.splitter(dict(self._head)[found.first_row]) if found else []
 
     def numbers(self, used: Iterable[int], decimal: str | None) -> NumberFormat:
-        if decimal:
-            return NumberFormat("," if decimal == "comma" else ".", groups=True)
-        cells = (row[index] for index in used for row in self._sample if index < len(row))
-        return NumberFormat(find_decimal_point(cells, self.header.splitter.separator))
+        """Find how the `used` columns write their numbers."""
+        return find_format(self._sample, used, self.header.splitter.separator, decimal)
 
     def _whole_lines(self) -> Iterator[tuple[int, str]]:
         source = itertools.chain(self._head[len(self.preamble) :], self._rest)
@@ -101,7 +100,7 @@ class DelimitedText:
             yield number, line
 
     def _closed(self, line: str, ahead: collections.deque[tuple[int, str]]) -> str:
-        """A quoted cell may run over several lines, but a stray quote must not swallow rows."""
+        """Join the lines of a quoted cell, without letting a stray quote swallow rows."""
         joined, width = line, alignment.usual_width(self._sample or [[]], len(self.labels))
         for count, (_, more) in enumerate(ahead, 1):
             joined += "\n" + more
@@ -118,7 +117,7 @@ class DelimitedText:
         return line
 
     def _cut_short(self, cells: Cells) -> bool:
-        """Whether the last cell has fewer decimals than that column has everywhere else."""
+        """Return whether the last cell has fewer decimals than its column has elsewhere."""
         at = len(cells) - 1
         above = [row[at] for row in self._sample[:-1] if len(row) > at and is_number(row[at])]
         places = {len(re.split("[.,]", cell + ".")[1]) for cell in above}
@@ -126,36 +125,39 @@ class DelimitedText:
         is_numeric = bool(is_number(cells[at].rstrip(",")))
         return len(above) > 2 and len(places) == 1 and is_numeric and here < min(places)
 
-    def _record(self, number: int, cells: Cells) -> Record:
+    def _row(self, number: int, cells: Cells) -> TextRow:
         width, problem = len(self.labels), ""
         if cells == [TOO_LONG]:
             cells, problem = [], "line too long"
         elif not self._filter.is_whole(cells):
             problem = "wrong number of cells"
-        if number == self._input.unterminated and (problem or self._cut_short(cells)):
+        if number == self._file.unterminated and (problem or self._cut_short(cells)):
             problem = "cut short"
-            self._input.warn(f"the file ends in the middle of line {number}")
-        elif number == self._input.unterminated:
-            self._input.warn(f"line {number} has no line end: is the file whole?")
-        return number, cells if len(cells) == width else (cells + [""] * width)[:width], problem
+            self._file.warn(f"the file ends in the middle of line {number}")
+        elif number == self._file.unterminated:
+            self._file.warn(f"line {number} has no line end: is the file whole?")
+        if len(cells) != width:
+            cells = (cells + [""] * width)[:width]
+        return TextRow(number, cells, problem)
 
-    def rows(self) -> Iterator[Record]:
+    def rows(self) -> Iterator[TextRow]:
+        """Yield each row, with a cell for each label."""
         count = 0
         try:
             for number, cells in self._filter.samples(self._whole_lines()):
                 count += 1
-                yield self._record(number, cells)
+                yield self._row(number, cells)
         except OtherHeader as other:
             found = f"line {other.number} is another header, unlike the first"
             if not self._is_given:
                 raise SecondHeader(f"{found}: split the file", other.number) from None
-            self._input.warn(f"{found}: reading stopped there")
+            self._file.warn(f"{found}: reading stopped there")
         if not count:
-            raise UserError(f"{self._input.name} has a header and no rows")
+            raise UserError(f"{self._file.name} has a header and no rows")
         self._summarise()
 
     def _summarise(self) -> None:
-        summary, width = self._input.messages.summary, len(self.labels)
+        summary, width = self._file.messages.summary, len(self.labels)
         if count := self._filter.skipped:
             summary.append(
                 f"lines that are not samples: {count} (first on line {self._filter.first_skipped})"

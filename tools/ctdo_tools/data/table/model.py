@@ -1,34 +1,41 @@
 """A file of named columns, whatever its format, before any is chosen as an input."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ctdo_tools.data.table.numbers import NumberFormat
+from ctdo_tools.data.table.qc_codes import QcCodes
 from ctdo_tools.data.table.quantities import Column
+from ctdo_tools.data.table.timestamps import RowTime
 
-Record = tuple[int, list[str], str]  # line number, a cell for each column, and what is wrong
-FLAGGED_BAD = "marked bad in the file"  # as a record's problem, it is for the whole row
+FLAGGED_BAD = "flagged bad in the file"  # as a row's problem, it fails the whole row
 
 
-class QcCodes(NamedTuple):
-    """The column of quality codes that goes with a column of values, and what they mean."""
+class TextRow(NamedTuple):
+    """One line of a table, as text."""
 
-    column: int
-    bad: frozenset[float] = frozenset({4})
-    suspect: frozenset[float] = frozenset({3})
+    line: int
+    cells: list[str]  # one for each column
+    problem: str = ""  # what is wrong with the line; it then gives no result
+    time: RowTime | None = None  # None leaves the time to be found among the cells
 
 
 @dataclass
 class Table:
-    kind: str
+    """What most readers make of a file. Only the first three fields are needed."""
+
+    kind: str  # what the summary calls the file
     columns: list[Column]
-    records: Iterator[Record]
-    numbers: Callable[[list[int]], NumberFormat] = lambda _: (
-        NumberFormat()
-    )  # for the columns in use
-    first_wins: bool = False  # two columns of a kind are settled by their order
+    rows: Iterator[TextRow]
+    description: list[str] = field(default_factory=list)  # lines for the summary
+    number_format: NumberFormat | None = None  # None: found from the cells and the delimiter
+    delimiter: str = ","
+    first_wins: bool = False  # of two columns of a kind take the first, and do not ask
     qc_codes: dict[int, QcCodes] = field(default_factory=dict)  # by the index of the values
-    flags_column: int | None = None  # that has ctdo's own flags
-    description: list[str] = field(default_factory=list)  # these two are as in Source
-    traits: set[str] = field(default_factory=set)
+    flags_column: int | None = None  # that has ctdo's flags
+    ipts68_line: int = 0  # a line above the header that mentions that scale
+    per_sigma_t: bool = False  # as in FileSettings
+    time_label: str = ""  # these three are as in Recording
+    has_time_zone: bool = False
+    is_binned: bool = False

@@ -15,7 +15,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,' \u00a0\u202f’]\d{3})+(\.\d*)?")
 _SWAP = str.maketrans(",.", ".,")
 
 
-def find_decimal_point(cells: Iterable[str], delimiter: str) -> str:
+def _decimal_point(cells: Iterable[str], delimiter: str) -> str:
     """Return "." or ",", as the cells show. 1,234 alone could be a thousand or one."""
     sure, unsure = {".": 0, ",": 0}, {}
     for cell in cells:
@@ -66,3 +66,13 @@ class NumberFormat:
         if self.comma and "," in cell and NUMBER.fullmatch(swapped := cell.translate(_SWAP)):
             return swapped
         return cell
+
+
+def find_format(
+    rows: list[list[str]], used: Iterable[int], delimiter: str, decimal: str | None
+) -> NumberFormat:
+    """Find how the `used` columns write numbers, unless `decimal` is "point" or "comma"."""
+    if decimal:
+        return NumberFormat("," if decimal == "comma" else ".", groups=True)
+    cells = (row[index] for index in used for row in rows if index < len(row))
+    return NumberFormat(_decimal_point(cells, delimiter))

@@ -1,4 +1,4 @@
-"""The firmware applied to one row of a file. Each `row` returns the numbers that RESULTS names."""
+"""The firmware applied to a file's rows. Each `row` returns the fields of recompute's `Result`."""
 
 import json
 
@@ -14,12 +14,13 @@ if False:  # for type checkers; the compiler drops it
 
     from ctdo._types import Kernel, OxygenApplied
 
-RESULTS = "salinity sigma_t o2_sat_pct o2_umol_kg flags c t p sigma_theta density"
 _NAN = float("nan")
 
 
-class Cast:
-    """With no `kernel`, a row has salinity in place of conductivity. With `optode`, the name of a
+class FileReplay:
+    """Computes the rows of any file but a log, under the values of `FileSettings`.
+
+    With no `kernel`, a row has salinity in place of conductivity. With `optode`, the name of a
     class in ctdo.corrections and its coefficients, it has phase in place of oxygen.
     """
 
@@ -27,11 +28,11 @@ class Cast:
         self,
         kernel: "Kernel | None",
         air_hpa: float,
-        oxygen_unit: "str | None" = None,
-        applied: "OxygenApplied | None" = None,
-        optode: "tuple[str, str, dict[str, object]] | None" = None,
-        densities: bool = False,
-        per_sigma_t: bool = False,
+        oxygen_unit: "str | None",
+        applied: "OxygenApplied | None",
+        optode: "tuple[str, str, dict[str, object]] | None",
+        densities: bool,
+        per_sigma_t: bool,
     ) -> None:
         self._per_sigma_t = per_sigma_t  # a kilogram is as `compute` has it, whatever the depth
         # This and Compensation are looked up only now, because `--on c` replaces them.
@@ -71,6 +72,7 @@ class Cast:
         t_optode: float,
         air_hpa: "float | None" = None,
     ) -> "tuple[float, ...]":
+        """Compute one row. `air_hpa` is given only if it varies."""
         if air_hpa is not None:
             self._air = air_hpa
         if o2 == o2:
@@ -91,13 +93,15 @@ class Cast:
         return s, sigma_t, percent, per_kg, flags, c, t, p, theta, in_situ
 
 
-class Log:
+class LogReplay:
+    """Computes a log's records with the instrument's own pipeline."""
+
     def __init__(self, kernel: "Kernel", settings_json: str) -> None:
         from ctdo.instrument.pipeline import Pipeline
 
         self._pipeline = Pipeline(json.loads(settings_json), kernel)
 
     def row(self, minutes: float, ms: float, flags: float, *inputs: float) -> "tuple[float, ...]":
-        """The time comes in two parts, since one float32 cannot hold it."""
+        """Compute one record. Its time comes in two parts, since one float32 cannot hold it."""
         result = self._pipeline.process(int(minutes) * 60000 + int(ms), list(inputs), int(flags))
         return result + self._pipeline.water + (_NAN, _NAN)

@@ -1,4 +1,4 @@
-"""Argo's and CF netCDF files, as a sheet with a column for each variable."""
+"""Argo's and CF netCDF files. The other modules here need numpy, so they are imported late."""
 
 import contextlib
 import warnings
@@ -6,15 +6,18 @@ from collections.abc import Iterator
 
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.data.files.input_file import InputFile
-from ctdo_tools.data.mapping import to_rows
-from ctdo_tools.data.options import ReadOptions
+from ctdo_tools.data.mapping.to_recording import to_recording
+from ctdo_tools.data.options import FOR_TABLES, ReadOptions
 from ctdo_tools.data.recording import Recording
-from ctdo_tools.data.table.model import QcCodes, Record, Table
+from ctdo_tools.data.table.model import Table, TextRow
+from ctdo_tools.data.table.numbers import NumberFormat
+
+OPTIONS = FOR_TABLES
 
 
 @contextlib.contextmanager
 def _guarded(name: str) -> Iterator[None]:
-    """The library meets damage with any of these."""
+    """Turn whatever the library raises for a damaged file into a UserError."""
     try:
         yield
     except (
@@ -32,31 +35,32 @@ def _guarded(name: str) -> Iterator[None]:
         ) from error
 
 
-def matches(file: InputFile) -> bool:
+def matches(file: InputFile, options: ReadOptions) -> bool:
+    """Look for the first bytes of classic netCDF or of HDF5."""
     return file.start.startswith((b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF\r\n\x1a\n"))
 
 
-def read(stack: contextlib.ExitStack, file: InputFile, options: ReadOptions) -> Recording:
+def read(file: InputFile, options: ReadOptions) -> Recording:
+    """Read the variables that share the measurements' dimensions, as one table."""
     library = require("netCDF4", "reading netCDF")
     from ctdo_tools.data.readers.netcdf import classic
     from ctdo_tools.data.readers.netcdf.flatten import Flattened
 
     path = file.path().resolve()  # the library would fetch a name that looks like a URL
     with _guarded(file.name), warnings.catch_warnings(action="ignore"):
-        dataset = stack.enter_context(library.Dataset(path))
+        dataset = file.exit_stack.enter_context(library.Dataset(path))
         if path.stat().st_size < classic.least_size(dataset):
             raise UserError(f"{file.name} is cut short: get a whole copy")
         flat = Flattened(file.name, dataset, options.named_columns())
 
-    def records() -> Iterator[Record]:
+    def rows() -> Iterator[TextRow]:
         with _guarded(file.name):
             for number, cells in enumerate(flat.rows(), 1):
                 file.messages.fraction_read = flat.fraction_read()
-                yield number, cells, ""
+                yield TextRow(number, cells)
         file.messages.summary += flat.summary()
 
-    qc_codes = {at: QcCodes(*found) for at, found in flat.qc_codes.items()}
     table = Table(
-        flat.kind, flat.columns, records(), qc_codes=qc_codes, description=flat.description
+        flat.kind, flat.columns, rows(), flat.description, NumberFormat(), qc_codes=flat.qc_codes
     )
-    return to_rows.read(table, options)
+    return to_recording(table, options)

@@ -11,11 +11,12 @@ _OF_A_PROFILE = ("PLATFORM_NUMBER", "CYCLE_NUMBER", "DIRECTION", "JULD", "LATITU
 
 
 def matches(variables: dict[str, StoredVariable]) -> bool:
+    """Return whether these are the variables of an Argo profile file."""
     return "PRES" in variables and variables["PRES"].axes == ["N_PROF", "N_LEVELS"]
 
 
 def _strings(variable: StoredVariable) -> list[list[str]]:
-    """A list for each profile."""
+    """Decode a text variable into a list of strings for each profile."""
     return [
         [np.asarray(each).tobytes().decode("latin-1").strip("\0 ") for each in profile]
         if profile.dtype.kind == "S"
@@ -25,7 +26,7 @@ def _strings(variable: StoredVariable) -> list[list[str]]:
 
 
 class ArgoProfiles:
-    """`variables` are those worth a column, with each _ADJUSTED folded into its parameter."""
+    """An Argo file. `variables` are those worth a column, less each parameter's _ADJUSTED."""
 
     def __init__(self, name: str, variables: dict[str, StoredVariable]) -> None:
         if "TEMP" not in variables:
@@ -62,22 +63,25 @@ class ArgoProfiles:
         return ["R"] * self._all["PRES"].stored.shape[0]
 
     def twin(self, variable: StoredVariable) -> StoredVariable | None:
+        """Return the _ADJUSTED counterpart of a parameter or of its QC codes, if there is one."""
         parameter = variable.name.removesuffix("_QC")
         if parameter not in self._adjusted:
             return None
         return self._all.get(variable.name.replace(parameter, f"{parameter}_ADJUSTED", 1))
 
     def cells(self, variable: StoredVariable, places: Places) -> list[str]:
+        """Return a variable's cells, taking its adjusted values where the data mode says so."""
         if not (twin := self.twin(variable)):
             return variable.cells(places)
         twin.slack, twin.gain = variable.slack, variable.gain
         adjusted = self._adjusted[variable.name.removesuffix("_QC")][places.get("N_PROF", [0])]
         if adjusted.all() or not adjusted.any():
             return (twin if adjusted[0] else variable).cells(places)
-        # An adjusted value that is missing was judged beyond repair: the raw one is no stand-in.
+        # An adjusted value that is missing was judged beyond repair: the raw one is no fallback.
         return [*map(str, np.where(adjusted, twin.cells(places), variable.cells(places)))]
 
     def description(self) -> list[str]:
+        """Say which inputs are adjusted."""
         lines = []
         for name in (name for name in INPUTS if name in self._all):
             adjusted = self._adjusted.get(name, np.zeros(0))

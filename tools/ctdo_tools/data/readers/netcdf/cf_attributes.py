@@ -35,7 +35,7 @@ _SUSPECT = r"suspect|questionable|doubtful|(probably|potentially)_(bad|correctab
 
 
 def _words(variable: StoredVariable) -> str:
-    """A standard name has the last word, even one that is of no use here."""
+    """Return the words that say what a variable holds. A standard name decides, if it has one."""
     if standard := variable.text("standard_name"):
         plain = standard.removeprefix("sea_water_")  # such as "conductivity", which is not CF's
         names = [_STANDARD_NAMES.get(standard, plain if plain.isalpha() else "")]
@@ -55,7 +55,7 @@ def _rescale(variable: StoredVariable, quantity: str | None) -> None:
 
 
 def column_of(variable: StoredVariable, words: str | None = None) -> Column:
-    """Its index is left at 0. `words` says what it is, in place of its attributes."""
+    """Recognise a variable, from `words` if they are given. The column's index is left at 0."""
     if variable.is_text or variable.is_time:
         return Column(0, variable.name)
     words = _words(variable) if words is None else words
@@ -84,7 +84,7 @@ def column_of(variable: StoredVariable, words: str | None = None) -> Column:
 
 
 def with_sensors(found: dict[StoredVariable, Column]) -> dict[StoredVariable, Column]:
-    """TEMP and TEMP2 are a first and a second sensor. Between unlike names, the user chooses."""
+    """Number TEMP and TEMP2 as two sensors. Between unlike names, the user chooses."""
     numbered = dict(found)
     for quantity in {column.quantity for column in found.values()} - {None}:
         alike = [each for each, column in found.items() if column.quantity == quantity]
@@ -97,6 +97,7 @@ def with_sensors(found: dict[StoredVariable, Column]) -> dict[StoredVariable, Co
 
 
 def is_quality(variable: StoredVariable) -> bool:
+    """Return whether a variable holds QC codes."""
     return (
         bool(variable.text("flag_meanings"))
         or variable.name.lower().endswith(_QUALITY_ENDINGS)
@@ -107,7 +108,7 @@ def is_quality(variable: StoredVariable) -> bool:
 def qualities_of(
     variable: StoredVariable, variables: dict[str, StoredVariable]
 ) -> list[StoredVariable]:
-    """The variables that judge this one, with any that sums up the others first."""
+    """Return the QC variables of a variable, with any that sums up the others first."""
     group = "".join(variable.name.rpartition("/")[:2])
     named = [variable.name.lower() + ending for ending in _QUALITY_ENDINGS]
     found = [each for each in variables.values() if each.name.lower() in named]
@@ -117,7 +118,7 @@ def qualities_of(
 
 
 def codes_of(quality: StoredVariable) -> tuple[frozenset[float], frozenset[float]] | None:
-    """The codes for bad and for suspect values, or None if they are not known."""
+    """Return the codes for bad and for suspect values, or None if they are not known."""
     if quality.text("flag_masks"):
         return None
     if not (meanings := re.findall(r"[^\s,]+", quality.text("flag_meanings").lower())):

@@ -1,4 +1,4 @@
-"""Whether a classic netCDF file is whole. The library reads zeros past the end of a cut one."""
+"""Check that a classic netCDF file is whole. The library reads zeros past the end of a cut one."""
 
 import math
 from typing import Any
@@ -11,7 +11,7 @@ def _padded(size: int) -> int:
 
 
 def least_size(dataset: Any) -> int:
-    """The bytes that the format needs for this header and its data, or 0 for netCDF-4."""
+    """Return the bytes that the format needs for this header and data, or 0 for netCDF-4."""
     if not dataset.data_model.startswith("NETCDF3"):
         return 0
     count = 8 if dataset.data_model == "NETCDF3_64BIT_DATA" else 4

@@ -9,6 +9,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.readers.netcdf import argo, cf_attributes
 from ctdo_tools.data.readers.netcdf.grid import Grid
 from ctdo_tools.data.readers.netcdf.variables import StoredVariable, variables_of
+from ctdo_tools.data.table.qc_codes import QcCodes
 from ctdo_tools.data.table.quantities import Column
 
 _MEASURED = (
@@ -23,7 +24,7 @@ _MEASURED = (
 
 
 class Flattened:
-    """`named` is what the user has called columns, which settles the dimensions to follow."""
+    """A file's variables as columns. `named`, the user's columns, decides which dimensions."""
 
     def __init__(self, name: str, dataset: Any, named: list[str]) -> None:
         self._name, variables = name, variables_of(dataset)
@@ -52,8 +53,7 @@ class Flattened:
         ]
         self._choose_time()
         self._measured = [at for at, each in enumerate(self._variables) if each in measured]
-        # By the index of the values: that of their codes, the bad codes and the suspect ones.
-        self.qc_codes: dict[int, tuple[int, frozenset[float], frozenset[float]]] = {}
+        self.qc_codes: dict[int, QcCodes] = {}  # by the index of the values
         for at in range(len(self._variables)):
             self._find_qc_codes(at, variables)
         self._passed = self._padding = 0
@@ -66,7 +66,7 @@ class Flattened:
         )
 
     def _choose_time(self) -> None:
-        """Of the decoded times, the samples' own comes before a profile's or a deployment's."""
+        """Make one time the table's. The samples' comes before a profile's or a deployment's."""
         if not (times := [each for each in self._variables if each.is_time]):
             return
         time = max(
@@ -80,7 +80,7 @@ class Flattened:
                 self.columns[at] = Column(at, column.label)
 
     def _is_worth_a_column(self, variable: StoredVariable) -> bool:
-        """Most constants only describe the file, or hold attributes."""
+        """Return False for a constant that only describes the file, or holds attributes."""
         return bool(
             self._argo
             or variable.dimensions
@@ -128,19 +128,20 @@ class Flattened:
         qualities = cf_attributes.qualities_of(self._variables[at], variables)
         for quality in qualities:
             if quality in self._variables and (codes := cf_attributes.codes_of(quality)):
-                self.qc_codes[at] = (self._variables.index(quality), *codes)
+                self.qc_codes[at] = QcCodes(self._variables.index(quality), *codes)
                 return
         if qualities and at in self._measured:
             self.description.append(f"not applied: the quality codes in {qualities[0].name!r}")
 
     def _is_padding(self, cells: list[str], levels: list[int]) -> bool:
-        """A level that was marked bad and emptied is still a level."""
+        """Return whether a row only pads a profile. A level flagged bad and emptied does not."""
         if any(cells[at] for at in levels):
             return False
-        qc_codes = (self.qc_codes[at] for at in levels if at in self.qc_codes)
-        return not any(cells[at] in {f"{code:g}" for code in bad} for at, bad, _ in qc_codes)
+        codes = (self.qc_codes[at] for at in levels if at in self.qc_codes)
+        return not any(each.code(cells) in each.bad for each in codes)
 
     def rows(self) -> Iterator[list[str]]:
+        """Yield each row's cells, leaving out the padding of profiles."""
         model = self._grid.model
         # Only profiles are padded. In a plain series, an empty row is a gap that should show.
         levels = [
@@ -162,9 +163,11 @@ class Flattened:
             raise UserError(f"{self._name} has only missing values")
 
     def fraction_read(self) -> float:
+        """Return how much of the file `rows` has been through."""
         return self._passed / self._grid.size
 
     def summary(self) -> list[str]:
+        """Return lines that count what `rows` left out or took as missing."""
         lines = [f"{self._padding} empty levels were left out"] if self._padding else []
         for variable in (self._variables[at] for at in self._measured):
             for each in (variable, self._argo.twin(variable) if self._argo else None):

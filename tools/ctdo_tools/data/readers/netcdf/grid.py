@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,34 +12,42 @@ from ctdo_tools.data.readers.netcdf.variables import Array, Places, StoredVariab
 _BLOCK_ROWS = 4096
 
 
+class _Link(NamedTuple):
+    """A ragged array: the dimension of its samples, that of their owners, and what links them."""
+
+    samples: str
+    owners: str
+    variable: StoredVariable
+
+
 class Grid:
     """A row for each value of `model`. A variable with fewer dimensions is repeated."""
 
     def __init__(self, model: StoredVariable, variables: Iterable[StoredVariable]) -> None:
         self.model, self.size = model, math.prod(model.dimensions.values())
         self._reached = set(model.dimensions)
-        # Ragged arrays: the dimension of the samples, that of their owners, and what links them.
-        self._links: list[tuple[str, str, StoredVariable]] = []
+        self._links: list[_Link] = []
         self._ends: dict[str, Array] = {}
         links = [link for each in variables if (link := self._link(each))]
         for _ in links:  # samples belong to profiles, which may belong to stations
             for link in links:
-                if link[0] in self._reached and link[1] not in self._reached:
+                if link.samples in self._reached and link.owners not in self._reached:
                     self._links.append(link)
-                    self._reached.add(link[1])
+                    self._reached.add(link.owners)
 
     @staticmethod
-    def _link(variable: StoredVariable) -> tuple[str, str, StoredVariable] | None:
+    def _link(variable: StoredVariable) -> _Link | None:
         if len(variable.dimensions) != 1:
             return None
         (own,), group = variable.dimensions, "".join(variable.name.rpartition("/")[:2])
         if samples := variable.text("sample_dimension"):
-            return group + samples, own, variable
+            return _Link(group + samples, own, variable)
         if owners := variable.text("instance_dimension"):
-            return own, group + owners, variable
+            return _Link(own, group + owners, variable)
         return None
 
     def holds(self, variable: StoredVariable) -> bool:
+        """Return whether a variable has a value for each of these rows."""
         return self._reached >= set(variable.dimensions)
 
     def _boxes(self) -> Iterator[list[range]]:
@@ -51,7 +60,7 @@ class Grid:
                 yield [*(range(at, at + 1) for at in outer), part, *map(range, shape[cut + 1 :])]
 
     def _owners(self, link: StoredVariable, samples: str, places: Places) -> Array:
-        """For each row, or -1 for room that no owner has used."""
+        """Return each row's owner, or -1 for space that no owner has used."""
         if not link.text("sample_dimension"):
             owners = link.raw(places).astype(int)
             group = link.stored.group()
@@ -65,7 +74,7 @@ class Grid:
         return np.where(owners < len(ends), owners, -1)
 
     def blocks(self) -> Iterator[tuple[int, Places]]:
-        """How many rows, and where they are."""
+        """Yield each block's count of rows, and their indexes in each dimension."""
         for box in self._boxes():
             indexes = [each.ravel() for each in np.meshgrid(*box, indexing="ij")]
             count, places = (

@@ -22,7 +22,7 @@ def _path(thing: Any) -> str:
 
 
 class StoredVariable:
-    """`dimensions` leaves out those of length 1, and the characters of a string."""
+    """A file's variable. `dimensions` leaves out those of length 1, and a string's characters."""
 
     def __init__(self, stored: Any, axes: set[str]) -> None:
         stored.set_auto_maskandscale(False)
@@ -40,20 +40,21 @@ class StoredVariable:
         self.gain = 1.0  # to `units`, if those are changed
         self.slack = 0.0  # how far under the valid range a value is still believed
         self.invalid = 0  # the count of values that were outside that range
-        self._clock = self._read_clock()
-        self.is_time = self._clock is not None
+        self._time_scale = self._read_time_scale()
+        self.is_time = self._time_scale is not None
 
     def text(self, attribute: str) -> str:
+        """Return an attribute as text, or "" if it is absent."""
         value = self._attributes.get(attribute, "")
         return " ".join(map(str, np.atleast_1d(value))).strip()
 
     def numbers(self, attribute: str) -> list[float]:
-        """By way of text, so that a float32's 0.001 is 0.001, and "0, 1, 2" is read too."""
+        """Return an attribute's numbers, by way of text, so that a float32's 0.001 is 0.001."""
         found = re.findall(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", self.text(attribute))
         return [float(each) for each in found]
 
-    def _read_clock(self) -> tuple[float, float] | None:
-        """The value at the start of 2000, and the milliseconds in a unit."""
+    def _read_time_scale(self) -> tuple[float, float] | None:
+        """Return a time's value at the start of 2000, and the milliseconds in its unit."""
         calendar = self.text("calendar").lower() or "standard"
         if self.is_text or " since " not in self.units or calendar not in _REAL_CALENDARS:
             return None
@@ -65,7 +66,7 @@ class StoredVariable:
         return float(first), 86_400_000 / float(second - first)
 
     def raw(self, places: Places) -> Array:
-        """One read of the box around the rows is far quicker than a read for each."""
+        """Read the stored values at `places`. One read of the box around them is the quickest."""
         box, within = [], []
         for name in self.axes:
             index = places[name] if name in self.dimensions else np.zeros(1, int)
@@ -74,7 +75,7 @@ class StoredVariable:
         return np.asarray(self.stored[(*box, ...)])[tuple(within) or np.newaxis]
 
     def cells(self, places: Places) -> list[str]:
-        """A cell for each row, or just one if the variable does not vary."""
+        """Return a cell for each row, or just one if the variable does not vary."""
         raw = self.raw(places)
         if self.is_text:
             if raw.dtype.kind == "S":
@@ -83,8 +84,9 @@ class StoredVariable:
                 ]
             return [str(each).strip() for each in raw]
         values, missing = self._unpacked(raw)
-        if self._clock:
-            ms = (values.astype(float) - self._clock[0]) * self._clock[1]
+        if self._time_scale:
+            at_2000, unit_ms = self._time_scale
+            ms = (values.astype(float) - at_2000) * unit_ms
             missing |= ~(abs(ms) < _MOST_MS)
             since = np.where(missing, 0, ms).round().astype("timedelta64[ms]")
             moments = (np.datetime64("2000-01-01") + since).astype(str).tolist()
@@ -100,7 +102,7 @@ class StoredVariable:
         return self.numbers("scale_factor") not in ([], [1]) or any(self.numbers("add_offset"))
 
     def _unpacked(self, raw: Array) -> tuple[Array, Array]:
-        """The values, and which of them are missing."""
+        """Return the values, scaled, and which of them are missing."""
         fills = self.numbers("_FillValue") + self.numbers("missing_value")
         if raw.itemsize > 1 and "_FillValue" not in self._attributes:
             fills.append(float(netCDF4.default_fillvals[raw.dtype.str[1:]]))
@@ -145,7 +147,7 @@ def _stored(group: Any) -> Iterator[Any]:
 
 
 def variables_of(dataset: Any) -> dict[str, StoredVariable]:
-    """Those of numbers or text, in every group, by their paths."""
+    """Return the variables of numbers or text, in every group, by their paths."""
     stored = list(_stored(dataset))
     axes = {_path(axis) for each in stored if each.dtype != "S1" for axis in each.get_dims()}
     return {_path(each): StoredVariable(each, axes) for each in stored}

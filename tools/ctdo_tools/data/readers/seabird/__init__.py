@@ -4,7 +4,7 @@ import re
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import HEAD_LINES, InputFile
-from ctdo_tools.data.options import ReadOptions
+from ctdo_tools.data.options import FOR_TABLES, ReadOptions
 from ctdo_tools.data.readers import generic_csv
 from ctdo_tools.data.readers.seabird import asc, btl, cnv, fathom
 from ctdo_tools.data.readers.seabird.header import (
@@ -16,6 +16,7 @@ from ctdo_tools.data.readers.seabird.header import (
 )
 from ctdo_tools.data.recording import Recording
 
+OPTIONS = FOR_TABLES
 _START = re.compile(r"(?i)\s*\*\s*Sea-?Bird")
 _CONVERT = "run Sea-Bird's Data Conversion with ASCII output, and replay the .cnv that it makes"
 _XML = {
@@ -30,7 +31,9 @@ def _xml_kind(head: list[str]) -> str | None:
     return next((kind for s in starts for tag, kind in _XML.items() if s.startswith(tag)), None)
 
 
-def matches(head: list[str]) -> bool:
+def matches(file: InputFile, options: ReadOptions) -> bool:
+    """Look for any sign of a Sea-Bird header."""
+    head = file.head
     first = next(line for line in head if line.strip())
     signs = [NAME, fathom.START]
     if first.startswith("*") or any(line.rstrip().endswith("(avg)") for line in head):
@@ -59,13 +62,14 @@ def _refuse_without_samples(name: str, header: SeaBirdHeader, body: list[str]) -
 
 
 def _as_table(text: SeaBirdText, options: ReadOptions) -> Recording:
-    """Blank lines stand for the header, so it cannot mislead and the lines keep their numbers."""
+    """Read what follows as a plain table. Blank lines replace the header, to keep the numbers."""
     ahead = text.peek(HEAD_LINES)
-    text.file.head = [""] * (ahead[0][0] - 1) + [line for _, line in ahead]
+    text.file.head = [""] * (ahead[0].number - 1) + [line for _, line in ahead]
     return generic_csv.read(text.file, options)
 
 
 def read(file: InputFile, options: ReadOptions) -> Recording:
+    """Read the header, and then the rows with the reader for their kind."""
     if kind := _xml_kind(file.head):
         raise UserError(f"{file.name} is {kind}: {_CONVERT}")
     text = SeaBirdText(file)

@@ -4,11 +4,11 @@ import dataclasses
 import re
 import statistics
 from collections.abc import Iterator
-from datetime import datetime
 
+from ctdo_tools.common import dates
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import TOO_LONG
-from ctdo_tools.data.mapping import to_rows
+from ctdo_tools.data.mapping.to_recording import to_recording
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird.asc_fields import (
     UploadSettings,
@@ -22,10 +22,12 @@ from ctdo_tools.data.readers.seabird.header import (
     another_header,
     is_row,
 )
-from ctdo_tools.data.readers.seabird.scan_time import after, iso_time, moment_of
+from ctdo_tools.data.readers.seabird.scan_time import moment_of
 from ctdo_tools.data.recording import Recording
-from ctdo_tools.data.table.model import Record, Table
+from ctdo_tools.data.table.model import Table, TextRow
+from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.quantities import Column
+from ctdo_tools.data.table.timestamps import at_moment
 
 START_TIME = re.compile(r"\s*start time\s*=(.*)")
 _INTERVAL = re.compile(r"[\s*]*sample interval\s*=\s*(\d+) sec")
@@ -40,7 +42,7 @@ def _is_sample(line: str) -> bool:
 
 
 def matches(header: SeaBirdHeader, body: list[str]) -> bool:
-    """Rows with commas, and nothing above them that names their columns."""
+    """Return whether the rows have commas, and nothing above them names their columns."""
     if header.names or not any(map(_is_sample, body)):
         return False
     above = body[: next(at for at, line in enumerate(body) if _is_sample(line))]
@@ -48,7 +50,7 @@ def matches(header: SeaBirdHeader, body: list[str]) -> bool:
 
 
 def _split(line: str) -> tuple[list[str], str]:
-    """The numbers, and the date and time, wherever they stand among them."""
+    """Split a row into its numbers, and its date and time wherever they stand among them."""
     cells = [cell.strip() for cell in line.lstrip("# ").split(",")]
     stamps = [cell for cell in cells if _STAMP.search(cell)]
     return [cell for cell in cells if cell not in stamps], " ".join(stamps)
@@ -72,7 +74,7 @@ def _meaning(settings: UploadSettings, fields: _Fields) -> list[object]:
     return [columns, settings.reference_dbar]
 
 
-def _records(text: SeaBirdText, settings: UploadSettings, fields: _Fields) -> Iterator[Record]:
+def _rows(text: SeaBirdText, settings: UploadSettings, fields: _Fields) -> Iterator[TextRow]:
     fixed = [(at, places) for at, (field, places) in enumerate(fields) if field in _INPUTS]
     start, interval, count = None, None, 0
     for number, line in text.body():
@@ -98,18 +100,19 @@ def _records(text: SeaBirdText, settings: UploadSettings, fields: _Fields) -> It
             if problem and number == text.file.unterminated:
                 problem = "cut short"
                 text.file.warn(f"the file ends in the middle of line {number}")
-            # An instrument can be told not to store each sample's time.
-            counted = start and interval and not problem and after(start, count * interval)
-            moment = moment_of(stamp) if stamp else counted
+            # An instrument can be set not to store each sample's time.
+            moment = moment_of(stamp)
+            if not stamp and start and interval and not problem:
+                moment = dates.after(start, count * interval)
             count += 1
-            time = moment.isoformat() if isinstance(moment, datetime) else stamp
-            yield number, [*cells, time], problem
+            cells.append(moment.isoformat() if moment else stamp)
+            yield TextRow(number, cells, problem, at_moment(moment))
 
 
 def _with_pressure(
     table: Table, settings: UploadSettings, sure: bool, options: ReadOptions
 ) -> ReadOptions:
-    """With no pressure sensor, the instrument itself uses its reference pressure."""
+    """Fix the pressure at the header's reference, as an instrument with no sensor does."""
     quantities = {column.quantity for column in table.columns}
     given = options.pressure is not None or options.pressure_column
     if given or "pressure" in quantities or not sure or settings.has("pressure"):
@@ -124,21 +127,26 @@ def _with_pressure(
 
 
 def read(text: SeaBirdText, header: SeaBirdHeader, options: ReadOptions) -> Recording:
+    """Read an upload, working out its fields from the settings in its header."""
     settings, body = UploadSettings(header), text.sample()
     fields = _fields(settings, body)
     known = [field for field, _ in fields]
     kind = f"SBE {settings.model} upload" if settings.model else "Sea-Bird upload"
-    salt = options.salinity is not None or options.conductivity_column
-    if "temperature" in known and not {"conductivity", "salinity"} & {*known} and not salt:
-        fixed = "--salinity S" + " and --pressure DBAR" * ("pressure" not in known)
+    has_salinity = options.salinity is not None or options.conductivity_column
+    if "temperature" in known and not {"conductivity", "salinity"} & {*known} and not has_salinity:
+        fixed = "--salinity S" if "pressure" in known else "--salinity S and --pressure DBAR"
         raise UserError(f"this {kind} has no conductivity: for density alone, give {fixed}")
-    doubtful = [str(at) for at, (field, places) in enumerate(fields, 1) if places and not field]
-    if doubtful:
+    unknown = [str(at) for at, (field, places) in enumerate(fields, 1) if places and not field]
+    if unknown:
         row = next(filter(_is_sample, body)).strip()[:200]
-        text.file.warn(f"the header does not show what field {', '.join(doubtful)} is in {row!r}")
+        text.file.warn(f"the header does not show what field {', '.join(unknown)} is in {row!r}")
     columns = [_column(settings, at, *field) for at, field in enumerate(fields)]
     columns.append(Column(len(columns), "time", "time", "UTC"))
-    table = Table(kind, columns, _records(text, settings, fields))
-    recording = to_rows.read(table, _with_pressure(table, settings, not doubtful, options))
-    recording.time = ("Time", lambda cells: iso_time(cells[len(fields)]))
-    return recording
+    table = Table(
+        kind,
+        columns,
+        _rows(text, settings, fields),
+        number_format=NumberFormat(),
+        time_label="Time",
+    )
+    return to_recording(table, _with_pressure(table, settings, not unknown, options))

@@ -25,11 +25,12 @@ _TAGS = {"sound velocity": "SV", "specific conductivity": "SC", "local density":
 
 
 def decimals(cell: str) -> int:
+    """Count a number's decimals."""
     return len(cell.partition(".")[2])
 
 
 class UploadSettings:
-    """What the replies to DS, DC and GetCD in the header say. The user's notes are left out."""
+    """What the replies to DS, DC and GetCD in the header say, less the user's comments."""
 
     def __init__(self, header: SeaBirdHeader) -> None:
         self.model = header.model
@@ -42,15 +43,17 @@ class UploadSettings:
 
     @property
     def reference_dbar(self) -> float | None:
+        """Return the pressure that an instrument with no pressure sensor assumes."""
         text = self._find(r"reference ?pressure\s*[=>]\s*([-+.\de]+)")
         return float(text) if text and NUMBER.fullmatch(text) else None
 
     def is_off(self, field: str) -> bool:
+        """Return whether the header says that a field is not output."""
         tag = _TAGS.get(field, field)
         return bool(self._find(rf"^do not output {field}|<Output{tag}>no|<{tag}Installed>no"))
 
     def has(self, field: str) -> bool | None:
-        """None where the header does not say."""
+        """Return whether the rows have a field, or None where the header does not say."""
         if self.is_off(field):
             return False
         if field == "pressure":
@@ -67,7 +70,7 @@ class UploadSettings:
         return False
 
     def unit(self, quantity: str) -> str | None:
-        """Older firmware has no choice of units, and names none."""
+        """Return a quantity's unit. Older firmware has no choice of units, and names none."""
         text = self._find(rf"^output {quantity}, *(\S+)", rf"<{quantity}Units>([^<]+)")
         usual = {"temperature": "C", "conductivity": "S/m", "pressure": "dbar"}
         return recognise(0, f"{quantity} ({text})", quantity).unit if text else usual.get(quantity)
@@ -76,7 +79,7 @@ class UploadSettings:
 def _fits(
     settings: UploadSettings, places: list[int], values: list[float]
 ) -> list[tuple[str, ...]]:
-    """Each choice of optional fields that would be printed with these decimals."""
+    """List each choice of optional fields that would be printed with these decimals."""
     allowed = [field for field in _OPTIONAL if settings.has(field) is not False]
     fits = [
         fields
@@ -101,7 +104,7 @@ def _optional(settings: UploadSettings, places: list[int], values: list[float]) 
 
 
 def fields_of(settings: UploadSettings, rows: list[list[str]]) -> list[tuple[str, int]]:
-    """Each cell's field, which is empty if it is in doubt, and its decimals."""
+    """Return each cell's field, or "" if that is not certain, and its decimals."""
     columns = list(zip(*rows, strict=True))
     places = [statistics.mode(map(decimals, column)) for column in columns]
     values = [
@@ -128,7 +131,7 @@ def fields_of(settings: UploadSettings, rows: list[list[str]]) -> list[tuple[str
 
 
 def unit_for(settings: UploadSettings, field: str, places: int) -> str | None:
-    """None where the header does not give it, or the decimals show another."""
+    """Return a field's unit, or None if the header lacks it or the decimals show another."""
     unit = settings.unit(field)
     if field == "conductivity" and _CONDUCTIVITY_DECIMALS.get(unit or "") != places:
         return None

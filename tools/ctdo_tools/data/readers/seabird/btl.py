@@ -12,15 +12,17 @@ from ctdo_tools.data.readers.seabird.header import (
     SeaBirdText,
     another_header,
 )
-from ctdo_tools.data.readers.seabird.scan_time import CLOCK, iso_time, moment_of
+from ctdo_tools.data.readers.seabird.scan_time import moment_of
 from ctdo_tools.data.recording import Recording
-from ctdo_tools.data.table.model import Record
+from ctdo_tools.data.table.model import Table, TextRow
 from ctdo_tools.data.table.quantities import Column
+from ctdo_tools.data.table.timestamps import at_moment
 
 _AVERAGES = re.compile(
     r"\s*(?P<bottle>\S+)\s+(?P<serial>.*?)\s*(?P<date>[A-Za-z]{3} +\d\d? +\d{4})"
     r"(?P<clock> +\d\d:\d\d:\d\d)?(?P<values>.*)"
 )
+_CLOCK = re.compile(r"\d\d?:\d\d:\d\d")
 _STATISTIC = re.compile(r"\((sdev|min|max)\)$")
 
 
@@ -29,7 +31,7 @@ def _values(row: re.Match[str], count: int) -> list[str]:
 
 
 def _names(heading: str) -> list[str]:
-    """Each is right-aligned in its width, so one that fills the width touches the one before."""
+    """Split a heading, in which a name that fills its width touches the one before."""
     names = []
     for run in re.findall(r" *\S+", heading):
         count, extra = divmod(len(run), fixed_columns.WIDTH)
@@ -44,7 +46,7 @@ def _names(heading: str) -> list[str]:
 
 
 def _lined_up(heading: str, body: list[str]) -> list[str]:
-    """The names of the values. Those that cannot be placed are empty."""
+    """Return the names of the values, with "" for those that cannot be placed."""
     names = _names(heading)
     rows = [row for line in body if (row := _AVERAGES.match(line.rstrip()))]
     for each in (names, heading.split()):
@@ -53,18 +55,18 @@ def _lined_up(heading: str, body: list[str]) -> list[str]:
     return [""] * len(_values(rows[0], 0))
 
 
-def _dated(record: Record, at: int, clock: str) -> Record:
-    cells = record[1]
-    if moment := moment_of(f"{cells[at]} {clock or '00:00:00'}"):
-        cells[at] = moment.isoformat() if clock else moment.date().isoformat()
-    return record
+def _dated(row: TextRow, at: int, clock: str) -> TextRow:
+    """Put the date at `at` in ISO 8601. Without its time of day, it is not the row's time."""
+    if moment := moment_of(f"{row.cells[at]} {clock or '00:00:00'}"):
+        row.cells[at] = moment.isoformat() if clock else moment.date().isoformat()
+    return row._replace(time=at_moment(moment if clock else None))
 
 
-def _records(
+def _rows(
     text: SeaBirdText, heading: str, at: int, count: int, bad_flag: float
-) -> Iterator[Record]:
-    """`at` is the date's place, and `count` values follow it."""
-    waiting: Record | None = None  # for the time of day, which is on the line below
+) -> Iterator[TextRow]:
+    """Yield each bottle's averages. `at` is the date's place, and `count` values follow it."""
+    waiting: TextRow | None = None  # for the time of day, which is on the line below
     clock, length = "", 0
     for number, line in text.body():
         if isinstance(line, SeaBirdHeader) or line.split()[0] == "Position":
@@ -75,7 +77,7 @@ def _records(
             if line.split() != heading.split():
                 raise another_header(number)
             continue
-        if (below := CLOCK.match(line.lstrip())) or _STATISTIC.search(line):
+        if (below := _CLOCK.match(line.lstrip())) or _STATISTIC.search(line):
             clock = clock or (below[0] if below else "")
             continue
         if waiting:
@@ -91,13 +93,14 @@ def _records(
         if number == text.file.unterminated and (problem or len(line) < length):
             problem = "cut short"
             text.file.warn(f"the file ends in the middle of line {number}")
-        waiting, length = (number, cells, problem), len(line)
+        waiting, length = TextRow(number, cells, problem), len(line)
     if not waiting:
         raise UserError(f"{text.file.name} is a bottle file with no bottles")
     yield _dated(waiting, at, clock)
 
 
 def read(text: SeaBirdText, header: SeaBirdHeader, options: ReadOptions) -> Recording:
+    """Read a row for each bottle."""
     heading, *body = text.sample()
     before, _, after = heading.rstrip().partition("Date")
     labels = ["Bottle", "Bottle S/N"][: len(before.split())]
@@ -110,10 +113,12 @@ def read(text: SeaBirdText, header: SeaBirdHeader, options: ReadOptions) -> Reco
     names = [(label, described.get(label.lower(), "")) for label in labels]
     columns = fixed_columns.columns(names, text.file)
     columns[at] = Column(at, "Date", "time", "UTC")
-    records = _records(text, heading, at, len(values), header.bad_flag)
-    recording = fixed_columns.recording(
-        "Sea-Bird bottle file", names, columns, records, True, options
+    table = Table(
+        "Sea-Bird bottle file",
+        columns,
+        _rows(text, heading, at, len(values), header.bad_flag),
+        ["each row is the average of the scans at one bottle"],
+        time_label="Time",
+        is_binned=True,
     )
-    recording.description.insert(0, "each row is the average of the scans at one bottle")
-    recording.time = ("Time", lambda cells: iso_time(cells[at]))
-    return recording
+    return fixed_columns.recording(table, names, options)

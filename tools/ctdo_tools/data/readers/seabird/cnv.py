@@ -16,11 +16,11 @@ from ctdo_tools.data.readers.seabird.header import (
 from ctdo_tools.data.readers.seabird.scan_time import ScanTimes
 from ctdo_tools.data.readers.seabird.variables import column_of
 from ctdo_tools.data.recording import Recording
-from ctdo_tools.data.table.model import FLAGGED_BAD, Record
+from ctdo_tools.data.table.model import FLAGGED_BAD, Table, TextRow
 
 
 def _repeats_names(header: SeaBirdHeader, line: str) -> bool:
-    """ASCII Out can put the names above the rows once more."""
+    """Return whether a line is the names again, which ASCII Out can put above the rows."""
     return re.sub(r"[\s,;]", "", line).lower() == "".join(n for n, _ in header.names).lower()
 
 
@@ -40,7 +40,7 @@ def _first_row(header: SeaBirdHeader, body: list[str]) -> list[str]:
 
 
 def matches(header: SeaBirdHeader, body: list[str]) -> bool:
-    """Whether the header's names are those of the rows. A row of other names overrules them."""
+    """Return whether the header's names are those of the rows. A row of other names overrules."""
     other_names = not is_row(body[0]) and not _repeats_names(header, body[0])
     return not other_names and bool(_first_row(header, body))
 
@@ -49,7 +49,7 @@ def _meaning(header: SeaBirdHeader) -> list[object]:
     return [column_of(0, name, text, lambda _: None) for name, text in header.names]
 
 
-def _records(text: SeaBirdText, first: SeaBirdHeader, clock: ScanTimes) -> Iterator[Record]:
+def _rows(text: SeaBirdText, first: SeaBirdHeader, times: ScanTimes | None) -> Iterator[TextRow]:
     file, header, bad_flag = text.file, first, first.bad_flag
     width, count, length = len(first.names), 0, 0
     flags = [at for at, (name, _) in enumerate(first.names) if name.lower() == "flag"]
@@ -61,9 +61,10 @@ def _records(text: SeaBirdText, first: SeaBirdHeader, clock: ScanTimes) -> Itera
                     raise another_header(number)
                 bad_flag = header.bad_flag
                 moved = header.facts.get("start_time") != first.facts.get("start_time")
-                if moved and clock.forget_start():
+                if moved and times and times.forget_start():
                     file.warn(
-                        f"another cast starts at line {number}: rows get no date", kind="joined"
+                        f"another cast starts at line {number}: its rows get no date",
+                        kind="joined",
                     )
             continue
         if line.lstrip()[:1].isalpha() and _repeats_names(header, line):
@@ -82,8 +83,9 @@ def _records(text: SeaBirdText, first: SeaBirdHeader, clock: ScanTimes) -> Itera
             else:
                 cells[at] = ""
         # Only where the columns have fixed widths does a shorter line show a cut.
-        count, length = count + 1, len(line) if "  " in line else 0
-        yield number, cells, problem
+        length = len(line) if "  " in line else 0
+        yield TextRow(number, cells, problem, times.read(cells, count) if times else None)
+        count += 1
     if not count:
         raise UserError(f"{file.name} has a header and no rows")
     expected = first.facts.get("nvalues", "")
@@ -92,18 +94,14 @@ def _records(text: SeaBirdText, first: SeaBirdHeader, clock: ScanTimes) -> Itera
 
 
 def read(text: SeaBirdText, header: SeaBirdHeader, options: ReadOptions) -> Recording:
-    clock = ScanTimes(header, _first_row(header, text.sample()))
-    columns = fixed_columns.columns(header.names, text.file)
-    records = _records(text, header, clock)
-    recording = fixed_columns.recording(
-        "Sea-Bird .cnv", header.names, columns, records, header.binned, options
+    """Read the rows under a header that names their columns."""
+    times = ScanTimes(header, _first_row(header, text.sample()))
+    table = Table(
+        "Sea-Bird .cnv",
+        fixed_columns.columns(header.names, text.file),
+        _rows(text, header, times if options.with_times else None),
+        time_label=times.label,
+        has_time_zone=times.is_utc,
+        is_binned=header.binned,
     )
-    if clock.is_utc:
-        recording.traits.add("zoned")
-    if clock.label:
-        recording.time = (clock.label, clock.read)
-    else:
-        recording.rows = (
-            row._replace(unix_ms=clock.unix_ms(n)) for n, row in enumerate(recording.rows)
-        )
-    return recording
+    return fixed_columns.recording(table, header.names, options)

@@ -12,7 +12,7 @@ _Listed = list[tuple[str, tuple[str, str]]]  # each column's number, then its na
 
 
 def _inside(tag: str, xml: str) -> list[str]:
-    """Each such element, from its attributes on."""
+    """Return each element with this tag, from its attributes on."""
     starts = re.split(rf"<{tag}(?=[\s>/])", xml)[1:]
     return [text.partition(f"</{tag}>")[0] for text in starts]
 
@@ -38,7 +38,7 @@ def _listed(xml: str) -> _Listed:
 
 
 def _names(xml: str, width: int) -> list[tuple[str, str]]:
-    """Export's list is the file's own. Another module may list all columns, or only its own."""
+    """Return the columns of Export's list, or else of a module's list that covers them all."""
     for export in reversed(_inside("Export", xml)):
         if listed := _listed(export):
             return [column for _, column in listed]
@@ -52,7 +52,10 @@ def _names(xml: str, width: int) -> list[tuple[str, str]]:
 
 
 def translated(header: SeaBirdHeader, body: list[str]) -> SeaBirdHeader:
-    """`body` is the first rows. Any other header comes back as it is."""
+    """Fill in a Fathom header's names and facts.
+
+    `body` is the first rows. Any other header comes back as it is.
+    """
     if header.names or not body or not any(map(START.match, header.lines)):
         return header
     xml = " ".join(line.lstrip("# ") for line in header.lines if line.startswith("#"))

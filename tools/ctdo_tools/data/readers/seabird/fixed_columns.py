@@ -2,14 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterator
 
 from ctdo_tools.data.files.input_file import InputFile
-from ctdo_tools.data.mapping import to_rows
+from ctdo_tools.data.mapping.to_recording import to_recording
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird.variables import column_of, is_aanderaa
 from ctdo_tools.data.recording import Recording
-from ctdo_tools.data.table.model import Record, Table
+from ctdo_tools.data.table.model import Table
 from ctdo_tools.data.table.numbers import NUMBER, NumberFormat
 from ctdo_tools.data.table.quantities import Column
 
@@ -17,7 +16,7 @@ WIDTH = 11
 
 
 def split(text: str, count: int) -> list[str]:
-    """The cells, which touch where a number fills its width."""
+    """Split a row into its cells, which touch where a number fills its width."""
     cells = text.split()
     if len(cells) >= count:
         return cells
@@ -30,7 +29,7 @@ def split(text: str, count: int) -> list[str]:
 
 
 def bad_places(cells: list[str], bad_flag: float) -> list[int]:
-    """By value, as each program prints the flag in its own way, some from single precision."""
+    """Find the cells that hold the bad flag, by value, since programs print it differently."""
     return [
         at
         for at, cell in enumerate(cells)
@@ -41,32 +40,19 @@ def bad_places(cells: list[str], bad_flag: float) -> list[int]:
 
 
 def columns(names: list[tuple[str, str]], file: InputFile) -> list[Column]:
-    def warn(text: str) -> None:
-        file.warn(text)
-
-    return [column_of(at, name, description, warn) for at, (name, description) in enumerate(names)]
+    """Recognise each column from its name and description."""
+    return [column_of(at, name, text, file.warn) for at, (name, text) in enumerate(names)]
 
 
-def recording(
-    kind: str,
-    names: list[tuple[str, str]],
-    found: list[Column],
-    records: Iterator[Record],
-    binned: bool,
-    options: ReadOptions,
-) -> Recording:
-    in_use: list[int] = []
-
-    def numbers(used: list[int]) -> NumberFormat:
-        in_use.extend(used)
-        return NumberFormat("," if options.decimal == "comma" else ".")
-
-    traits = {"binned"} if binned else set()
-    result = to_rows.read(Table(kind, found, records, numbers, True, traits=traits), options)
-    optodes = [at for at in in_use if found[at].quantity == "oxygen" and is_aanderaa(*names[at])]
+def recording(table: Table, names: list[tuple[str, str]], options: ReadOptions) -> Recording:
+    """Map a table of such columns, in which the first of two that are alike is the primary."""
+    table.first_wins = True
+    table.number_format = NumberFormat("," if options.decimal == "comma" else ".")
+    result = to_recording(table, options)
+    optodes = [c for c in table.columns if c.quantity == "oxygen" and is_aanderaa(*names[c.index])]
     if optodes and options.optode_salinity is None:
         result.description.append(
-            f"{names[optodes[0]][0]!r} is an Aanderaa optode's, taken as already compensated for "
+            f"{optodes[0].label!r} is an Aanderaa optode's, taken as already compensated for "
             "salinity and depth: if it is not, give its setting with --optode-salinity"
         )
     return result

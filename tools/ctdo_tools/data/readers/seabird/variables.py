@@ -1,4 +1,4 @@
-"""What a column holds, from its short name and its description, which must agree."""
+"""Recognise a column from its short name and its description, which must agree."""
 
 import dataclasses
 import re
@@ -37,7 +37,7 @@ def _described(index: int, name: str, description: str) -> Column:
 
 
 def _other_sensor(column: Column, description: str) -> Column:
-    """One that only its description shows."""
+    """Number a sensor that only its description shows."""
     if column.quantity in _OXYGEN and not column.unit:
         return Column(column.index, column.label)
     # After the usual sensors, so that an SBE 38 is not taken for the CTD's own thermometer.
@@ -82,7 +82,10 @@ def _scaled(column: Column, description: str, named: bool, warn: Callable[[str],
 
 
 def column_of(index: int, name: str, description: str, warn: Callable[[str], None]) -> Column:
-    """A column in doubt loses its unit or its role, so that the user is asked for it."""
+    """Recognise one column.
+
+    If its name and description disagree, it loses its unit or quantity, so that the user is asked.
+    """
     words = "pressure [dbar]" if name.lower() == "pr" else seabird_words(name)
     description = description.lower()
     if words == "":
@@ -102,4 +105,5 @@ def column_of(index: int, name: str, description: str, warn: Callable[[str], Non
 
 
 def is_aanderaa(name: str, description: str) -> bool:
+    """Return whether a column is from an Aanderaa optode."""
     return bool(_AANDERAA.search(f"{name} {description}"))
