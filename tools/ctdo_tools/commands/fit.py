@@ -1,4 +1,4 @@
-"""`ctdo fit`. Its report is Python, with the statistics as comments, so that it can be pasted."""
+"""`ctdo fit`: calibrate a sensor. The report is Python with comments, to paste in a config."""
 
 import argparse
 import json
@@ -9,6 +9,8 @@ from ctdo_tools.common.console import note, printable, shown_messages
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import aligned
 from ctdo_tools.data.calibration import bath
+from ctdo_tools.data.files.input_file import InputFile
+from ctdo_tools.data.table import worksheets
 
 _FEWEST_ROWS = 5
 
@@ -37,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _term(names: list[str], powers: tuple[int, ...]) -> str:
-    parts = (name + f"^{n}" * (n > 1) for name, n in zip(names, powers, strict=True) if n)
+    parts = (f"{name}^{n}" if n > 1 else name for name, n in zip(names, powers, strict=True) if n)
     return " ".join(parts) or "1"
 
 
@@ -47,8 +49,15 @@ def run(arguments: argparse.Namespace) -> int:
 
     from ctdo_tools.data.calibration import stepwise
 
-    with shown_messages() as messages:
-        data = bath.read(arguments, messages)
+    with (
+        shown_messages() as messages,
+        InputFile(
+            arguments.file, messages, arguments.encoding, rank_sheet=worksheets.rank
+        ) as file,
+    ):
+        data = bath.read(
+            file, arguments.reference, arguments.inputs, arguments.calibrates, arguments.decimal
+        )
     if len(data.rows) < _FEWEST_ROWS:
         raise UserError(f"{len(data.rows)} usable rows: a fit needs at least {_FEWEST_ROWS}")
     values, *variables = np.array(data.rows).T
@@ -75,12 +84,12 @@ def run(arguments: argparse.Namespace) -> int:
     centres = [float(f"{(low + high) / 2:.3g}") for low, high in spans]
     inputs = [f"({json.dumps(n)}, {c!r})" for n, c in zip(data.names, centres, strict=True)]
     print(*(f"# {printable(line)}" for line in report), sep="\n")
-    print(f"CALIBRATION = {{\n    {json.dumps(arguments.calibrates or data.names[0])}: {{")
+    print(f"CALIBRATION = {{\n    {json.dumps(data.calibrates)}: {{")
     print(f'        "inputs": [{", ".join(inputs)}],\n        "terms": [')
     for term, value in fit.about(centres).items():
         print(f"            ({value:.9g}, {', '.join(map(str, term))}),")
     print("        ],\n    },\n}")
-    if (arguments.calibrates or data.names[0]) == "oxygen":
+    if data.calibrates == "oxygen":
         print(
             "# The polynomial does the work of these, so delete any earlier lines that set them."
         )

@@ -30,9 +30,9 @@ def _values(text: str) -> list[float]:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     ranged = "a number, or FROM:TO:STEP for a table"
     parser.add_argument("--temperature", type=_values, metavar="C", help=f"°C: {ranged}")
-    salt = parser.add_mutually_exclusive_group()
-    salt.add_argument("--salinity", type=_values, metavar="S", help=ranged)
-    salt.add_argument("--chlorinity", type=_values, metavar="CL", help="in place of salinity")
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument("--salinity", type=_values, metavar="S", help=ranged)
+    group.add_argument("--chlorinity", type=_values, metavar="CL", help="in place of salinity")
     parser.add_argument("--fit", default="garcia-gordon", help=", ".join(FITS))
     parser.add_argument("--unit", default="umol/L", help=", ".join(units.OXYGEN))
     options.add_air(parser)

@@ -1,4 +1,4 @@
-"""Decide whether the results as a whole make sense. The user is told this before anything else."""
+"""Decide whether the results as a whole make sense, which the summary says first."""
 
 from typing import NamedTuple
 

@@ -10,7 +10,7 @@ Term = tuple[int, ...]  # the power of each variable
 
 
 def monomials(variables: Sequence[Array], terms: Sequence[Term]) -> Array:
-    """A row for each point, and a column for each term."""
+    """Evaluate the terms, with a row for each point and a column for each term."""
     columns = np.ones((len(terms), len(variables[0])))
     for column, term in zip(columns, terms, strict=True):
         for variable, power in zip(variables, term, strict=True):
@@ -20,7 +20,7 @@ def monomials(variables: Sequence[Array], terms: Sequence[Term]) -> Array:
 
 
 def next_terms(terms: Iterable[Term], limits: Sequence[int]) -> list[Term]:
-    """The terms that are one power above one of `terms`."""
+    """Return the terms that are one power above one of `terms`."""
     have = set(terms)
     raised = {
         (*term[:at], term[at] + 1, *term[at + 1 :])
@@ -32,7 +32,10 @@ def next_terms(terms: Iterable[Term], limits: Sequence[int]) -> list[Term]:
 
 
 class Regression:
-    """By QR with scaled columns: the normal equations would square the condition number."""
+    """A least-squares fit, by QR with scaled columns.
+
+    The normal equations would square the condition number.
+    """
 
     def __init__(self, columns: Array, values: Array) -> None:
         scale = np.linalg.norm(columns, axis=0)
@@ -45,15 +48,15 @@ class Regression:
         self.sum_of_squares = float(self.residuals @ self.residuals)
 
     def variance_factors(self, columns: Array) -> Array:
-        """The variance of the estimate at each row of `columns`, over that of one measurement."""
+        """Return the estimate's variance at each row, over that of one measurement."""
         return np.asarray(np.square(columns @ self.from_basis).sum(axis=1))
 
     def losses(self) -> Array:
-        """How much the sum of squares would grow without each term."""
+        """Return how much the sum of squares would grow without each term."""
         return self.coefficients**2 / self.variance_factors(np.eye(len(self.coefficients)))
 
     def gains(self, candidates: Array) -> Array:
-        """How much it would shrink with each candidate column."""
+        """Return how much the sum of squares would shrink with each candidate column."""
         new = candidates - self.basis @ (self.basis.T @ candidates)
         size = np.square(new).sum(axis=0)
         adds_something = size > 1e-20 * np.square(candidates).sum(axis=0)

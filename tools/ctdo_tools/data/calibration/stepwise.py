@@ -19,7 +19,9 @@ _NOISE_FLOOR = 1e-11  # of the values: exact data must not be fitted to its roun
 
 
 @dataclass(frozen=True)
-class Fit:
+class StepwiseFit:
+    """A fitted polynomial, its statistics, and which points it kept."""
+
     terms: list[Term]
     coefficients: Array
     t_ratios: Array
@@ -29,7 +31,7 @@ class Fit:
     kept: NDArray[np.bool_]
 
     def about(self, centres: Sequence[float]) -> dict[Term, float]:
-        """The same polynomial in (x - centre), whose terms do not cancel in float32."""
+        """Rewrite the polynomial in (x - centre), whose terms do not cancel in float32."""
         shifted: dict[Term, float] = defaultdict(float)
         for term, value in zip(self.terms, self.coefficients, strict=True):
             for lower in itertools.product(*(range(power + 1) for power in term)):
@@ -72,8 +74,10 @@ def _select(variables: list[Array], values: Array, degree: int) -> list[Term]:
     return sorted(terms, key=lambda term: (sum(term), term[::-1]))
 
 
-def fit(variables: list[Array], values: Array, degree: int = 5, reject: float = 2.5) -> Fit:
-    """Each pass selects its terms afresh, and judges every point again."""
+def fit(
+    variables: list[Array], values: Array, degree: int = 5, reject: float = 2.5
+) -> StepwiseFit:
+    """Fit a polynomial. Each pass selects its terms afresh, and judges every point again."""
     kept = np.ones(len(values), dtype=bool)
     seen = []
     while True:
@@ -85,11 +89,11 @@ def fit(variables: list[Array], values: Array, degree: int = 5, reject: float = 
         deviation = math.sqrt(_variance(found.sum_of_squares, freedom, values))
         residuals = values - columns @ found.coefficients
         within = np.abs(residuals) <= reject * deviation
-        settled = len(seen) == _PASSES or any((within == earlier).all() for earlier in seen)
-        if settled or within.sum() <= len(terms) + _SPARE_POINTS:
+        has_converged = len(seen) == _PASSES or any((within == earlier).all() for earlier in seen)
+        if has_converged or within.sum() <= len(terms) + _SPARE_POINTS:
             t_ratios = np.sign(found.coefficients) * np.sqrt(found.losses()) / deviation
             uncertainty = deviation * np.sqrt(found.variance_factors(columns))
-            return Fit(
+            return StepwiseFit(
                 terms, found.coefficients, t_ratios, deviation, residuals, uncertainty, kept
             )
         kept = within

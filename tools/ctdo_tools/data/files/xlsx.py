@@ -127,7 +127,7 @@ class Workbook:
             head = [[*map(_text, row)] for row in itertools.islice(self._rows(sheet), _HEAD_ROWS)]
             ranks[title] = (rank(head), sheet.sheet_state == "visible")
         best = [title for title in ranks if ranks[title] == max(ranks.values())]
-        if not best or not ranks[best[0]][0]:
+        if not any(score for score, _ in ranks.values()):
             raise UserError(f"{self.name} is empty")
         if len(best) > 1:
             raise UserError(

@@ -12,7 +12,8 @@ from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import sentences
 
 _SUFFIXES = (".log", ".pak")
-_NUMBERED = re.compile(r"(\d{1,9})(-\d+)?")  # ctdo fetch adds -2 for another deployment's
+# ctdo fetch adds -2 to the name of another deployment's log.
+_NUMBERED = re.compile(r"(?P<number>\d{1,9})(?P<copy>-\d+)?")
 
 
 def _plain(path: Path) -> Path:
@@ -33,16 +34,20 @@ class LogFile:
     first_unix_s: int | None = None
 
     @property
-    def place(self) -> tuple[tuple[Path, str], int]:
-        """Return the series of files that one board numbered, and this one's number in it."""
-        if found := _NUMBERED.fullmatch(_plain(self.path).stem):
-            return (self.path.parent, found[2] or ""), int(found[1])
-        return (self.path.parent, self.path.name), 0
+    def series(self) -> tuple[Path, str]:
+        """Return what the files that one board numbered have in common."""
+        found = _NUMBERED.fullmatch(_plain(self.path).stem)
+        return self.path.parent, (found["copy"] or "") if found else self.path.name
+
+    @property
+    def number(self) -> int:
+        """Return the number that the board gave the file, or 0."""
+        found = _NUMBERED.fullmatch(_plain(self.path).stem)
+        return int(found["number"]) if found else 0
 
     def follows(self, other: "LogFile") -> bool:
         """Return whether the board wrote this file straight after `other`."""
-        series, number = other.place
-        return self.place == (series, number + 1)
+        return self.series == other.series and self.number == other.number + 1
 
 
 def is_log(file: InputFile) -> bool:
@@ -113,14 +118,18 @@ def _ordered(logs: list[LogFile]) -> list[LogFile]:
     """Sort logs by a board's numbers, which are surer than its clock, and series by date."""
 
     def by_name(log: LogFile) -> tuple[object, ...]:
-        (folder, name), number = log.place
+        folder, name = log.series
         words = re.split(r"(\d+)", f"{folder}/{name}")
-        return [int(word) if at % 2 else word for at, word in enumerate(words)], number, log.path
+        return (
+            [int(word) if at % 2 else word for at, word in enumerate(words)],
+            log.number,
+            log.path,
+        )
 
     logs = sorted(logs, key=by_name)
-    dates = {log.place[0]: log.first_unix_s for log in reversed(logs) if log.first_unix_s}
-    if all(log.place[0] in dates for log in logs):
-        logs.sort(key=lambda log: dates[log.place[0]])
+    dates = {log.series: log.first_unix_s for log in reversed(logs) if log.first_unix_s}
+    if all(log.series in dates for log in logs):
+        logs.sort(key=lambda log: dates[log.series])
     return logs
 
 

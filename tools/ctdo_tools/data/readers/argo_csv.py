@@ -13,7 +13,8 @@ from ctdo_tools.data.table.numbers import NUMBER
 
 OPTIONS: set[str] = set()
 _CORE = ("PSAL", "TEMP", "PRES")
-_PHASES = (("C1PHASE_DOXY", "C2PHASE_DOXY"), ("TPHASE_DOXY",), ("PHASE_DELAY_DOXY",))
+_SBE63_PHASE = "PHASE_DELAY_DOXY"
+_PHASES = (("C1PHASE_DOXY", "C2PHASE_DOXY"), ("TPHASE_DOXY",), (_SBE63_PHASE,))
 _COEFFICIENT = re.compile(r"#\s*([ABC][0-2]|c0?[0-6]|PhaseCoef[0-3])\s*=")
 _BITTIG = {"Pcoef2": 0.00022, "Pcoef3": 0.0419, "Spreset": 0.0}
 
@@ -60,8 +61,8 @@ def read(file: InputFile, options: ReadOptions) -> Recording:
     labels = [label.upper().split(" (")[0] for label in text.labels]
     phases = next((names for names in _PHASES if set(names) <= set(labels)), None)
     if not phases or not set(_CORE) <= set(labels):
-        raise UserError(f"{file.name} has no phase column, such as {_PHASES[2][0]}")
-    foil = _foil(file.head, phases == _PHASES[2])
+        raise UserError(f"{file.name} has no phase column, such as {_SBE63_PHASE}")
+    foil = _foil(file.head, _SBE63_PHASE in phases)
     compared = {"o2_umol_kg": "DOXY"} if "DOXY" in labels else {}
     places = [labels.index(name) for name in (*_CORE, "TEMP_DOXY", *phases, *compared.values())]
     numbers = text.numbers(places, options.decimal)
