@@ -61,7 +61,7 @@ class LogInputs(NamedTuple):
 
     time_ms: float
     sensor_flags: int
-    measured: list[float]
+    measured: tuple[float, ...]
 
 
 class Row(NamedTuple):

@@ -2,14 +2,13 @@
 
 import collections
 import math
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 from ctdo import flags as bits
 from ctdo_tools.data.analysis.recompute import Result
 from ctdo_tools.data.logs.known_bugs import KnownBug, bugs_of
 from ctdo_tools.data.recording import LogSettings, Recording, Row
 
-_Item = TypeVar("_Item")
 # With these alone a value is still a fair test of the arithmetic.
 _HARMLESS = bits.PRESSURE_RANGE | bits.OUTSIDE_ENVELOPE
 _HARMLESS |= bits.OXYGEN_RANGE | bits.OXYGEN_MISSING | bits.OXYGEN_INVALID
@@ -26,18 +25,18 @@ class ComparedRow(NamedTuple):
     differences: list[float]
 
 
-class Thinned(Generic[_Item]):
-    """An even sample of a stream: between `size` and twice that, or all of a short one."""
+class Thinned:
+    """An even sample of the rows: between `size` and twice that, or all if there are few."""
 
     def __init__(self, size: int) -> None:
-        self.items: list[_Item] = []
+        self.items: list[ComparedRow] = []
         self.stride = 1
         self._size, self._seen = size, 0
 
-    def add(self, item: _Item) -> None:
-        """Offer the next item, which is kept if it falls on the stride."""
+    def add(self, row: Row, result: Result, differences: list[float]) -> None:
+        """Offer the next row, which is kept if it falls on the stride."""
         if self._seen % self.stride == 0:
-            self.items.append(item)
+            self.items.append(ComparedRow(row, result, differences))
             if len(self.items) > 2 * self._size:
                 self.items, self.stride = self.items[::2], 2 * self.stride
         self._seen += 1
@@ -76,11 +75,11 @@ class Statistics:
         self.problems: collections.Counter[str] = collections.Counter()
         self.first_line: dict[str, str] = {}  # of each problem
         self.differences = {name: Difference() for name in recording.compared if name != "flags"}
-        self.unflagged_rows: Thinned[ComparedRow] = Thinned(1500)
-        self.flagged_rows: Thinned[ComparedRow] = Thinned(500)
+        self.unflagged_rows = Thinned(1500)
+        self.flagged_rows = Thinned(500)
         # Of the rows that have the file's own salinity, those that are far from it.
         self.with_salinity = self.far_count = 0
-        self.far_rows: Thinned[ComparedRow] = Thinned(100)
+        self.far_rows = Thinned(100)
         self._slack = 0.02 + recording.resolution.get("salinity", 0.0)
         mapping = recording.mapping
         self._checks_salinity = bool(mapping and mapping.salinity and not recording.from_salinity)
@@ -108,14 +107,13 @@ class Statistics:
         if row.new_run:
             self._add_run(row.new_run)
         if self._is_log and row.file_values:
-            self._compare_with_board(row, result)
+            self._compare_with_board(row, result, differences)
         if flags:
             self.flagged += 1
             self.by_flags[flags] += 1
-        compared = ComparedRow(row, result, differences)
-        (self.flagged_rows if flags else self.unflagged_rows).add(compared)
+        (self.flagged_rows if flags else self.unflagged_rows).add(row, result, differences)
         if not math.isnan(result.salinity):
-            self._count_if_usable(compared, flags)
+            self._count_if_usable(row, result, flags)
         return differences
 
     def is_far(self) -> bool:
@@ -127,27 +125,27 @@ class Statistics:
         self.is_overridden |= settings.is_overridden
         self.possible_bugs.update(bugs_of(settings.header))
 
-    def _compare_with_board(self, row: Row, result: Result) -> None:
-        *numbers, board_flags = row.file_values
-        changed = (int(result.flags) ^ int(board_flags)) & ~bits.OUTSIDE_ENVELOPE
+    def _compare_with_board(self, row: Row, result: Result, differences: list[float]) -> None:
+        changed = (int(result.flags) ^ int(row.file_values[-1])) & ~bits.OUTSIDE_ENVELOPE
         self.other_flags += bool(changed)
         self.changed_bits |= changed
-        pairs = zip(result, numbers, strict=False)  # a record has its results in the same order
-        self.one_sided += any(math.isnan(a) != math.isnan(b) for a, b in pairs)
+        if math.isnan(sum(differences)):
+            pairs = zip(result, row.file_values, strict=False)  # they are in the same order
+            self.one_sided += any(math.isnan(a) != math.isnan(b) for a, b in pairs)
 
-    def _count_if_usable(self, compared: ComparedRow, flags: int) -> None:
+    def _count_if_usable(self, row: Row, result: Result, flags: int) -> None:
         """Count a result if the file's salinity confirms it, or else if it is in range."""
         self.with_result += 1
-        salinity = compared.result.salinity
-        in_file = compared.row.file_values[0] if self._checks_salinity else math.nan  # it is first
+        salinity = result.salinity
+        in_file = row.file_values[0] if self._checks_salinity else math.nan  # it is first
         if not math.isnan(in_file) and (in_file or salinity < self._slack):  # 0 may be a filler
             self.with_salinity += 1
             if abs(salinity - in_file) > self._slack + 0.01 * abs(in_file):
                 self.far_count += 1
-                self.far_rows.add(compared)
+                self.far_rows.add(row, result, [])
             else:
                 self.usable += 1
         else:
-            if _NEAR_SURFACE_DBAR < compared.result.pressure < 0:
+            if _NEAR_SURFACE_DBAR < result.pressure < 0:
                 flags &= ~bits.PRESSURE_RANGE
             self.usable += not flags & OUT_OF_RANGE

@@ -1,7 +1,6 @@
 """Bath data from a CSV, in the units that a board's records have."""
 
 import math
-import re
 from dataclasses import dataclass
 
 from ctdo import units
@@ -10,7 +9,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.table.delimited import DelimitedText
-from ctdo_tools.data.table.quantities import Column, recognise, scale_of
+from ctdo_tools.data.table.quantities import Column, recognise, scale_of, with_label
 from ctdo_tools.data.table.unit_names import UNITS
 
 RECORD_UNITS = dict(
@@ -37,13 +36,12 @@ class Bath:
 
 def column_named(labels: list[str], name: str) -> Column:
     """Find a column by its whole label, or by the part before its unit."""
-    for spelling in (str.lower, lambda label: re.split(r"\s*[(\[]", label.lower())[0]):
-        found = [at for at, label in enumerate(labels) if spelling(label) == name.lower()]
-        if len(found) > 1:
-            raise UserError(f"more than one column is called {name!r}")
-        if found:
-            return recognise(found[0], labels[found[0]])
-    raise UserError(f"no column {name!r} among {', '.join(map(repr, labels))}")
+    found = with_label([recognise(at, label) for at, label in enumerate(labels)], name)
+    if len(found) > 1:
+        raise UserError(f"more than one column is called {name!r}")
+    if not found:
+        raise UserError(f"no column {name!r} among {', '.join(map(repr, labels))}")
+    return found[0]
 
 
 def _scale(column: Column, channel: str, messages: Messages) -> tuple[float, float]:

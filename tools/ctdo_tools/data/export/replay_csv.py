@@ -49,4 +49,5 @@ class ReplayCsv:
         r, flags = result, int(result.flags)
         numbers = f"{r.salinity:.6f},{r.sigma_t:.6f},{r.o2_sat_pct:.4f},{r.o2_umol_kg:.4f}"
         results = *numbers.replace("nan", "").split(","), flags, _reasons(flags)
-        self._writer.writerow([*as_text(row.cells), *results, *as_text(row.added)])
+        added = as_text(row.added) if row.added else ()
+        self._writer.writerow([*as_text(row.cells), *results, *added])

@@ -19,6 +19,15 @@ from ctdo_tools.data.export.qartod_flags import MEANINGS
 
 _TIME = {"units": "seconds since 1970-01-01T00:00:00Z", "calendar": "standard"}
 _AXIS = {"standard_name": "time", "long_name": "Time, UTC", "axis": "T", **_TIME}
+_POSITION = {
+    "latitude": {"long_name": "Latitude", "units": "degrees_north", "axis": "Y"},
+    "longitude": {"long_name": "Longitude", "units": "degrees_east", "axis": "X"},
+}
+_QARTOD = {
+    "standard_name": "aggregate_quality_flag",
+    "flag_values": np.array([*MEANINGS], np.int8),
+    "flag_meanings": " ".join(MEANINGS.values()),
+}
 
 
 def _storable(text: str) -> str:
@@ -66,23 +75,10 @@ def _add(
 
 
 def _place(file: Any, data: DataSet, dimensions: tuple[str, ...], count: int) -> None:
-    for name, units, axis in (
-        ("latitude", "degrees_north", "Y"),
-        ("longitude", "degrees_east", "X"),
-    ):
+    for name, attributes in _POSITION.items():
         degrees = np.full(count, getattr(data, name))
         fill = {"_FillValue": np.nan} if np.isnan(degrees).any() else {}
-        _add(
-            file,
-            name,
-            dimensions,
-            [degrees],
-            standard_name=name,
-            long_name=name.capitalize(),
-            units=units,
-            axis=axis,
-            **fill,
-        )
+        _add(file, name, dimensions, [degrees], standard_name=name, **attributes, **fill)
 
 
 def _series(file: Any, data: DataSet, utc: Array) -> str:
@@ -107,21 +103,10 @@ def _profiles(file: Any, data: DataSet, is_dated: Array) -> str:
     file.featureType = "profile"
     numbers = np.arange(1, len(profiles) + 1, dtype=np.int32)
     _add(file, "profile", by, [numbers], long_name="Profile number", cf_role="profile_id")
-    _add(
-        file,
-        "row_size",
-        by,
-        [sizes.astype(np.int32)],
-        long_name="Number of rows in the profile",
-        sample_dimension="obs",
-    )
-    _add(
-        file,
-        "cast",
-        by,
-        [np.array([each.cast for each in profiles], np.int32)],
-        long_name="Cast number",
-    )
+    ragged = {"long_name": "Number of rows in the profile", "sample_dimension": "obs"}
+    _add(file, "row_size", by, [sizes.astype(np.int32)], **ragged)
+    casts = np.array([each.cast for each in profiles], np.int32)
+    _add(file, "cast", by, [casts], long_name="Cast number")
     directions = np.array(["down" if each.is_down else "up" for each in profiles], object)
     _add(file, "direction", by, [directions], long_name="Direction of the cast")
     _add(file, "time", by, [np.minimum.reduceat(utc, firsts)], **_AXIS)
@@ -174,22 +159,9 @@ def write(data: DataSet, path: Path, done: Callable[[float], object]) -> None:
         else:
             rows = (_series(file, data, data.store["utc"][is_dated]),)
         for each in data.variables:
-            _add(
-                file,
-                each.name,
-                rows,
-                dated(each.name),
-                **_attributes(each, data.store.is_text(each.name)),
-            )
+            attributes = _attributes(each, data.store.is_text(each.name))
+            _add(file, each.name, rows, dated(each.name), **attributes)
             if each.has_flag:
-                _add(
-                    file,
-                    each.flag,
-                    rows,
-                    dated(each.flag),
-                    long_name=f"QARTOD flag of {each.name}",
-                    standard_name="aggregate_quality_flag",
-                    flag_values=np.array([*MEANINGS], np.int8),
-                    flag_meanings=" ".join(MEANINGS.values()),
-                )
+                long_name = f"QARTOD flag of {each.name}"
+                _add(file, each.flag, rows, dated(each.flag), long_name=long_name, **_QARTOD)
             done(len(is_dated) / len(data.variables))

@@ -33,10 +33,10 @@ class OutageReport:
         self._later: collections.Counter[str] = collections.Counter()  # starts, by cause
         self._undated: collections.Counter[str] = collections.Counter()
 
-    def add(self, dated: Dated[Entry], sequence: int) -> None:
+    def add(self, dated: Dated[Entry]) -> None:
         """Count one record."""
         if dated.item.starts:
-            self._start(dated.item, dated.unix_ms, sequence)
+            self._start(dated.item, dated.unix_ms)
         self._last_ms = unix_ms = dated.unix_ms
         if unix_ms is None:
             has_clock = dated.item.run.header.get("clock") or dated.reason.startswith("the board")
@@ -46,7 +46,7 @@ class OutageReport:
             first, last = self._span or (unix_ms, unix_ms)
             self._span = min(first, unix_ms), max(last, unix_ms)
 
-    def _start(self, entry: Entry, unix_ms: int | None, sequence: int) -> None:
+    def _start(self, entry: Entry, unix_ms: int | None) -> None:
         self._runs += 1
         cause = str(entry.reset or "not recorded")
         if self._runs > _MOST_STARTS:
@@ -60,6 +60,7 @@ class OutageReport:
             since = dates.iso(self._last_ms)
             self._starts.append(f"  {what} {_duration(abs(lost_ms))}, from {since}")
         when = "with no date" if unix_ms is None else f"at {dates.iso(unix_ms)}"
+        sequence = entry.record.sequence if entry.record else 0
         what = f"a run from its record {sequence}" if sequence else "start"
         self._starts.append(f"{what} {when}, line {entry.line} of {entry.file}; reset: {cause}")
 

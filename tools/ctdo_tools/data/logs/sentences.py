@@ -117,7 +117,7 @@ def _sentence(kind: str, rest: str) -> Sentence:
         for cell in (*cells[:2], cells[-1]):  # these must be whole numbers, as must oxygen's age
             int(cell)
         int(cells[8] or "0")
-        numbers = (float(cell) if cell else math.nan for cell in cells)
+        numbers = [float(cell) if cell else math.nan for cell in cells]
         return Record(cells, dict(zip(FIELDS, numbers, strict=True)))
     cells = [_unescaped(cell) for cell in cells]
     if kind == "S":

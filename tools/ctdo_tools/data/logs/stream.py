@@ -10,8 +10,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import discovery, sentences
-from ctdo_tools.data.logs.overrides import Overrides, Settings
-from ctdo_tools.data.logs.run_settings import Run
+from ctdo_tools.data.logs.run_settings import Overrides, Run, Settings
 from ctdo_tools.data.logs.utc import Dated, Dater, Step
 from ctdo_tools.data.options import ReadOptions
 
@@ -61,6 +60,7 @@ class LogStream:
         self.advice = ""  # the last, as an early one may be from low oxygen
         self._dater: Dater[Entry] = Dater()
         self._last: Entry | None = None  # that was a record
+        self._step: Step  # of that record
         self._disk_errors = 0
         self._is_resumed = False  # this file takes up a run whose last file failed
         entries = self._all(given)
@@ -166,19 +166,22 @@ class LogStream:
         first.
         """
         sequence, time_ms = record.sequence, record.time_ms
-        last, missing, starts, introduced = self._last, 0, True, True
-        if last and last.record:
-            missing = sequence - last.record.sequence - 1
+        missing, starts, introduced = 0, True, True
+        if last := self._last:
+            missing = sequence - self._step.sequence - 1
             introduced = is_first or entry.run is not last.run
-            starts = missing < 0 or time_ms < last.record.time_ms
+            starts = missing < 0 or time_ms < self._step.time_ms
             is_new_file = is_first and missing != corrupt and not self._is_resumed
             starts |= entry.run is not last.run or is_new_file
         # Two runs of one config can fill their files at the same record.
         after_gap = missing > corrupt or (is_first and not follows)
-        missing = 0 if starts else missing
-        self._last = entry._replace(starts=starts, reset=header.get("reset"), missing=missing)
-        step = Step(sequence, time_ms, entry.run.interval_ms, starts, introduced, after_gap)
-        self._dater.record(self._last, step)
+        if starts:
+            entry = entry._replace(starts=True, reset=header.get("reset"))
+        elif missing:
+            entry = entry._replace(missing=missing)
+        self._last = entry
+        self._step = Step(sequence, time_ms, entry.run.interval_ms, starts, introduced, after_gap)
+        self._dater.record(entry, self._step)
 
     def _add_status(self, status: sentences.Status, run: Run, file: str) -> None:
         if status.source == "log" and " after a disk error" in status.text:

@@ -7,7 +7,7 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.table.input_columns import InputColumns
 from ctdo_tools.data.table.model import Table
-from ctdo_tools.data.table.quantities import Column, recognise
+from ctdo_tools.data.table.quantities import Column, recognise, with_label
 from ctdo_tools.data.table.sample_rows import SampleRows
 from ctdo_tools.data.table.unit_names import UNITS, unit_of
 
@@ -73,12 +73,8 @@ class ColumnSelector:
         """Find the column that the user named by its label, its label's stem or its position."""
         if (name := self._given(word)) is None or self._is_off(word):
             return None
-        columns, wanted = self._table.columns, name.strip().lower()
-        found = [c for c in columns if c.label == name]
-        found = found or [c for c in columns if c.label.lower() == wanted]
-        found = found or [
-            c for c in columns if re.split(r"\s*[(\[]", c.label.lower())[0] == wanted
-        ]
+        columns = self._table.columns
+        found = with_label(columns, name)
         if not found and name.isdecimal() and 0 < int(name) <= len(columns):
             found = [columns[int(name) - 1]]
         if not found:

@@ -14,7 +14,7 @@ from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import FileInputs, FileSettings, Recording, Row
 from ctdo_tools.data.table import timestamps
 from ctdo_tools.data.table.input_columns import ColumnMapping, InputColumns
-from ctdo_tools.data.table.model import FLAGGED_BAD, Table, TextRow
+from ctdo_tools.data.table.model import FLAGGED_BAD, Table
 from ctdo_tools.data.table.numbers import NumberFormat, find_format
 from ctdo_tools.data.table.quantities import Column
 from ctdo_tools.data.table.sample_rows import SampleRows
@@ -64,14 +64,6 @@ def _describe(table: Table, inputs: InputColumns) -> Iterator[str]:
             yield f"not used: {column.label!r} is {_UNUSED[column.quantity]}"
 
 
-def _whole(row: TextRow, width: int) -> TextRow:
-    """Give a row a cell for each column. If it had more or fewer, its values may have shifted."""
-    if len(row.cells) == width:
-        return row
-    cells = (row.cells + [""] * width)[:width]
-    return row._replace(cells=cells, problem=row.problem or "wrong number of cells")
-
-
 def _rows(
     table: Table,
     inputs: InputColumns,
@@ -83,8 +75,9 @@ def _rows(
     parts, convert = (*inputs.parts, *(each.column for each in compared)), inputs.converter()
     columns = [(at, part) for at, part in enumerate(parts) if isinstance(part, Column)]
     fixed = [math.nan if isinstance(part, Column) else part for part in parts]
+    scaled = [(at, each) for at, each in enumerate(compared) if (each.gain, each.offset) != (1, 0)]
     for row in table.rows:
-        line, cells, problem, time = row = _whole(row, len(table.columns))
+        line, cells, problem, time = row
         values = fixed.copy()
         if problem in ("", FLAGGED_BAD):
             problem = ""
@@ -97,10 +90,8 @@ def _rows(
                     if at < len(inputs.parts):
                         problem = problem or f"not a number in {column.label!r}"
         c, t, p, air, o2, *in_file = values
-        c, t, p, air = convert(c, t, p, air)
-        in_file = [
-            v * gain + offset for v, (_, gain, offset) in zip(in_file, compared, strict=True)
-        ]
+        for at, each in scaled:
+            in_file[at] = in_file[at] * each.gain + each.offset
         flags = 0
         if qc:
             flags = qc.flags(row)
@@ -109,16 +100,10 @@ def _rows(
                 problem = FLAGGED_BAD
         if numbers.comma:
             cells = [numbers.with_point(cell) for cell in cells]
+        c, t, p, air = convert(c, t, p, air)
+        measured = FileInputs(c, t, p, o2, math.nan, air)
         time = time or (times.read(cells) if times else NO_TIME)
-        yield Row(
-            line,
-            cells,
-            FileInputs(c, t, p, o2, math.nan, air),
-            tuple(in_file),
-            problem,
-            flags,
-            time,
-        )
+        yield Row(line, cells, measured, tuple(in_file), problem, flags, time)
 
 
 def sample_of(table: Table, options: ReadOptions) -> SampleRows:
@@ -126,7 +111,6 @@ def sample_of(table: Table, options: ReadOptions) -> SampleRows:
     if not (first := list(itertools.islice(table.rows, _SAMPLE_ROWS))):
         raise UserError(f"this {table.kind} has no rows")
     table.rows = itertools.chain(first, table.rows)
-    first = [_whole(row, len(table.columns)) for row in first]
     used = [column.index for column in table.columns if column.quantity not in (None, "time")]
     used += ColumnSelector(table, options, SampleRows([], NumberFormat())).named()
     cells = [row.cells for row in first]

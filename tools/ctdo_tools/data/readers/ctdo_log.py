@@ -2,6 +2,7 @@
 
 import collections
 import math
+import operator
 from collections.abc import Iterator
 
 from ctdo_tools.common import dates
@@ -23,6 +24,8 @@ _COLUMNS = [
     *sentences.INPUTS,
     *(f"board_{name}" for name in sentences.RESULTS),
 ]
+_inputs_of = operator.itemgetter(*sentences.INPUTS)
+_results_of = operator.itemgetter(*sentences.RESULTS)
 _UNFLAGGED = "warning: unflagged records that were given another optode salinity"
 _EXTRAS_DROPPED = (
     "warning: some EXTRAS were dropped, as they first appear partway through standard input. "
@@ -35,13 +38,13 @@ def _settings(run: Run) -> LogSettings:
 
 
 def _rows(stream: LogStream, messages: Messages) -> Iterator[Row]:
-    outages, known, runs = OutageReport(), set(stream.extras), 0
-    counts: collections.Counter[str] = collections.Counter()
+    outages, known = OutageReport(), set(stream.extras)
+    counts: dict[str, int] = collections.defaultdict(int, restarts=-1)  # the first start is none
     for dated in stream:
         entry, unix_ms, run = dated.item, dated.unix_ms, dated.item.run
         file = entry.file if stream.count > 1 else ""
         utc = "" if unix_ms is None else dates.iso(unix_ms)
-        added = (*(entry.extras.get(name, "") for name in stream.extras), utc)
+        added = (*[entry.extras.get(name, "") for name in stream.extras], utc)
         if not (record := entry.record):  # no inputs: it must not disturb the filters
             yield Row(
                 entry.line,
@@ -53,19 +56,16 @@ def _rows(stream: LogStream, messages: Messages) -> Iterator[Row]:
             )
             continue
         v, flags = record.values, int(record.values["flags"])
-        outages.add(dated, record.sequence)
-        runs += entry.starts
-        counts["restarts"] = runs - 1
+        outages.add(dated)
+        counts["restarts"] += entry.starts
         counts["records missing from the sequence"] += entry.missing
         counts[_UNFLAGGED] += run.has_corrected_salinity and v["o2_sat_pct"] > 1 and not flags
         counts[_EXTRAS_DROPPED] += not known.issuperset(entry.extras)
         yield Row(
             entry.line,
             record.cells,
-            LogInputs(
-                v["time_ms"], run.sensor_flags(flags), [v[name] for name in sentences.INPUTS]
-            ),
-            tuple(v[name] for name in sentences.RESULTS),
+            LogInputs(v["time_ms"], run.sensor_flags(flags), _inputs_of(v)),
+            _results_of(v),
             time=RowTime(math.nan if unix_ms is None else unix_ms / 1000, v["time_ms"] / 1000),
             added=added,
             file=file,

@@ -18,6 +18,7 @@ from ctdo_tools.data.table.cells import (
     trimmed,
 )
 from ctdo_tools.data.table.headings import is_unit, quantity_of
+from ctdo_tools.data.table.quantities import MEASURED
 from ctdo_tools.data.table.unit_names import quantities_of
 
 _KEYS = "columns?|fields?|names?|labels?|headers?|variables?|parameters?|channels?|format|units?"
@@ -29,7 +30,6 @@ _COMMENT_NAMES = re.compile(
     r"|detached|stopped|end of"
 )
 _TIME_OF_DAY = re.compile(r"(?i)time|stamp|utc|gmt|hh|hour")
-_MEASURED = ("conductivity", "specific", "temperature", "pressure", "oxygen", "saturation")
 
 
 class AlignedNames(NamedTuple):
@@ -109,7 +109,7 @@ def _kinds_agree(names: Cells, rows: list[Cells], splitter: Splitter) -> bool:
     for at, name in enumerate(names):
         cells = [row[at] for row in rows[:20] if at < len(row)]
         dated = sum(bool(is_date_or_time(cell)) and not is_number(cell) for cell in cells)
-        if quantity_of(name) in _MEASURED and len(name) > 1 and 2 * dated > len(cells):
+        if quantity_of(name) in MEASURED and len(name) > 1 and 2 * dated > len(cells):
             return False
     return True
 
@@ -218,8 +218,8 @@ def _units_agree(labels: Cells, units: Cells, is_whole: bool) -> bool:
     """Check that no name gets another quantity's unit. In a short line each needs a unit."""
     for label, unit in zip(labels, units, strict=True):
         quantity, quantities = quantity_of(label), quantities_of(unit) - {"time"}
-        is_foreign = quantities & set(_MEASURED) and not unit.startswith("%")
-        lacks_its_own = quantity in _MEASURED and len(label) > 1 and quantity not in quantities
+        is_foreign = quantities & set(MEASURED) and not unit.startswith("%")
+        lacks_its_own = quantity in MEASURED and len(label) > 1 and quantity not in quantities
         if lacks_its_own and (is_foreign or not is_whole):
             return False
     return True

@@ -12,7 +12,7 @@ from ctdo_tools.data.options import NO_HEADER
 from ctdo_tools.data.table import alignment, header
 from ctdo_tools.data.table.cells import Cells, count_values, is_number, is_row, row_test, split
 from ctdo_tools.data.table.data_rows import OtherHeader, RowFilter
-from ctdo_tools.data.table.model import TextRow
+from ctdo_tools.data.table.model import TextRow, text_row
 from ctdo_tools.data.table.numbers import NumberFormat, find_format
 
 _LINES_IN_A_CELL = 20
@@ -126,19 +126,14 @@ class DelimitedText:
         return len(above) > 2 and len(places) == 1 and is_numeric and here < min(places)
 
     def _row(self, number: int, cells: Cells) -> TextRow:
-        width, problem = len(self.labels), ""
-        if cells == [TOO_LONG]:
-            cells, problem = [], "line too long"
-        elif not self._filter.is_whole(cells):
-            problem = "wrong number of cells"
-        if number == self._file.unterminated and (problem or self._cut_short(cells)):
-            problem = "cut short"
-            self._file.warn(f"the file ends in the middle of line {number}")
-        elif number == self._file.unterminated:
-            self._file.warn(f"line {number} has no line end: is the file whole?")
-        if len(cells) != width:
-            cells = (cells + [""] * width)[:width]
-        return TextRow(number, cells, problem)
+        width = len(self.labels)
+        if len(cells) == width and number != self._file.unterminated:
+            return TextRow(number, cells)
+        is_short = (number == self._file.unterminated and self._cut_short(cells)) or None
+        problem = "" if self._filter.is_whole(cells) else "wrong number of cells"
+        if len(cells) != width and cells != [TOO_LONG]:
+            cells = (cells + [""] * width)[:width]  # what there is passes through
+        return text_row(self._file, number, cells, width, problem, is_short)
 
     def rows(self) -> Iterator[TextRow]:
         """Yield each row, with a cell for each label."""

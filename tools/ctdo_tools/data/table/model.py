@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ctdo_tools.data.files.input_file import TOO_LONG, InputFile
 from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.qc_codes import QcCodes
 from ctdo_tools.data.table.quantities import Column
@@ -19,6 +20,29 @@ class TextRow(NamedTuple):
     cells: list[str]  # one for each column
     problem: str = ""  # what is wrong with the line; it then gives no result
     time: RowTime | None = None  # None leaves the time to be found among the cells
+
+
+def text_row(
+    file: InputFile,
+    number: int,
+    cells: list[str],
+    width: int,
+    problem: str = "",
+    is_short: bool | None = None,
+) -> TextRow:
+    """Make a row of a line's cells, checking that there are `width` and that the line is whole.
+
+    `is_short` says whether the line is shorter than a whole one, if the reader can tell.
+    """
+    if len(cells) != width:
+        problem = "line too long" if cells == [TOO_LONG] else "wrong number of cells"
+        cells = [""] * width
+    if number == file.unterminated and (problem or is_short):
+        problem = "cut short"
+        file.warn(f"the file ends in the middle of line {number}")
+    elif number == file.unterminated and is_short is None:
+        file.warn(f"line {number} has no line end: is the file whole?")
+    return TextRow(number, cells, problem)
 
 
 @dataclass

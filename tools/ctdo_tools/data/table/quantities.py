@@ -15,6 +15,8 @@ _PATTERNS = {
     )
     for quantity, names in QUANTITY_PATTERNS.items()
 }
+# What a CTD or an optode measures, and so what shows that a table is one of their samples.
+MEASURED = ("conductivity", "specific", "temperature", "pressure", "oxygen", "saturation")
 BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 _SERIAL = re.compile(
     r"(?i)(?<![a-z])(?:s/?n|serial(?: n[ou]\w*)?)[\s.:#=]*\w*\d\w*|#\s*\d+"
@@ -57,6 +59,15 @@ def scale_of(column: Column) -> tuple[float, float]:
     return (DBAR if column.quantity in ("pressure", "barometer") else units.CONDUCTIVITY)[
         unit
     ], 0.0
+
+
+def with_label(columns: list[Column], name: str) -> list[Column]:
+    """Find the columns that the user means: by their whole label, or the part before its unit."""
+    wanted = name.strip().lower()
+    found = [c for c in columns if c.label == name] or [
+        c for c in columns if c.label.lower() == wanted
+    ]
+    return found or [c for c in columns if re.split(r"\s*[(\[]", c.label.lower())[0] == wanted]
 
 
 def _unit(quantity: str, words: str, in_name: str | None) -> str | None:

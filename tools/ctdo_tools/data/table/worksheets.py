@@ -4,9 +4,9 @@ import re
 
 from ctdo_tools.data.table.cells import Cells
 from ctdo_tools.data.table.numbers import NUMBER
-from ctdo_tools.data.table.quantities import recognise
+from ctdo_tools.data.table.quantities import MEASURED, recognise
 
-_BESIDE_TEMPERATURE = {"conductivity", "specific", "salinity", "pressure", "oxygen", "saturation"}
+_BESIDE_TEMPERATURE = {*MEASURED, "salinity"} - {"temperature"}
 
 
 def rank(rows: list[Cells]) -> int:

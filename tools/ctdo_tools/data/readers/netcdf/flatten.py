@@ -10,17 +10,9 @@ from ctdo_tools.data.readers.netcdf import argo, cf_attributes
 from ctdo_tools.data.readers.netcdf.grid import Grid
 from ctdo_tools.data.readers.netcdf.variables import StoredVariable, variables_of
 from ctdo_tools.data.table.qc_codes import QcCodes
-from ctdo_tools.data.table.quantities import Column
+from ctdo_tools.data.table.quantities import MEASURED, Column
 
-_MEASURED = (
-    "temperature",
-    "conductivity",
-    "specific",
-    "salinity",
-    "pressure",
-    "oxygen",
-    "saturation",
-)
+_MEASURED = (*MEASURED, "salinity")
 
 
 class Flattened:

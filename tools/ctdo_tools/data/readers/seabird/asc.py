@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 from ctdo_tools.common import dates
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.input_file import TOO_LONG
 from ctdo_tools.data.mapping.to_recording import to_recording
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird.asc_fields import (
@@ -24,7 +23,7 @@ from ctdo_tools.data.readers.seabird.header import (
 )
 from ctdo_tools.data.readers.seabird.scan_time import moment_of
 from ctdo_tools.data.recording import Recording
-from ctdo_tools.data.table.model import Table, TextRow
+from ctdo_tools.data.table.model import Table, TextRow, text_row
 from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.quantities import Column
 from ctdo_tools.data.table.timestamps import at_moment
@@ -74,8 +73,17 @@ def _meaning(settings: UploadSettings, fields: _Fields) -> list[object]:
     return [columns, settings.reference_dbar]
 
 
+def _wrong_decimals(cells: list[str], fields: _Fields) -> str:
+    """Say if an input lacks its fixed decimals, as when a byte was lost or a setting changed."""
+    inputs = [
+        (cell, n) for cell, (field, n) in zip(cells, fields, strict=False) if field in _INPUTS
+    ]
+    if any("." in cell and decimals(cell) != n for cell, n in inputs):
+        return "wrong number of decimals"
+    return "no decimal point" if any(cell.lstrip("-").isdigit() for cell, _ in inputs) else ""
+
+
 def _rows(text: SeaBirdText, settings: UploadSettings, fields: _Fields) -> Iterator[TextRow]:
-    fixed = [(at, places) for at, (field, places) in enumerate(fields) if field in _INPUTS]
     start, interval, count = None, None, 0
     for number, line in text.body():
         if isinstance(line, SeaBirdHeader):
@@ -89,17 +97,11 @@ def _rows(text: SeaBirdText, settings: UploadSettings, fields: _Fields) -> Itera
         elif found := _INTERVAL.match(line):
             interval = float(found[1])
         elif not _NO_SAMPLE.match(line):
-            (cells, stamp), problem = _split(line), ""
-            if len(cells) != len(fields):
-                cells = [""] * len(fields)
-                problem = "line too long" if line == TOO_LONG else "wrong number of cells"
-            elif any("." in cells[at] and decimals(cells[at]) != n for at, n in fixed):
-                problem = "wrong number of decimals"  # a byte was lost, or the settings changed
-            elif any(cells[at].lstrip("-").isdigit() for at, _ in fixed):
-                problem = "no decimal point"
-            if problem and number == text.file.unterminated:
-                problem = "cut short"
-                text.file.warn(f"the file ends in the middle of line {number}")
+            cells, stamp = _split(line)
+            problem = _wrong_decimals(cells, fields)
+            _, cells, problem, _ = text_row(
+                text.file, number, cells, len(fields), problem, is_short=False
+            )
             # An instrument can be set not to store each sample's time.
             moment = moment_of(stamp)
             if not stamp and start and interval and not problem:

@@ -14,7 +14,7 @@ from ctdo_tools.data.readers.seabird.header import (
 )
 from ctdo_tools.data.readers.seabird.scan_time import moment_of
 from ctdo_tools.data.recording import Recording
-from ctdo_tools.data.table.model import Table, TextRow
+from ctdo_tools.data.table.model import Table, TextRow, text_row
 from ctdo_tools.data.table.quantities import Column
 from ctdo_tools.data.table.timestamps import at_moment
 
@@ -83,17 +83,16 @@ def _rows(
         if waiting:
             yield _dated(waiting, at, clock)
         row = _AVERAGES.match(line)
-        values = _values(row, count) if row else []
-        cells, problem, clock = [""] * (at + 1 + count), "wrong number of cells", ""
-        if row and len(values) == count:
+        cells, clock = [], ""
+        if row and len(values := _values(row, count)) == count:
             for place in fixed_columns.bad_places(values, bad_flag):
                 values[place] = ""
-            cells = [*(row["bottle"], row["serial"])[:at], row["date"], *values]
-            problem, clock = "", row["clock"] or ""
-        if number == text.file.unterminated and (problem or len(line) < length):
-            problem = "cut short"
-            text.file.warn(f"the file ends in the middle of line {number}")
-        waiting, length = TextRow(number, cells, problem), len(line)
+            cells, clock = (
+                [*(row["bottle"], row["serial"])[:at], row["date"], *values],
+                row["clock"] or "",
+            )
+        waiting = text_row(text.file, number, cells, at + 1 + count, is_short=len(line) < length)
+        length = len(line)
     if not waiting:
         raise UserError(f"{text.file.name} is a bottle file with no bottles")
     yield _dated(waiting, at, clock)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.files.input_file import TOO_LONG
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird import fathom, fixed_columns
 from ctdo_tools.data.readers.seabird.header import (
@@ -16,7 +15,7 @@ from ctdo_tools.data.readers.seabird.header import (
 from ctdo_tools.data.readers.seabird.scan_time import ScanTimes
 from ctdo_tools.data.readers.seabird.variables import column_of
 from ctdo_tools.data.recording import Recording
-from ctdo_tools.data.table.model import FLAGGED_BAD, Table, TextRow
+from ctdo_tools.data.table.model import FLAGGED_BAD, Table, TextRow, text_row
 
 
 def _repeats_names(header: SeaBirdHeader, line: str) -> bool:
@@ -62,21 +61,13 @@ def _rows(text: SeaBirdText, first: SeaBirdHeader, times: ScanTimes | None) -> I
                 bad_flag = header.bad_flag
                 moved = header.facts.get("start_time") != first.facts.get("start_time")
                 if moved and times and times.forget_start():
-                    file.warn(
-                        f"another cast starts at line {number}: its rows get no date",
-                        kind="joined",
-                    )
+                    file.warn(f"the cast that starts at line {number} gets no dates", "joined")
             continue
         if line.lstrip()[:1].isalpha() and _repeats_names(header, line):
             continue
-        cells, problem = _cells(header, line), ""
-        if number == file.unterminated and (len(cells) != width or len(line) < length):
-            problem = "cut short"
-            file.warn(f"the file ends in the middle of line {number}")
-        elif len(cells) != width:
-            problem = "line too long" if line == TOO_LONG else "wrong number of cells"
-        if len(cells) != width:
-            cells = [""] * width
+        _, cells, problem, _ = text_row(
+            file, number, _cells(header, line), width, is_short=len(line) < length
+        )
         for at in fixed_columns.bad_places(cells, bad_flag):
             if at in flags:
                 problem = problem or FLAGGED_BAD
