@@ -132,7 +132,9 @@ def test_the_check_and_the_picos_firmware_refuse_the_same(on, tmp_path):
 
     def ok(call):
         try:
-            run_config.run((head + call).encode(), tmp_path, run_config.StandIns("rp2", "rp2040"))
+            run_config.run(
+                (head + call).encode(), tmp_path, run_config.MockHardware("rp2", "rp2040")
+            )
         except UserError:
             return "0"
         return "1"
@@ -141,10 +143,12 @@ def test_the_check_and_the_picos_firmware_refuse_the_same(on, tmp_path):
     assert 50 < on_board.count("1") < 200
 
 
-def test_the_room_is_given_in_records_and_days(check):
-    """test_pico_commands fills a disk to check the count."""
-    told = re.search(r"([\d,]+) records: (\d+) days", check("rpi_pico", "INTERVAL_MS *= 225")[2])
-    assert int(told[1].replace(",", "")) / 96 == pytest.approx(int(told[2]), rel=0.02)
+def test_the_log_space_is_given_in_records_and_days(check):
+    """test_pico_cli fills a disk to check the count."""
+    estimate = re.search(
+        r"([\d,]+) records: (\d+) days", check("rpi_pico", "INTERVAL_MS *= 225")[2]
+    )
+    assert int(estimate[1].replace(",", "")) / 96 == pytest.approx(int(estimate[2]), rel=0.02)
     assert "MB a day: 350,000 records" in check("pyboard", "")[2]  # four a second
 
 
@@ -227,8 +231,10 @@ def test_a_minimal_install_is_enough_and_little_more(tmp_path, config, more, abs
 
 
 def test_no_new_import_by_a_name_that_is_worked_out():
-    """A minimal install follows these by `needs.watching` or `needs._IMPORTS_BY_NAME`. A new one
-    that neither sees would fail under water."""
+    """A minimal install follows these by `imports.watching` or `imports._IMPORTS_BY_NAME`.
+
+    A new one that neither sees would fail under water.
+    """
     found = set()
     for name, path in mpy_compiler.firmware_sources().items():
         for node in ast.walk(ast.parse(path.read_text())):

@@ -20,8 +20,9 @@ import pytest
 
 from ctdo import flags, quality
 from ctdo.instrument import record
-from ctdo_tools.device.live import labels, terminal, watch
+from ctdo_tools.device.live import full_screen, labels
 from ctdo_tools.device.live.state import State
+from ctdo_tools.device.transport import listener, serial_port
 
 ROOT = Path(__file__).parents[2]
 Terminal = runpy.run_path(str(ROOT / "examples/make_live_picture.py"))["Terminal"]
@@ -64,7 +65,7 @@ def test_values_are_raw_until_the_header_and_then_as_the_board_used_them():
     polynomial = {"inputs": [["temperature", 0]], "terms": [[0.5, 0], [1, 1]]}
     state.feed(header(applied=ABSOLUTE, calibration={"temperature": polynomial}))
     assert state.reading.temperature.number == 10.5
-    plotted = sorted(point[0] for point in state.history.legs[-1]["salinity"].points())
+    plotted = sorted(point.place for point in state.history.legs[-1]["salinity"].points())
     assert plotted == pytest.approx([10, 11, 12], abs=1e-3)
     assert labels.banner(state).plain == "▼ Descending 0.99 m/s"
 
@@ -79,7 +80,7 @@ def test_an_optode_alone_does_not_pass_fixed_values_for_measured_ones():
     alone = header(measured=["oxygen", "optode_temperature"], salinity=35, pressure_dbar=5)
     reading = Fed(alone, sample(0, p=NAN, t=NAN, c=NAN)).reading
     assert (reading.temperature.number, reading.pressure.number) == (9.5, 5)
-    assert reading.pressure.remark == reading.salinity.remark == "fixed, not measured"
+    assert reading.pressure.detail == reading.salinity.detail == "fixed, not measured"
 
 
 def test_a_restart_forgets_what_the_new_run_has_not_said():
@@ -109,10 +110,10 @@ def test_numbers_go_stale_when_a_record_is_overdue(interval_ms, fresh_s, stale_s
     state.now = fresh_s
     assert not state.is_stale()
     state.now = stale_s
-    assert f"STALE: {labels.span(stale_s)} old" in labels.banner(state).plain
+    assert f"STALE: {labels.duration(stale_s)} old" in labels.banner(state).plain
 
 
-def test_every_flag_has_words_and_marks_only_what_it_spoils():
+def test_every_flag_has_words_and_affects_only_its_values():
     assert set(labels.REASONS) == {bit for name, bit in vars(flags).items() if name.isupper()}
     state = Fed(header(), sample(0, bits=flags.OXYGEN_FAIL | flags.SPIKE))
     assert state.reading.saturation.qartod == quality.FAIL
@@ -127,14 +128,14 @@ def test_an_unusable_header_leaves_the_values_raw():
     assert "unusable" in labels.banner(state).plain
 
 
-def test_history_is_bounded_keeps_a_spike_and_tells_a_tide_from_a_cast():
+def test_history_is_bounded_keeps_a_spike_and_takes_no_tide_for_a_cast():
     state = Fed(header())
     for n in range(2000):
         tide = 20 + 1.5 * math.sin(n / 700)
         state.feed(sample(n, p=tide, percent=150 if n == 77 else 80 + n % 3, step_ms=10000))
     points = state.history.series["saturation"].points()
     assert len(points) <= 600
-    assert max(point[1] for point in points) == 150
+    assert max(point.value for point in points) == 150
     assert not state.history.is_moving
     state.feed(*(sample(2000 + n, p=60 - abs(n - 40), step_ms=10000) for n in range(80)))
     assert state.history.is_moving
@@ -142,18 +143,16 @@ def test_history_is_bounded_keeps_a_spike_and_tells_a_tide_from_a_cast():
 
 
 def test_a_missing_library_names_the_extra(ctdo, monkeypatch):
-    monkeypatch.setattr(terminal, "can_show_view", lambda: True)
+    monkeypatch.setattr(full_screen, "can_show", lambda: True)
     monkeypatch.setitem(sys.modules, "textual", None)
-    status, _, told = ctdo("monitor", "port", "--live")
+    status, _, err = ctdo("monitor", "port", "--live")
     assert status == 2
-    assert "`tools` extra" in told
+    assert "`tools` extra" in err
 
 
 def test_piped_output_is_the_table(ctdo, monkeypatch):
-    from ctdo_tools.commands import monitor
-
-    monkeypatch.setattr(monitor.serial_port, "open_port", lambda *_, **__: None)
-    monkeypatch.setattr(monitor._Port, "lines", lambda *_: [header(), sample(0)])
+    monkeypatch.setattr(serial_port, "open_port", lambda *_, **__: None)
+    monkeypatch.setattr(listener.Listener, "lines", lambda *_: [header(), sample(0)])
     assert ctdo("monitor", "port", "--live") == ctdo("monitor", "port")
 
 
@@ -220,7 +219,7 @@ def test_a_signal_that_comes_while_its_event_is_being_set_does_not_deadlock():
     """A hang-up can send SIGHUP twice, and setting an Event takes a lock."""
     lock, outcomes = threading.Lock(), queue.Queue()
     event = SimpleNamespace(set=lambda: outcomes.put(lock.acquire(timeout=10)))
-    with watch._on_signal("SIGHUP", event), lock:
+    with full_screen._on_signal("SIGHUP", event), lock:
         signal.raise_signal(signal.SIGHUP)
     assert outcomes.get(timeout=60)
 
@@ -266,8 +265,8 @@ def measure(hours):
         began, (cpu_s, _) = time.monotonic(), used()
         threading.Thread(target=send).start()
         screen.wait_for(f"records {numbers[-1] + 1} ")
-        took_s, (then_s, megabytes) = time.monotonic() - began, used()
-        rate, share = len(numbers) / took_s, (then_s - cpu_s) / took_s
+        elapsed_s, (then_s, megabytes) = time.monotonic() - began, used()
+        rate, share = len(numbers) / elapsed_s, (then_s - cpu_s) / elapsed_s
         print(f"{numbers[-1] / 57600:.1f} h: {megabytes:.1f} MB, {rate:.0f}/s, CPU {share:.0%}")
 
     with tempfile.TemporaryDirectory() as work:

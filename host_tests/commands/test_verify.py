@@ -8,7 +8,7 @@ from helpers.support import EVERYWHERE
 
 @pytest.mark.parametrize("name", [name for name in EVERYWHERE if name != "m4f"])
 def test_every_check_holds(ctdo, need, name):
-    """test_deploy runs it on the Cortex-M4F, as a board on a serial port."""
+    """test_pyboard_cli runs it on the Cortex-M4F, as a board on a serial port."""
     need(name)
     status, out, _ = ctdo("verify", "--on", name)
     assert (status, out.splitlines()[-1]) == (0, "37 within their limits, 0 missed"), out

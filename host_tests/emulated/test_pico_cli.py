@@ -9,8 +9,8 @@ import time
 import pytest
 from pytest import approx
 
-from ctdo_tools.commands import clock, fetch
-from ctdo_tools.commands import replay as replay
+from ctdo_tools.commands import replay
+from ctdo_tools.device.board import fetch_logs, set_clock
 from ctdo_tools.device.transport import session
 from ctdo_tools.kernels.verify import laboratory, printed
 from ctdo_tools.targets.emulators.pico.board import Pico
@@ -57,17 +57,19 @@ def test_flash_monitor_flash_again_fetch_and_replay(
     need("pico")
     logs, saved = tmp_path / "logs", tmp_path / "live.txt"
     with Pico(cast.sensors(), clock=0) as pico:
-        monkeypatch.setattr(clock, "time", lambda: 1.8e9 + pico.now_ms / 1000)  # in January 2027
+        monkeypatch.setattr(set_clock, "time", lambda: 1.8e9 + pico.now_ms / 1000)  # January 2027
         with serial_port(pico, tty) as port:
             status, _, err = ctdo("flash", "rpi_pico", "--port", port)
             assert status == 0, err
             assert "43 check values hold" in err, err
-            _, out, told = ctdo("monitor", port, "--count", 2, "--seconds", 300, "--save", saved)
+            _, out, summary = ctdo(
+                "monitor", port, "--count", 2, "--seconds", 300, "--save", saved
+            )
         live = records(saved.read_bytes().splitlines())
         cast.assert_true(live)
         assert f"{live[-1]['salinity']:.4f}" in out
         assert f"{live[-1]['o2_sat_pct']:.3f}" in out
-        assert "records: 2, bad checksums or cut lines: 0" in told
+        assert "records: 2, bad checksums or cut lines: 0" in summary
 
         planned = ctdo("flash", "rpi_pico", "--check")[2]
         count = r"about ([\d,]+) records"
@@ -91,7 +93,7 @@ def test_flash_monitor_flash_again_fetch_and_replay(
         pico.usb = "open"
         pico.run_until(lambda: b'"name":"second"' in pico.console)
         assert pico.resets == ["reset"] * 3
-        assert pico.clock_s == approx(clock.time(), abs=0.3)
+        assert pico.clock_s == approx(set_clock.time(), abs=0.3)
 
     assert (logs / "00001.log").read_text() == "another deployment"
     fetched = (logs / "00001-2.log").read_bytes()
@@ -181,7 +183,7 @@ def test_a_command_may_idle_for_longer_than_its_lease(instrument, tty, monkeypat
         assert board.value("6 * 7") == 42
 
 
-def test_a_minimal_install_and_the_room_that_it_promises(ctdo, need, tty):
+def test_a_minimal_install_and_the_log_space_that_it_promises(ctdo, need, tty):
     need("pico")
     with Pico(cast.sensors()) as pico:
         pico.enter_repl()
@@ -241,8 +243,8 @@ def test_fetch_goes_in_pieces_and_on_past_a_bad_file(ctdo, instrument, tty, tmp_
         bar.update = steps.setdefault(purpose, []).append
         return bar
 
-    steps, real_progress = {}, fetch.progress
-    monkeypatch.setattr(fetch, "progress", progress)
+    steps, real_progress = {}, fetch_logs.progress
+    monkeypatch.setattr(fetch_logs, "progress", progress)
     right = bytes(at // 1024 for at in range(100000))
     (tmp_path / "00002.log").write_bytes(right[:40960])  # from before it grew
     (tmp_path / "00003.log").write_bytes(right[:700])

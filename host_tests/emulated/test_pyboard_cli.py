@@ -58,8 +58,8 @@ def test_the_shipped_config_fits_and_runs(ctdo, board, tmp_path):
     assert len(csv_rows(out)) >= 12
 
 
-def test_with_no_room_nothing_is_changed(ctdo, board):
-    on_board(board, "with open('theirs', 'w') as f:\n    for _ in range(40): f.write('x' * 1024)")
+def test_with_no_space_nothing_is_changed(ctdo, board):
+    on_board(board, "with open('ballast', 'w') as f:\n    for _ in range(40): f.write('x' * 1024)")
     before = on_board(board, FILES)
     status, _, err = ctdo("flash", "pyboard", "--port", board.port)
     assert status == 2
@@ -67,7 +67,7 @@ def test_with_no_room_nothing_is_changed(ctdo, board):
     assert on_board(board, FILES) == before
 
 
-def test_later_flashes_keep_the_users_edits_and_make_room(ctdo, board, tmp_path):
+def test_later_flashes_keep_the_users_edits_and_make_space(ctdo, board, tmp_path):
     folder = shutil.copytree(ROOT / "boards/pyboard", tmp_path / "mine")
     flash = ("flash", folder, "--port", board.port)
     status, _, err = ctdo(*flash)
@@ -81,7 +81,7 @@ def test_later_flashes_keep_the_users_edits_and_make_room(ctdo, board, tmp_path)
     status, _, err = ctdo(*flash)
     assert status == 0, err
     assert "keeping the config.py" in err, err
-    assert "no room to keep the old" in err, err
+    assert "no space to keep the old" in err, err
     listing = "print(*sorted(os.listdir('ctdo/kernels')), 'notes.txt' in os.listdir('ctdo'))"
     assert on_board(board, listing) == "__init__.mpy ocean.mpy True"
 

@@ -1,4 +1,4 @@
-"""`ctdo demo`: the real main.py and the Pico's config, with simulated sensors on its UARTs."""
+"""`ctdo demo`: run the real main.py and the Pico's config, with simulated sensors."""
 
 import argparse
 import csv
@@ -13,7 +13,7 @@ from ctdo_tools.commands import options
 from ctdo_tools.common import paths
 from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import Unavailable, UserError
-from ctdo_tools.device.live import terminal, watch
+from ctdo_tools.device.live import full_screen
 from ctdo_tools.device.live.plain import Readout
 from ctdo_tools.device.live.state import State
 from ctdo_tools.targets.emulators import build, desktop
@@ -43,10 +43,10 @@ def _interpreter() -> tuple[list[str], str]:
 
 
 def _can_watch() -> bool:
-    if not terminal.can_show_view():
+    if not full_screen.can_show():
         return False
     try:
-        watch.require_libraries()
+        full_screen.require_libraries()
     except Unavailable as error:
         note(str(error))
         return False
@@ -54,7 +54,7 @@ def _can_watch() -> bool:
 
 
 def _watch(board: "subprocess.Popen[str]", state: State, speed: float, work: Path) -> bool:
-    """Whether the cast ran to its end."""
+    """Show the live view, and return whether the cast ran to its end."""
     ended = threading.Event()
 
     def feed() -> None:
@@ -70,7 +70,7 @@ def _watch(board: "subprocess.Popen[str]", state: State, speed: float, work: Pat
     feeder = threading.Thread(target=feed)
     feeder.start()
     try:
-        watch.watch(state, f"SIMULATED cast and sensors, at {speed:g} times real time", read)
+        full_screen.show(state, f"SIMULATED cast and sensors, at {speed:g} times real time", read)
         return ended.is_set()
     finally:
         if not ended.is_set():
@@ -83,8 +83,8 @@ def run(arguments: argparse.Namespace) -> int:
     rows = [tuple(float(row[name]) for name in _COLUMNS) for row in csv.DictReader(lines[1:])]
     command, name = _interpreter()
     print(f"Simulated cast and simulated sensors, computed by main.py on {name}.")
-    readout = State() if not arguments.plain and _can_watch() else Readout()
-    speed = arguments.speed or (_VIEW_SPEED if isinstance(readout, State) else _TABLE_SPEED)
+    view = State() if not arguments.plain and _can_watch() else Readout()
+    speed = arguments.speed or (_VIEW_SPEED if isinstance(view, State) else _TABLE_SPEED)
     program = (
         f"from ctdo_tools.targets.simulation import demo\ndemo.play({rows}, {_ROW_MS}, {speed})"
     )
@@ -102,15 +102,15 @@ def run(arguments: argparse.Namespace) -> int:
             stdout=subprocess.PIPE,
             text=True,
         ) as board:
-            if isinstance(readout, State):
-                is_whole = _watch(board, readout, speed, Path(work))
+            if isinstance(view, State):
+                is_whole = _watch(board, view, speed, Path(work))
             else:
                 is_whole = True
                 for line in board.stdout or ():
-                    readout.show(line)
-        if is_whole and (board.returncode or not readout.counts.records):
+                    view.show(line)
+        if is_whole and (board.returncode or not view.counts.records):
             raise UserError(f"the instrument stopped with status {board.returncode}")
-        if arguments.save and readout.counts.records:
+        if arguments.save and view.counts.records:
             shutil.copy(Path(work, "log", "00001.log"), arguments.save)
-    print(readout.counts.summary())
+    print(view.counts.summary())
     return 0

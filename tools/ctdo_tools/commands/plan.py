@@ -4,7 +4,6 @@ import argparse
 
 from ctdo_tools.commands import options
 from ctdo_tools.common.console import note, printable
-from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.output import aligned
 from ctdo_tools.device.board import payload
@@ -31,40 +30,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="that a controller asks for, where AUTOSTART is False",
     )
-    battery.add_arguments(parser)
+    add = parser.add_argument_group("your figures, with currents at the battery").add_argument
+    for name, text in battery.ASSUMPTIONS.items():
+        unit = name.rpartition("_")[2].upper()
+        add(_option(name), type=options.between(0, 86400), metavar=unit, help=text)
 
 
 def _free(board: Board, config: Config, minimal: bool) -> int | None:
-    """What the log has of a disk that holds only the instrument, if the disk's size is known."""
+    """Return the log's bytes on a disk that holds only the instrument, if its size is known."""
     if board.blank_free is None or disk_space.on_card(config.settings, config.hardware):
         return None
     for choice in payload.choices(board, config, minimal):
-        free = board.blank_free - board.disk.taken(
-            choice.sizes() | {"config.py": len(config.source)}
-        )
-        if free >= 0:
-            return free - board.disk.taken({"folder/file": 0})
+        taken = board.disk.taken(choice.sizes() | {"config.py": len(config.source)})
+        if taken <= board.blank_free:
+            return board.blank_free - taken - board.disk.folder_bytes
     raise UserError("the disk is too small for what this config needs: see ctdo flash --check")
 
 
 def _disk(board: Board, config: Config, arguments: argparse.Namespace) -> float | None:
-    """Print its part of the plan, and return the days, if they are known."""
+    """Print the disk's part of the plan, and return its days, if they are known."""
     settings, asked = config.settings, arguments.samples_a_day
     if settings["log_folder"] is None:
         print("Disk: nothing is logged, as LOG_FOLDER is None")
         return None
-    free, a_day = (
-        _free(board, config, arguments.minimal),
-        disk_space.records_a_day(settings, asked),
-    )
+    free = _free(board, config, arguments.minimal)
+    a_day = disk_space.records_a_day(settings, asked)
     count = a_day if free is None else disk_space.records_that_fit(settings, free, asked)
     size = disk_space.bytes_a_record(settings, int(count / 2), asked)
     if free is None:
         print(f"Disk: an estimated {disk_space.rounded(a_day * size / 1e6)} MB a day")
-        is_card = disk_space.on_card(settings, config.hardware)
-        print(
-            "  The log is on a card." if is_card else "  For the days, give board.toml a disk_kb."
-        )
+        if disk_space.on_card(settings, config.hardware):
+            print("  The log is on a card.")
+        else:
+            print("  For the days, give board.toml a disk_kb.")
     else:
         days, records = disk_space.rounded(count / a_day), disk_space.rounded(count)
         print(f"Disk: an estimated {days} days, or {records} records")
@@ -86,7 +84,7 @@ def _option(name: str) -> str:
 
 
 def _battery(budget: battery.Budget, arguments: argparse.Namespace) -> float | None:
-    """Print its part of the plan, and return the days, if they are known."""
+    """Print the battery's part of the plan, and return its days, if they are known."""
     if not (mah_a_day := 24 * budget.mean_ma()):
         raise UserError("with these figures nothing draws any current")
     days, use = None, f"{disk_space.rounded(mah_a_day)} mAh a day"
@@ -101,7 +99,8 @@ def _battery(budget: battery.Budget, arguments: argparse.Namespace) -> float | N
     for name, ma, share in budget.loads:
         loads.append([name, f"{ma:g}", f"{100 * share:.3g}", disk_space.rounded(24 * ma * share)])
     figures = [["Assumed", "", ""]]
-    figures += [[_option(name), f"{x:g}", basis] for name, (x, basis) in budget.figures.items()]
+    for name, (value, basis) in budget.assumptions.items():
+        figures.append([_option(name), f"{value:g}", basis])
     for text in (aligned(loads), aligned(figures, 3)):
         print("", *(f"  {line}" for line in text.splitlines()), sep="\n")
     return days
@@ -109,15 +108,18 @@ def _battery(budget: battery.Budget, arguments: argparse.Namespace) -> float | N
 
 def run(arguments: argparse.Namespace) -> int:
     board = board_folder.find(arguments.board)
-    config = check.check(read_source(board.config), board.config, board)
+    config = check.check_folder(board)
     is_polled = not config.settings.get("autostart", True)
     if is_polled and not arguments.samples_a_day:
         raise UserError("AUTOSTART is False, so a controller sets the pace: give --samples-a-day")
     if arguments.samples_a_day and not is_polled:
         raise UserError("--samples-a-day is for AUTOSTART = False: here INTERVAL_MS sets the pace")
-    budget = battery.Budget(board, config, arguments)
-    for name in budget.unused():
-        note(f"warning: {_option(name)} has no bearing on this config")
+    figures = {name: getattr(arguments, name) for name in battery.ASSUMPTIONS}
+    given = {name: value for name, value in figures.items() if value is not None}
+    budget = battery.Budget(board, config, given, arguments.samples_a_day)
+    for name in given:
+        if name not in budget.assumptions:
+            note(f"warning: {_option(name)} has no bearing on this config")
     print(printable(f"Estimates for {board.config}. Measure the currents before you deploy.\n"))
     disk_days = _disk(board, config, arguments)
     print()

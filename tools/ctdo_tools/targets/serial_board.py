@@ -1,6 +1,7 @@
 """A board on a serial port, as a target."""
 
 import contextlib
+import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -9,6 +10,7 @@ from ctdo_tools.device.transport import mpy_compiler
 from ctdo_tools.device.transport.repl import Repl
 from ctdo_tools.device.transport.session import stopped_board
 from ctdo_tools.targets.base import Target
+from ctdo_tools.targets.mpy_library import library_folder
 
 _MPY_FORMAT = 6  # what the mpy-cross of the `tools` extra writes
 _MPY_NATIVE_REVISION = 3
@@ -42,7 +44,7 @@ class RealBoard(Target):
     def __init__(self, port: str) -> None:
         with contextlib.ExitStack() as stack:
             self._library = library = Path(stack.enter_context(TemporaryDirectory()), "lib")
-            mpy_compiler.copy_library(library)
+            shutil.copytree(library_folder(), library)
             self._repl = repl = stack.enter_context(stopped_board(port))
             check_mpy(repl)
             repl.run("import gc\ngc.threshold(8192)")  # or a small heap is soon in fragments

@@ -1,1 +1,1 @@
-"""Changing a board: what is copied to it, the install, the self-test and its clock."""
+"""What commands do to a stopped board: flash it, fetch its logs, set its clock, reach a sensor."""

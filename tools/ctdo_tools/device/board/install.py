@@ -1,17 +1,20 @@
-"""Change a board's files. The new ones are copied and tested beside the old, and then swapped in,
-so that a flash that fails or is cut short leaves the old instrument to start again."""
+"""Change a board's files: copy the new ones beside the old, test them, and swap them in.
+
+So a flash that fails or is cut short leaves the old instrument to start again.
+"""
 
 import base64
 import contextlib
 import dataclasses
-import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from ctdo_tools.common.console import note, progress
 from ctdo_tools.common.errors import TargetError, UserError
 from ctdo_tools.device.config.board_folder import Board
-from ctdo_tools.device.transport.session import Session
+from ctdo_tools.device.transport.repl import last_line
+from ctdo_tools.device.transport.session import Session, digest
 
 STAGE = "ctdo.new"
 _PACKAGE = "ctdo"
@@ -21,15 +24,20 @@ _SPARE_BLOCKS = 2  # littlefs takes them to split a folder
 Files = dict[str, bytes]
 
 
-def digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
-
-
 def _top(name: str) -> str:
     return name.partition("/")[0]
 
 
+class DiskSpace(NamedTuple):
+    """A disk's block size and its free space, in bytes."""
+
+    block: int
+    free: int
+
+
 class Installer:
+    """Changes the files of one stopped board. `sizes` has those that were there before."""
+
     def __init__(self, session: Session, board: Board) -> None:
         self._session, self._root = session, board.root or "."
         self._enter()
@@ -39,7 +47,7 @@ class Installer:
         self.sizes: dict[str, int] = dict(session.values("_entries('')"))
         self.sizes.update(session.values(f"_tree({_PACKAGE!r})"))
         self._digests: dict[str, str] = {}
-        # Anything else in there, such as a log, stays. A leftover .py would hide our .mpy.
+        # Anything else in there, such as a log, stays. A leftover .py would hide the new .mpy.
         self._package = {
             name: size
             for name, size in self.sizes.items()
@@ -55,12 +63,13 @@ class Installer:
             f"if {STAGE!r} in os.listdir():\n _remove(_tree({STAGE!r}) + [({STAGE!r}, -1)])"
         )
 
-    def space(self) -> tuple[int, int]:
-        """The disk's block size, and its free bytes."""
-        found = self._session.value("os.statvfs(os.getcwd())")
-        return found[0], found[0] * found[4]
+    def space(self) -> DiskSpace:
+        """Ask the board about its disk as it is now."""
+        block, _, _, _, free_blocks, *_ = self._session.value("os.statvfs(os.getcwd())")
+        return DiskSpace(block, block * free_blocks)
 
     def read(self, name: str) -> bytes | None:
+        """Return a file from the board, or None if it has no such file."""
         if (size := self.sizes.get(name, -1)) < 0:
             return None
         return self._session.download(f"_digest({name!r}, 0, {size}, True)", size)[0]
@@ -76,7 +85,7 @@ class Installer:
         return {name: size for name, size in self._package.items() if size >= 0}
 
     def _changed(self, files: Files) -> Files:
-        """The package is one thing, since its new copy must stand alone to be tested."""
+        """Return the files to copy. The package is all or none, as it must be tested alone."""
         package = {name for name in files if _top(name) == _PACKAGE}
         same = package == set(self._old_files()) and all(self._holds(n, files[n]) for n in package)
         return {
@@ -89,12 +98,14 @@ class Installer:
         return self._package if _PACKAGE in map(_top, changed) else {}
 
     def shortage(self, files: Files, beside_old: bool = False) -> int:
-        """The bytes by which the disk is too small, if that is above zero."""
+        """Return the bytes by which the disk is too small. Zero or less means that they fit."""
         changed = self._changed(files)
         need = self.disk.taken({f"{STAGE}/{name}": len(data) for name, data in changed.items()})
         if self._replaced(changed) and not beside_old:
             need -= self.disk.taken(self._old_files())
-        return need + _SPARE_BLOCKS * self.disk.block * bool(changed) - self.free
+        if changed:
+            need += _SPARE_BLOCKS * self.disk.block
+        return need - self.free
 
     def _copy(self, files: Files) -> None:
         folders = {folder for name in files for folder in PurePosixPath(name).parents[:-1]}
@@ -114,11 +125,11 @@ class Installer:
         listed = sorted(old.items(), reverse=True)  # each folder after what it holds
         self._session.run(f"_swap({listed}, {moves + [(f'{STAGE}/{n}', n) for n in new]})")
         for name, backup in moves:
-            note(f"the board's own {name} is now {backup}")
+            note(f"the board's old {name} is now {backup}")
 
     @contextlib.contextmanager
     def _staging(self, outcome: str) -> Iterator[None]:
-        """If the block fails, give back the room that it took."""
+        """If the block fails, free the space that it used."""
         try:
             yield
         except BaseException as error:
@@ -127,12 +138,15 @@ class Installer:
                 self._enter()
                 self._discard_stage()
             if isinstance(error, TargetError):
-                raise UserError(f"{str(error).splitlines()[-1]}. {outcome}") from error
+                raise UserError(f"{last_line(error)}. {outcome}") from error
             raise
 
     def install(self, files: Files, keep: list[str], test: Callable[[str], None]) -> None:
-        """Of `keep`, a file that would be replaced is renamed. `test` is given the lines that
-        make an empty heap import the new files."""
+        """Copy the files, call `test`, and swap them in.
+
+        A file in `keep` that would be replaced is renamed. `test` is given the lines that make an
+        empty heap import the new files.
+        """
         changed = self._changed(files)
         old = self._replaced(changed)
         backups = [name for name in keep if name in changed and name in self.sizes]
@@ -142,7 +156,7 @@ class Installer:
         outcome = "The board keeps the program that it had"
         if self.shortage(files, beside_old=True) > 0:
             outcome = "The instrument will not start until a flash succeeds"
-            note("there is no room to keep the old ctdo meanwhile: if this stops, flash again")
+            note("there is no space to keep the old ctdo meanwhile: if this stops, flash again")
             self._swap(old, [name for name in backups if name == "main.py"], [])
             old, backups = {}, [name for name in backups if name != "main.py"]
         # A file with no extension is data, which the config may open under test.

@@ -16,10 +16,13 @@ _RUN_AS_TEXT = ("boot.py", "main.py")
 
 @dataclass(frozen=True)
 class Payload:
+    """One set of files that could be flashed."""
+
     files: dict[str, bytes]
     whole: bool  # with all of the package
 
     def sizes(self) -> dict[str, int]:
+        """Return each file's length, by its path."""
         return {name: len(data) for name, data in self.files.items()}
 
 
@@ -32,15 +35,15 @@ def _compiled(name: str, source: bytes, arch: str, lean: bool) -> tuple[str, byt
 
 
 def choices(board: Board, config: Config, minimal: bool) -> Iterator[Payload]:
-    """Everything but config.py, in order of preference."""
-    own = {p.name: read_source(p) if p.suffix else p.read_bytes() for p in board.extra_files()}
-    own["main.py"] = paths.project_file("firmware/main.py").read_bytes()
+    """Yield the payloads to try: the whole package, then the least. Neither has config.py."""
+    loose = {p.name: read_source(p) if p.suffix else p.read_bytes() for p in board.extra_files()}
+    loose["main.py"] = paths.project_file("firmware/main.py").read_bytes()
     package = {name: path.read_bytes() for name, path in mpy_compiler.firmware_sources().items()}
     if board.arch != mpy_compiler.FPU_ARCH:
         del package["ctdo/kernels/fpu.py"]
 
     def payload(names: set[str], whole: bool) -> Payload:
-        sources = {name: data for name, data in package.items() if name in names} | own
+        sources = {name: data for name, data in package.items() if name in names} | loose
         lean = set() if whole else names
         made = (_compiled(name, data, board.arch, name in lean) for name, data in sources.items())
         return Payload(dict(made), whole)
@@ -48,5 +51,5 @@ def choices(board: Board, config: Config, minimal: bool) -> Iterator[Payload]:
     whole = payload(set(package), True)  # which also refuses what cannot be parsed below
     if not minimal:
         yield whole
-    programs = [config.source, *(text for name, text in own.items() if name.endswith(".py"))]
+    programs = [config.source, *(text for name, text in loose.items() if name.endswith(".py"))]
     yield payload(imports.files(programs, config.modules), False)

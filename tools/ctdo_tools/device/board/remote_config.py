@@ -1,26 +1,20 @@
-"""What a stopped board's own config.py wires up."""
+"""Load a stopped board's config.py, and use the hardware that it sets up."""
 
 from ctdo_tools.common.console import note
-from ctdo_tools.common.errors import TargetError, UserError
-from ctdo_tools.device.transport.repl import PortGone
+from ctdo_tools.common.errors import UserError
 from ctdo_tools.device.transport.session import Session
 
 _NAP_MS = 10_000  # well within the lease
 
 
 def load_config(session: Session) -> None:
-    """Leave it on the board as `config`."""
-    try:
-        session.run("import config, time")
-    except PortGone:
-        raise
-    except TargetError as error:
-        cause = str(error).splitlines()[-1]
-        raise UserError(f"the board's config does not load ({cause}): run ctdo flash") from error
+    """Import the board's config, which stays defined there as `config`."""
+    if cause := session.attempt("import config, time"):
+        raise UserError(f"the board's config does not load ({cause}): run ctdo flash")
 
 
 def power_sensors(session: Session) -> None:
-    """They stay on until the board restarts."""
+    """Switch the sensors on, and wait for them. They stay on until the board restarts."""
     if session.value("getattr(config, 'POWER', None) is not None"):
         session.run("config.POWER(1)")
     if warm_up_ms := session.value("getattr(config, 'WARM_UP_MS', 0)"):

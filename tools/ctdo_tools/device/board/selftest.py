@@ -1,4 +1,4 @@
-"""Check values computed by the files just copied to a board, and its config on its real pins."""
+"""The self-test: check values from the files just copied, and the config on its real pins."""
 
 from ctdo import compute, kernels
 from ctdo.salinity import conductivity
@@ -6,7 +6,6 @@ from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import TargetError
 from ctdo_tools.device.config.board_folder import Board
 from ctdo_tools.device.config.check import Config
-from ctdo_tools.device.transport.repl import PortGone
 from ctdo_tools.device.transport.session import Session
 from ctdo_tools.kernels.verify import printed
 from ctdo_tools.kernels.verify.check import SETUP, evaluate
@@ -25,6 +24,8 @@ _WATERS = ((35.0, 10.0, 100.0), (15.0, 20.0, 10.0), (0.2, 5.0, 50.0))
 
 
 class _Flashed(Target):
+    """A board as a target, with only the files that were flashed."""
+
     description = "the flashed board"
 
     def __init__(self, session: Session) -> None:
@@ -43,24 +44,19 @@ for _row in {[tuple(map(float, row)) for row in rows]}:
         return [tuple(map(float, line.split())) for line in self.run(program).splitlines()]
 
     def close(self) -> None:
-        """The caller owns the port."""
+        """Do nothing, since the caller closes the port."""
 
 
-def _try_the_card(target: Target, board: Board) -> None:
-    """Only a warning: the card may go in later, and sampling does not depend on it."""
-    try:
-        target.run("config.LOG_MOUNT()")
-    except PortGone:
-        raise
-    except TargetError as error:
-        cause = str(error).splitlines()[-1]
+def _try_the_card(session: Session, board: Board) -> None:
+    """Warn if LOG_MOUNT fails. The card may go in later, and sampling does not depend on it."""
+    if cause := session.attempt("config.LOG_MOUNT()"):
         note(f"warning: LOG_MOUNT fails ({cause}). There is no log until it works")
         if board.port == "stm32":
             note("a pyboard reads no exFAT, and with MicroPython 1.24.0 no card at all")
 
 
 def run(session: Session, board: Board, config: Config, whole: bool, prelude: str) -> None:
-    """A miss raises. Without the `whole` package, the equations are reached through `compute`."""
+    """Run the self-test, and raise on a miss. Unless `whole`, it has only `compute` to check."""
     target, kernel_name = _Flashed(session), config.settings["kernel"]
     session.clear()
     target.run(prelude + (SETUP if whole else "from ctdo import compute"))
@@ -69,10 +65,10 @@ def run(session: Session, board: Board, config: Config, whole: bool, prelude: st
     for check in checks:
         if (outcome := evaluate(check, target, bits)).verdict != "ok":
             raise TargetError(f"self-test: {check.source} is off by {outcome.worst:.3g}")
-    session.clear()  # a pyboard has no room for those equations and the instrument
+    session.clear()  # a pyboard has too little heap for those equations and the instrument
     target.run(prelude)
     rows = [(conductivity(s, t, p), t, p, 250.0) for s, t, p in _WATERS]
-    # A table of the user's own may have any budget, so it is only held to being sane.
+    # A user's reduced kernel may have any budget, so it is only held to being sane.
     limit = 0.03 if kernel_name in kernels.NAMES else 1.0
     for row, got in zip(rows, target.map("kernel", rows, _START), strict=True):
         if not all(abs(a - b) <= limit for a, b in zip(got[:4], compute(*row), strict=False)):
@@ -80,4 +76,4 @@ def run(session: Session, board: Board, config: Config, whole: bool, prelude: st
     count = len(rows) + sum(len(check.rows) for check in checks)
     note(f"self-test: {count} check values hold, and the config loads")
     if config.hardware["log_mount"] and config.settings["log_folder"] is not None:
-        _try_the_card(target, board)
+        _try_the_card(session, board)

@@ -1,1 +1,1 @@
-"""A board's config.py on the host: running it with no hardware, and what is wrong with it."""
+"""A board's config.py on the host: checking it with no hardware, and what it will use up."""

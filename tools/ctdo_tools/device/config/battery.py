@@ -1,23 +1,18 @@
 """What a config draws from its battery, on average. docs/plan.md gives the figures' sources."""
 
-import argparse
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from ctdo_tools.commands import options
 from ctdo_tools.device.config import disk_space
 from ctdo_tools.device.config.board_folder import Board
 from ctdo_tools.device.config.check import Config
 
 _REPORTED, _GUESS = "as others report", "a guess: replace it"
-# In mA: idle, in lightsleep, and in deepsleep. None was measured with ctdo.
-_CURRENTS: dict[str, tuple[float | None, float, float]] = {
-    "rp2040": (20, 3.7, 1.35),
-    "rp2350": (None, 4, 4),
-    "stm32f405": (20, 0.5, 0.006),
-    "esp32": (33, 8.7, 7.6),
-}
+# In mA, by chip. Not one of them was measured with ctdo.
+_IDLE_MA = {"rp2040": 20, "stm32f405": 20, "esp32": 33}
+_LIGHT_SLEEP_MA = {"rp2040": 3.7, "rp2350": 4, "stm32f405": 0.5, "esp32": 8.7}
+_DEEP_SLEEP_MA = {"rp2040": 1.35, "rp2350": 4, "stm32f405": 0.006, "esp32": 7.6}
 # A Pico that was unplugged while running keeps its USB clock on in sleep, until it restarts.
 _PICO_LIGHT = "as others report after USB; 1.35 if restarted on its battery"
 _MODES = {"light": "SLEEP", "board": "DEEP_SLEEP", "alarm": "DEEP_SLEEP, with its power cut"}
@@ -27,7 +22,7 @@ _BOOT_S = 3.0  # the firmware wakes this long before it needs to
 _LONGEST_DEEP_S = 3600
 # For less than these the firmware does not sleep, or switch the sensors off.
 _SHORTEST_S = {"light": 0.5, "deep": 4.0, "off": 2.0}
-_OPTIONS = {
+ASSUMPTIONS = {
     "awake_ma": "the board's current while awake",
     "asleep_ma": "the board's current in the config's kind of sleep",
     "sensors_ma": "of all the sensors together, while they have power",
@@ -39,90 +34,88 @@ _OPTIONS = {
 }
 
 
-class Figure(NamedTuple):
+class Assumption(NamedTuple):
+    """A figure that the estimate rests on, and where it came from."""
+
     value: float
     basis: str
 
 
 class Load(NamedTuple):
+    """Something that draws a current for part of the time."""
+
     name: str
     ma: float
     share: float  # of the time
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("your own figures, with currents at the battery").add_argument
-    for name, text in _OPTIONS.items():
-        unit = name.rpartition("_")[2].upper()
-        add(f"--{name.replace('_', '-')}", type=options.between(0, 86400), metavar=unit, help=text)
-
-
 class Budget:
-    """`loads` is where the charge goes, and `figures` is all that they rest on, by option."""
+    """The `loads` on a battery, and their `assumptions`. `given` replaces any of ASSUMPTIONS."""
 
-    def __init__(self, board: Board, config: Config, arguments: argparse.Namespace) -> None:
-        self.figures: dict[str, Figure] = {}
-        self._arguments, self._board, self._config = arguments, board, config
-        wake_ms, self._burst = disk_space.wakes(config.settings, arguments.samples_a_day)
+    def __init__(
+        self, board: Board, config: Config, given: Mapping[str, float], samples_a_day: float | None
+    ) -> None:
+        self.assumptions: dict[str, Assumption] = {}
+        self._given, self._board, self._config = given, board, config
+        wake_ms, self._burst = disk_space.wakes(config.settings, samples_a_day)
         self._period_s = wake_ms / 1000
         self.loads = [load for load in self._loads() if load.share]
 
     def mean_ma(self) -> float:
+        """Return the mean current of all the loads together."""
         return sum(load.ma * load.share for load in self.loads)
 
-    def unused(self) -> list[str]:
-        """Options that were given, and have no bearing on this config."""
-        given = (name for name in _OPTIONS if getattr(self._arguments, name) is not None)
-        return [name for name in given if name not in self.figures]
-
-    def _figure(self, name: str, default: float, basis: str) -> float:
-        given = getattr(self._arguments, name)
-        self.figures[name] = Figure(default, basis) if given is None else Figure(given, "given")
-        return self.figures[name].value
+    def _assume(self, name: str, default: float, basis: str) -> float:
+        given = self._given.get(name)
+        found = Assumption(default, basis) if given is None else Assumption(given, "given")
+        self.assumptions[name] = found
+        return found.value
 
     def _poll_s(self) -> float:
         polls = any(sensor.polled for sensor in self._config.hardware["sensors"])
-        return self._figure("poll_s", _POLL_S if polls else _RECORD_S, _GUESS)
+        return self._assume("poll_s", _POLL_S if polls else _RECORD_S, _GUESS)
 
     def _sampling_s(self) -> float:
-        """From the start of the warm-up to the last record of the burst."""
+        """Return the time from the start of the warm-up to the last record of the burst."""
         settings = self._config.settings
         waits_ms = settings.get("warm_up_ms", 0) + (self._burst - 1) * settings.get("burst_ms", 0)
         return waits_ms / 1000 + self._poll_s()
 
     def _awake(self) -> tuple[str, float]:
-        """The kind of sleep that there is time for, if any, and the seconds awake at each wake."""
+        """Return the kind of sleep that there is time for, if any, and a wake's seconds."""
         settings, period_s = self._config.settings, self._period_s
         deep = settings.get("deep_sleep")
         if deep and period_s - self._sampling_s() - _BOOT_S >= _SHORTEST_S["deep"]:
             boots = 1
             if deep == "board":  # a reset stops the watchdog, and a long sleep is in pieces
-                boots = math.ceil(period_s / _LONGEST_DEEP_S) + bool(settings["watchdog_ms"])
-            boot_s = self._figure("boot_s", _BOOT_S, "what the firmware allows")
-            basis = f"warm-up, burst, poll and {boots} boot" + "s" * (boots > 1)
-            return deep, self._figure("awake_s", self._sampling_s() + boots * boot_s, basis)
+                boots = math.ceil(period_s / _LONGEST_DEEP_S)
+                boots += 1 if settings["watchdog_ms"] else 0
+            boot_s = self._assume("boot_s", _BOOT_S, "what the firmware allows")
+            basis = f"warm-up, burst, poll and {boots} boot{'s' if boots > 1 else ''}"
+            return deep, self._assume("awake_s", self._sampling_s() + boots * boot_s, basis)
         if self._config.hardware["sleep"]:
             # With no sensors to keep warm, it also sleeps within a burst.
             busy_s = self._sampling_s()
             busy_s = busy_s if settings.get("power") else min(busy_s, self._burst * self._poll_s())
-            busy_s = self._figure("awake_s", busy_s, "warm-up, burst and poll")
+            busy_s = self._assume("awake_s", busy_s, "warm-up, burst and poll")
             if period_s - busy_s >= _SHORTEST_S["light"]:
                 return "light", busy_s
         return "", period_s
 
     def _asleep_ma(self, mode: str) -> float:
         if mode == "alarm":
-            return self._figure("asleep_ma", _CUT_MA, _GUESS)
-        if not (known := _CURRENTS.get(self._board.chip)):
-            return self._figure("asleep_ma", _BOARD_MA, _GUESS)
-        card_ma = _CARD_MA * disk_space.on_card(self._config.settings, self._config.hardware)
-        board_ma = known[1] if mode == "light" else known[2]
+            return self._assume("asleep_ma", _CUT_MA, _GUESS)
+        board_ma = (_LIGHT_SLEEP_MA if mode == "light" else _DEEP_SLEEP_MA).get(self._board.chip)
+        if board_ma is None:
+            return self._assume("asleep_ma", _BOARD_MA, _GUESS)
+        if disk_space.on_card(self._config.settings, self._config.hardware):
+            board_ma += _CARD_MA
         basis = _PICO_LIGHT if (self._board.chip, mode) == ("rp2040", "light") else _REPORTED
-        return self._figure("asleep_ma", board_ma + card_ma, basis)
+        return self._assume("asleep_ma", board_ma, basis)
 
     def _loads(self) -> Iterator[Load]:
-        idle_ma = _CURRENTS.get(self._board.chip, (None,))[0]
-        awake_ma = self._figure("awake_ma", idle_ma or _BOARD_MA, _REPORTED if idle_ma else _GUESS)
+        idle_ma = _IDLE_MA.get(self._board.chip)
+        awake_ma = self._assume("awake_ma", idle_ma or _BOARD_MA, _REPORTED if idle_ma else _GUESS)
         mode, awake_s = self._awake()
         awake = min(awake_s / self._period_s, 1.0)
         yield Load("board, awake", awake_ma, awake)
@@ -130,9 +123,9 @@ class Budget:
             yield Load(f"board, in {_MODES[mode]}", self._asleep_ma(mode), 1 - awake)
         powered = 1.0
         if self._config.settings.get("power"):
-            on_s = self._figure("sensors_s", self._sampling_s(), "warm-up, burst and poll")
+            on_s = self._assume("sensors_s", self._sampling_s(), "warm-up, burst and poll")
             powered = on_s / self._period_s if self._period_s - on_s > _SHORTEST_S["off"] else 1.0
         guess_ma = _SENSOR_MA * len(self._config.hardware["sensors"])
-        yield Load("sensors", self._figure("sensors_ma", guess_ma, _GUESS), powered)
-        if other_ma := self._figure("other_ma", 0.0, "none for a regulator or line drivers"):
+        yield Load("sensors", self._assume("sensors_ma", guess_ma, _GUESS), powered)
+        if other_ma := self._assume("other_ma", 0.0, "none for a regulator or line drivers"):
             yield Load("other", other_ma, 1.0)

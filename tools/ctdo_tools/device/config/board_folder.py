@@ -1,4 +1,4 @@
-"""A board's folder."""
+"""Find a board's folder, and read its board.toml."""
 
 import tomllib
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from pathlib import Path
 from ctdo_tools.common import paths
 from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.device.config.disk_space import DISKS, Disk
+from ctdo_tools.device.config.disk_space import FILE_SYSTEMS, FileSystem
 from ctdo_tools.device.config.pin_rules import CHIPS
 
 _NOT_COPIED = {"board.toml", "manifest.py", "README.md", "config.py"}
@@ -16,7 +16,7 @@ _WIRELESS = {("rp2040", 1408): ("Pico W", 848), ("rp2350", 3072): ("Pico 2 W", 2
 
 @dataclass(frozen=True)
 class Board:
-    """All but `folder` come from its board.toml."""
+    """A board's folder, and what its board.toml says."""
 
     folder: Path
     arch: str
@@ -26,8 +26,9 @@ class Board:
     disk_kb: int | None = None
 
     @property
-    def disk(self) -> Disk:
-        return DISKS.get(self.port, Disk(4096))
+    def disk(self) -> FileSystem:
+        """The file system that its port formats the flash with."""
+        return FILE_SYSTEMS.get(self.port, FileSystem(4096))
 
     @property
     def blank_free(self) -> int | None:
@@ -43,10 +44,11 @@ class Board:
 
     @property
     def config(self) -> Path:
+        """The path of its config.py."""
         return self.folder / "config.py"
 
     def extra_files(self) -> list[Path]:
-        """What else goes on the board: a kernel or driver of the user's own, for instance."""
+        """Return what else goes on the board, such as the user's kernel or driver."""
         files = (path for path in sorted(self.folder.iterdir()) if path.is_file())
         return [p for p in files if p.name not in _NOT_COPIED and p.suffix in (".py", "")]
 
@@ -67,10 +69,15 @@ def _read(path: Path) -> Board:
     return Board(path.parent, disk_kb=disk_kb, **texts)
 
 
+def shipped_names() -> list[str]:
+    """Return the names of the boards that come with ctdo."""
+    return sorted(path.parent.name for path in paths.project_file("boards").glob("*/board.toml"))
+
+
 def find(name: str) -> Board:
-    shipped = paths.project_file("boards")
-    for folder in (Path(name), shipped / name):
+    """Return the board in the folder `name`, or else the shipped board of that name."""
+    for folder in (Path(name), paths.project_file("boards") / name):
         if (folder / "board.toml").is_file():
             return _read(folder / "board.toml")
-    names = ", ".join(sorted(path.parent.name for path in shipped.glob("*/board.toml")))
+    names = ", ".join(shipped_names())
     raise UserError(f"{name} is neither a folder with a board.toml nor one of {names}")

@@ -30,15 +30,19 @@ def _fat_entries(name: str) -> int:
 
 
 @dataclass(frozen=True)
-class Disk:
+class FileSystem:
+    """A model of the space that littlefs or FAT gives to files."""
+
     block: int
     fat: bool = False
     inline: int = 0  # littlefs keeps a file of up to this size in its folder's blocks
     blank_bytes: int = 8192  # what a new one already uses
 
     def _blocks(self, size: int) -> int:
+        if size <= self.inline:
+            return 0
         if self.fat or size <= self.block:
-            return math.ceil(size / self.block) * (size > self.inline)
+            return math.ceil(size / self.block)
         return math.ceil(size / (self.block - _LITTLEFS_POINTERS))
 
     def _folder_blocks(self, sizes: Mapping[str, int]) -> int:
@@ -51,7 +55,7 @@ class Disk:
         return 2 + 2 * math.ceil(2 * listing / self.block)
 
     def taken(self, sizes: Mapping[str, int]) -> int:
-        """The bytes that files of these sizes take, with their folders."""
+        """Return the bytes that files of these sizes take, with their folders."""
         folders: dict[PurePosixPath, dict[str, int]] = collections.defaultdict(dict)
         for path in map(PurePosixPath, sizes):
             for inner in (path, *path.parents[:-1])[:-1]:
@@ -59,22 +63,28 @@ class Disk:
         blocks = sum(map(self._blocks, sizes.values()))
         return self.block * (blocks + sum(map(self._folder_blocks, folders.values())))
 
+    @property
+    def folder_bytes(self) -> int:
+        """What a new folder takes, such as the log's."""
+        return self.taken({"folder/file": 0})
 
-DISKS = {  # by port
-    "rp2": Disk(4096, inline=512),
-    "stm32": Disk(512, fat=True, blank_bytes=5120),
-    "esp32": Disk(4096, inline=128, blank_bytes=12288),
+
+FILE_SYSTEMS = {  # by port
+    "rp2": FileSystem(4096, inline=512),
+    "stm32": FileSystem(512, fat=True, blank_bytes=5120),
+    "esp32": FileSystem(4096, inline=128, blank_bytes=12288),
 }
 
 
 def wakes(settings: "Settings", asked_a_day: float | None = None) -> tuple[float, int]:
-    """The milliseconds between wakes, and the records of each: by the config, or a controller."""
+    """Return the ms between wakes and the records of each, by the config or by a controller."""
     if asked_a_day:
         return _DAY_MS / asked_a_day, 1
     return settings["interval_ms"], settings.get("burst", 1)
 
 
 def records_a_day(settings: "Settings", asked_a_day: float | None = None) -> float:
+    """Return the records in a day. `asked_a_day` is the pace of a controller, if any."""
     wake_ms, burst = wakes(settings, asked_a_day)
     return burst * _DAY_MS / wake_ms
 
@@ -82,7 +92,7 @@ def records_a_day(settings: "Settings", asked_a_day: float | None = None) -> flo
 def bytes_a_record(
     settings: "Settings", sequence: int = 0, asked_a_day: float | None = None
 ) -> float:
-    """From record number `sequence` on, with its share of every other line but the header."""
+    """Return a record's mean size from `sequence` on, with its share of all but the header."""
     wake_ms, burst = wakes(settings, asked_a_day)
     writes = simulated_log.writes(settings, wake_ms, burst, sequence, _SIMULATED_RECORDS)
     stored = Packer(b"").pack if settings.get("log_format") == "packed" else b"".join
@@ -90,28 +100,31 @@ def bytes_a_record(
 
 
 def records_that_fit(settings: "Settings", free: int, asked_a_day: float | None = None) -> float:
+    """Return how many records the log can keep in `free` bytes."""
     headers = _HEADER_COPIES if settings.get("log_format") == "packed" else 1
-    room = max(0, free - log.RESERVE_BYTES - headers * len(record.header(settings, (0,) * 6)))
-    halfway = int(room / bytes_a_record(settings, 0, asked_a_day) / 2)  # the numbers grow longer
-    return room / bytes_a_record(settings, halfway, asked_a_day)
+    space = max(0, free - log.RESERVE_BYTES - headers * len(record.header(settings, (0,) * 6)))
+    halfway = int(space / bytes_a_record(settings, 0, asked_a_day) / 2)  # the numbers grow longer
+    return space / bytes_a_record(settings, halfway, asked_a_day)
 
 
 def rounded(number: float) -> str:
+    """Format an estimate to two significant figures."""
     return f"{float(f'{number:.2g}'):,.10g}"
 
 
 def on_card(settings: "Settings", hardware: "Hardware") -> bool:
+    """Return whether the log goes to an SD card."""
     return bool(hardware["log_mount"]) or f"{settings['log_folder']}/".startswith("/sd/")
 
 
-def for_log(settings: "Settings", free: int | None) -> str:
-    """In words. `free` is the bytes left on the log's disk, if that is known."""
+def describe_log_space(settings: "Settings", free: int | None) -> str:
+    """Say how long the log will last. `free` is the bytes left on its disk, if that is known."""
     a_day = records_a_day(settings)
     pace = "" if settings.get("autostart", True) else ", if it is started to sample by itself"
     if free is None:
         megabytes = rounded(a_day * bytes_a_record(settings, int(a_day / 2)) / 1e6)
         return f"a log would take about {megabytes} MB a day: {rounded(a_day)} records{pace}"
     if not (count := records_that_fit(settings, free)):
-        return "warning: there is no room for the log, so records will only be sent live"
+        return "warning: there is no space for the log, so records will only be sent live"
     hours = f" ({rounded(24 * count / a_day)} hours)" if count < 2 * a_day else ""
-    return f"room for about {rounded(count)} records: {rounded(count / a_day)} days{hours}{pace}"
+    return f"space for about {rounded(count)} records: {rounded(count / a_day)} days{hours}{pace}"

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Callable, Container
-from dataclasses import dataclass, field
-
-from ctdo_tools.device.config.mock_part import Part
+from dataclasses import dataclass
+from typing import Any
 
 _UART = "id baudrate bits parity stop flow timeout timeout_char rxbuf"
 _UART_WITH_PINS = f"{_UART} tx rx cts rts invert txbuf"
@@ -12,10 +11,32 @@ _I2C = "id freq timeout"
 _SPI = "id baudrate polarity phase bits firstbit"
 _CARD = {"sck", "mosi", "miso", "cs"}
 _DRIVEN = ("tx", "rts", "scl", "sda", "sck", "mosi")
+_PIN_ROLES = ("tx", "rx", "rts", "cts", "scl", "sda", "sck", "mosi", "miso")
 
 
 @dataclass(frozen=True)
-class Port:
+class Part:
+    """A UART, bus or pin that the config made, and its mock, whose `part` this is."""
+
+    kind: str
+    number: object
+    options: dict[str, Any]
+    mock: Any
+
+    def pins(self) -> dict[str, object]:
+        """Return the number or name of each pin that it was given, by role."""
+        given = {role: self.options[role] for role in _PIN_ROLES if role in self.options}
+        made = {role: getattr(pin, "part", None) for role, pin in given.items()}
+        return given | {role: pin.number for role, pin in made.items() if isinstance(pin, Part)}
+
+    def __str__(self) -> str:
+        return f"{self.kind}({'' if self.number is None else repr(self.number)})"
+
+
+@dataclass(frozen=True)
+class PortRules:
+    """What one of MicroPython's ports has, and the keywords that its buses accept."""
+
     modules: tuple[str, ...]  # that no other port has
     keywords: dict[str, str]
     lacks: tuple[str, ...] = ()  # names in `machine`
@@ -23,18 +44,18 @@ class Port:
 
 
 PORTS = {
-    "rp2": Port(
+    "rp2": PortRules(
         ("rp2",),
         {"UART": _UART_WITH_PINS, "I2C": f"{_I2C} scl sda", "SPI": f"{_SPI} sck mosi miso"},
         lacks=("DAC", "SDCard", "TouchPad"),
         largest_buffer=32766,
     ),
-    "stm32": Port(
+    "stm32": PortRules(
         ("pyb", "stm"),
         {"UART": f"{_UART} read_buf_len", "I2C": f"{_I2C} timingr", "SPI": _SPI},
         lacks=("SDCard", "TouchPad"),
     ),
-    "esp32": Port(
+    "esp32": PortRules(
         ("esp", "esp32"),
         {"UART": _UART_WITH_PINS, "I2C": f"{_I2C} scl sda", "SPI": f"{_SPI} sck mosi miso"},
     ),
@@ -42,59 +63,57 @@ PORTS = {
 
 
 def _rp2_pins(every: int) -> Callable[[Part, str, int], bool]:
-    """The datasheets' GPIO function tables. A UART's tx and rx come `every` so many pins."""
+    """Return the datasheets' GPIO function table. A UART's tx and rx recur `every` few pins."""
 
     def suits(part: Part, role: str, pin: int) -> bool:
-        number, (period, place) = {
-            "UART": ((pin + 4) // 8, (every, role == "rx")),
-            "I2C": (pin // 2, (2, role == "scl")),
-            "SPI": (pin // 8, (4, 0)),
-        }[part.kind]
-        if role in ("cts", "rts", "sck", "mosi"):
-            period, place = 4, 2 + (role in ("rts", "mosi"))
-        return pin % period == place and part.number in (None, number % 2)
+        bus = {"UART": (pin + 4) // 8, "I2C": pin // 2, "SPI": pin // 8}[part.kind] % 2
+        period = {"tx": every, "rx": every, "sda": 2, "scl": 2}.get(role, 4)
+        place = {"rx": 1, "scl": 1, "cts": 2, "sck": 2, "rts": 3, "mosi": 3}.get(role, 0)
+        return pin % period == place and part.number in (None, bus)
 
     return suits
 
 
 @dataclass(frozen=True)
-class Chip:
+class ChipRules:
+    """The buses and pins of a chip, and which pin `suits` which role."""
+
     buses: dict[str, tuple[int | str, ...]]
-    pins: Container[int] = field(default=())  # none if they go by name
+    pins: Container[int] = ()  # none if they go by name
     suits: Callable[[Part, str, int], bool] = lambda part, role, pin: True
     has_card_pins: bool = True  # by default, for an SDCard
 
 
 _TWO_OF_EACH: dict[str, tuple[int | str, ...]] = {"UART": (0, 1), "I2C": (0, 1), "SPI": (0, 1)}
 CHIPS = {
-    "rp2040": Chip(_TWO_OF_EACH, range(30), _rp2_pins(4)),
-    "rp2350": Chip(_TWO_OF_EACH, range(48), _rp2_pins(2)),
-    "stm32f405": Chip(  # as a pyboard wires and names them
+    "rp2040": ChipRules(_TWO_OF_EACH, range(30), _rp2_pins(4)),
+    "rp2350": ChipRules(_TWO_OF_EACH, range(48), _rp2_pins(2)),
+    "stm32f405": ChipRules(  # as a pyboard wires and names them
         {
             "UART": (1, 2, 3, 4, 6, "XA", "XB", "YA", "YB"),
             "I2C": (1, 2, "X", "Y"),
             "SPI": (1, 2, "X", "Y"),
         }
     ),
-    "esp32": Chip(
+    "esp32": ChipRules(
         {"UART": (0, 1, 2), "I2C": (0, 1), "SPI": (1, 2)},
         set(range(40)) - {24, 28, 29, 30, 31},
         lambda part, role, pin: pin < 34 or role not in _DRIVEN,
     ),
-    "esp32s2": Chip(
+    "esp32s2": ChipRules(
         {"UART": (0, 1), "I2C": (0, 1), "SPI": (1, 2)},
         {*range(22), 26, *range(33, 47)},
         lambda part, role, pin: pin != 46 or role not in _DRIVEN,
     ),
-    "esp32s3": Chip(
+    "esp32s3": ChipRules(
         {"UART": (0, 1, 2), "I2C": (0, 1), "SPI": (1, 2)}, {*range(22), 26, *range(33, 49)}
     ),
-    "esp32c3": Chip(
+    "esp32c3": ChipRules(
         {"UART": (0, 1), "I2C": (0,), "SPI": (1,)},
         {*range(14), *range(18, 22)},
         has_card_pins=False,
     ),
-    "esp32c6": Chip(
+    "esp32c6": ChipRules(
         {"UART": (0, 1, 2), "I2C": (0, 1), "SPI": (1,)}, range(24), has_card_pins=False
     ),
 }

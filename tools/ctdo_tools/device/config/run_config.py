@@ -1,4 +1,4 @@
-"""Run a config.py with stand-ins for the hardware."""
+"""Run a config.py on mock hardware."""
 
 import builtins
 import sys
@@ -11,14 +11,14 @@ from unittest.mock import MagicMock, NonCallableMagicMock
 from ctdo_tools.common import driver_errors
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.device.config import pin_rules
-from ctdo_tools.device.config.mock_part import Part
+from ctdo_tools.device.config.pin_rules import Part
 
 _ON_EVERY_BOARD = {"machine", "micropython", "os", "time", "vfs", "sdcard"}
 _ON_ONE_PORT = {module for port in pin_rules.PORTS.values() for module in port.modules}
 
 
-class StandIns:
-    """Each does nothing, but for refusing what this port and chip would."""
+class MockHardware:
+    """Mocks of a board's modules. They do nothing but refuse what this port and chip would."""
 
     def __init__(self, port: str = "", chip: str = "") -> None:
         self.parts: list[Part] = []
@@ -34,12 +34,13 @@ class StandIns:
         number = given[0] if given else options.get("id")
         part = Part(kind, number, {}, MagicMock() if kind == "Pin" else NonCallableMagicMock())
         self._set_up(part, *given[1:], **options)
-        part.stand_in.part = part
-        part.stand_in.init.side_effect = partial(self._set_up, part)
+        part.mock.part = part
+        part.mock.init.side_effect = partial(self._set_up, part)
         self.parts.append(part)
-        return part.stand_in
+        return part.mock
 
     def importer(self, name: str, *arguments: Any) -> Any:
+        """Import for the config, with a mock for each module that only a board has."""
         if name not in _ON_EVERY_BOARD | _ON_ONE_PORT:
             return builtins.__import__(name, *arguments)
         port = pin_rules.PORTS.get(self._port)
@@ -55,9 +56,9 @@ class StandIns:
         return module
 
 
-def run(source: bytes, path: Path, stand_ins: StandIns | None = None) -> dict[str, Any]:
-    """The names that a config defines."""
-    importer = (stand_ins or StandIns()).importer
+def run(source: bytes, path: Path, mocks: MockHardware | None = None) -> dict[str, Any]:
+    """Run a config, and return the names that it defines."""
+    importer = (mocks or MockHardware()).importer
     names: dict[str, Any] = {"__builtins__": vars(builtins) | {"__import__": importer}}
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))

@@ -25,12 +25,15 @@ _BATCH_BYTES = 1024  # as in instrument/log.py
 
 
 class _Sea:
-    def __init__(self, measured: list[str], time_ms: int) -> None:
-        self.chance, self._measured = random.Random(0), measured
-        self._eddies, self._time_ms = [0.0] * len(_SEA), time_ms
+    """Tidal water with eddies, as noisy sensors read it."""
+
+    def __init__(self, measured: list[str]) -> None:
+        self.noise_source, self._measured = random.Random(0), measured
+        self._eddies, self._time_ms = [0.0] * len(_SEA), 0
 
     def record(self, sequence: int, time_ms: int) -> bytes:
-        gauss, kept = self.chance.gauss, math.exp((self._time_ms - time_ms) / _EDDY_MS)
+        """Return the record of a sample at this time."""
+        gauss, kept = self.noise_source.gauss, math.exp((self._time_ms - time_ms) / _EDDY_MS)
         self._eddies = [kept * x + gauss(0, math.sqrt(1 - kept * kept)) for x in self._eddies]
         self._time_ms, tide = time_ms, math.sin(2 * math.pi * time_ms / _TIDE_MS)
         s, t, p, o2 = (
@@ -39,8 +42,8 @@ class _Sea:
         )
         true = (conductivity(s, t, p), t, p, o2, t, 50 - o2 / 15)
         read = [gauss(value, noise) for value, noise in zip(true, _NOISE, strict=True)]
-        s, sigma_t, percent, per_kg, _ = compute(read[0], read[1], read[2], read[3])
-        oxygen = 1.0 if {"oxygen", "phase"} & set(self._measured) else math.nan
+        s, sigma_t, percent, per_kg, _ = compute(*read[:4])
+        oxygen = 1.0 if {"oxygen", "phase"} & set(self._measured) else math.nan  # a mask
         pairs = zip(MEASURED, read, strict=True)
         inputs = [value if name in self._measured else math.nan for name, value in pairs]
         inputs.append(oxygen * gauss(1000, 20))  # its age
@@ -51,17 +54,19 @@ class _Sea:
 def _samples(
     settings: "Settings", wake_ms: float, burst: int, first: int
 ) -> Iterator[tuple[int, list[bytes]]]:
-    """The time and the lines of each sample, from number `first` on."""
-    sea = _Sea(settings["measured"], 0)
-    told_ms = int(first // burst * wake_ms)
+    """Yield the time and the lines of each sample, from number `first` on."""
+    sea = _Sea(settings["measured"])
+    status_ms = int(first // burst * wake_ms)
     for sequence in itertools.count(first):
         wake, place = divmod(sequence, burst)
         time_ms = int(wake * wake_ms) + place * settings.get("burst_ms", 0)
         lines = [sea.record(sequence, time_ms)]
-        if extras := [b"%.3f" % sea.chance.gauss(12, 0.01) for _ in settings.get("extras", ())]:
+        if extras := [
+            b"%.3f" % sea.noise_source.gauss(12, 0.01) for _ in settings.get("extras", ())
+        ]:
             lines.insert(0, record.sentence(b"X", [b"%d" % time_ms, *extras]))
-        if time_ms - told_ms >= _HOUR_MS:
-            told_ms, counts = time_ms, record.counts(good=sequence)
+        if time_ms - status_ms >= _HOUR_MS:
+            status_ms, counts = time_ms, record.counts(good=sequence)
             lines += [record.status(time_ms, name, counts, "ok") for name in settings["drivers"]]
             if settings.get("clock"):
                 times = [b"%d" % each for each in (time_ms, _UNIX_S + time_ms // 1000)]
@@ -72,7 +77,7 @@ def _samples(
 def writes(
     settings: "Settings", wake_ms: float, burst: int, first: int, count: int
 ) -> Iterator[list[bytes]]:
-    """The lines of `count` records, grouped as the log writes them: each write has a cost."""
+    """Yield the lines of `count` records, grouped as the log writes them, at a cost for each."""
     wait_ms = 1000 * settings["log_sync_s"] - settings["interval_ms"]
     held: list[bytes] = []
     due_ms = 0

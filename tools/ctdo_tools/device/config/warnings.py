@@ -1,4 +1,4 @@
-"""What a config may do, yet is seldom meant."""
+"""Warnings for legal but suspicious settings."""
 
 import ast
 import collections
@@ -9,7 +9,7 @@ from ctdo.sensors.base import Sensor
 from ctdo.sensors.ds3231 import DS3231
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37
-from ctdo_tools.device.config.mock_part import Part
+from ctdo_tools.device.config.pin_rules import Part
 
 if TYPE_CHECKING:
     from ctdo._types import Hardware, Settings
@@ -29,7 +29,7 @@ def _set_twice(source: bytes) -> Iterator[str]:
                     lines[target.id].append(str(node.lineno))
     for name, found in lines.items():
         if len(found) > 1:
-            hint = ": put every channel in one dict" * (name == "CALIBRATION")
+            hint = ": put every channel in one dict" if name == "CALIBRATION" else ""
             yield f"{name} is set on lines {' and '.join(found)}, and only the last counts{hint}"
 
 
@@ -53,7 +53,7 @@ def _uarts(parts: list[Part], sensors: Sequence[Sensor]) -> Iterator[str]:
     for part in (part for part in parts if part.kind == "UART"):
         rxbuf = part.options.get("rxbuf", 0)
         for sensor in sensors:
-            if _uses(sensor, part.stand_in):
+            if _uses(sensor, part.mock):
                 readers[str(part)].append(sensor.name)
                 if isinstance(rxbuf, int) and rxbuf < _RXBUF:
                     yield f"{sensor.name} may lose bytes: give {part} rxbuf={_RXBUF} or more"
@@ -90,6 +90,7 @@ def _switched_on_clock_bus(hardware: "Hardware") -> Iterator[Sensor]:
 
 
 def deployment(settings: "Settings", hardware: "Hardware", port: str) -> Iterator[str]:
+    """Yield warnings about the clock, the sensors' power and the command port."""
     if port == "rp2" and settings.get("clock") == "RTC" and not hardware["commands"]:
         yield "a Pico's RTC is lost at each restart and stops in sleep: use a DS3231 as CLOCK"
     sleeps = hardware["sleep"] or settings.get("deep_sleep")
@@ -102,15 +103,16 @@ def deployment(settings: "Settings", hardware: "Hardware", port: str) -> Iterato
         yield f"a long reply will hold up sampling: give {part} txbuf=2048"
 
 
-def doubts(
+def general(
     source: bytes, parts: list[Part], sensors: Sequence[Sensor], settings: "Settings"
 ) -> list[str]:
+    """Return warnings about repeated settings, shared pins and UARTs, and the sensors."""
     wiring = [*_shared_pins(parts), *_uarts(parts, sensors)]
     return [*_set_twice(source), *wiring, *_sensors(sensors), *_settings(settings)]
 
 
 def output(uart: Any, port: str, header_bytes: int, interval_ms: int) -> list[str]:
-    """Each minute the header is sent straight after a record."""
+    """Warn if OUTPUT is too small or slow for the header, which follows a record each minute."""
     part, burst = getattr(uart, "part", None), header_bytes + _RECORD_BYTES
     if not isinstance(part, Part) or part.kind != "UART":
         return []

@@ -1,1 +1,1 @@
-"""The full-screen view of `ctdo monitor --live` and `ctdo demo`."""
+"""The two views of `ctdo monitor` and `ctdo demo`: plain lines, and the full screen."""

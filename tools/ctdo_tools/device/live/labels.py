@@ -1,17 +1,15 @@
-"""The state in words. They are `Text`, so that nothing from a board is taken for markup."""
+"""The state as text for the screen. It is `Text`, so nothing from a board is taken for markup."""
 
-import itertools
 import math
-from collections.abc import Iterator
 
 from rich.text import Text
 
 from ctdo import flags, quality
 from ctdo_tools.common import dates
 from ctdo_tools.common.console import printable
-from ctdo_tools.device.live.state import State
+from ctdo_tools.device.live.state import State, named_extras
 
-GOOD, DOUBTFUL, BAD, QUIET = "#5fd787", "#ffd75f", "#ff5f5f", "#8a8a8a"
+GOOD, WARNING, BAD, QUIET = "#5fd787", "#ffd75f", "#ff5f5f", "#8a8a8a"
 REASONS = {
     flags.SALINITY_RANGE: "Salinity is over 42, beyond its equation",
     flags.TEMPERATURE_RANGE: "Temperature is outside -2 to 35 °C",
@@ -42,11 +40,12 @@ _LONGEST = 200
 _STILL_PER_S = 0.02
 
 
-def safe(text: object) -> str:
+def _safe(text: object) -> str:
     return printable(str(text)[:_LONGEST].replace("\n", " "))
 
 
-def span(seconds: float) -> str:
+def duration(seconds: float) -> str:
+    """Format a length of time in seconds, minutes or hours."""
     whole = int(seconds)
     if whole < 120:
         return f"{whole} s"
@@ -54,18 +53,19 @@ def span(seconds: float) -> str:
 
 
 def title(state: State, source: str) -> Text:
+    """Return where the lines come from, and the instrument's name."""
     parts = [source]
     if state.header and state.header.settings.get("name"):
         parts.append(state.header.settings["name"])
-    return Text("  ·  ".join(map(safe, parts)), "bold")
+    return Text("  ·  ".join(map(_safe, parts)), "bold")
 
 
 def clock(state: State) -> Text:
-    """The time of the record on show."""
+    """Return the time of the record on show."""
     if not state.record:
         return Text()
     if state.record.unix_ms is None:
-        return Text(f"{span(state.record.sample.values['time_ms'] / 1000)} from start")
+        return Text(f"{duration(state.record.sample.values['time_ms'] / 1000)} from start")
     try:
         utc = dates.iso(state.record.unix_ms // 1000 * 1000)
     except OverflowError:
@@ -74,23 +74,23 @@ def clock(state: State) -> Text:
 
 
 def banner(state: State) -> Text:
-    """The one line that says whether to believe the numbers."""
+    """Return the one line that says whether to believe the numbers."""
     alarm, gone = "bold #ffffff on #af0000", "The port has gone; waiting for it."
     if not state.record or not state.reading:
         if state.is_connected:
-            return Text("Waiting for the first record.", DOUBTFUL)
+            return Text("Waiting for the first record.", WARNING)
         return Text(gone, alarm)
-    age = span(state.age_s())
+    age = duration(state.age_s())
     if state.is_stale():
         why = "No new record has come." if state.is_connected else gone
         return Text(f" STALE: {age} old. {why} ", alarm)
     line = Text(_motion(state), "bold")
     if state.record.may_be_old:
-        line.append("   The board may have kept this record from earlier.", DOUBTFUL)
+        line.append("   The board may have kept this record from earlier.", WARNING)
     elif state.header_problem:
-        line.append(f"   Raw, as the header is unusable: {safe(state.header_problem)}", DOUBTFUL)
+        line.append(f"   Raw, as the header is unusable: {_safe(state.header_problem)}", WARNING)
     elif state.reading.is_raw:
-        line.append("   Raw until the header comes, within a minute.", DOUBTFUL)
+        line.append("   Raw until the header comes, within a minute.", WARNING)
     if state.age_s() >= 2:
         line.append(f"   Last record {age} ago.", QUIET)
     return line
@@ -109,42 +109,44 @@ def _motion(state: State) -> str:
 
 
 def _ago(state: State, then: float) -> str:
-    return f"{span(state.clock() - then)} ago"
+    return f"{duration(state.clock() - then)} ago"
 
 
 def health(state: State) -> list[Text]:
-    """Faults come first, for a window with room for only a line or two."""
+    """Return each sensor's status. Faults come first, for a window of only a line or two."""
     faults: list[Text] = []
     others: list[Text] = []
     for source, report in state.health.items():
         status, is_ok = report.status, report.status.text == "ok"
         is_old = state.is_stale() or state.clock() - report.arrived > _OLD_REPORT_S
         colour = BAD if not is_ok else QUIET if is_old else GOOD
-        line = Text.assemble((f"{'●' if is_ok else '✗'} {safe(source)}: ", colour))
-        line.append(safe(status.text), colour)
+        line = Text.assemble((f"{'●' if is_ok else '✗'} {_safe(source)}: ", colour))
+        line.append(_safe(status.text), colour)
         facts = [f"{name} {count}" for name, count in status.counts.items() if count]
         line.append("  " + ", ".join([*facts, _ago(state, report.arrived)]), QUIET)
         (others if is_ok else faults).append(line)
     if state.time and state.time.unix_s is None:
-        faults.append(Text(f"✗ no date: {safe(state.time.text)}", BAD))
+        faults.append(Text(f"✗ no date: {_safe(state.time.text)}", BAD))
     drivers = state.header.settings.get("drivers") if state.header else None
     for name in map(str, drivers if isinstance(drivers, list) else ()):
         if name not in state.health:
-            others.append(Text(f"○ {safe(name)}: no report yet", QUIET))
+            others.append(Text(f"○ {_safe(name)}: no report yet", QUIET))
     lines = faults + others or [Text("No report yet. One comes each minute.", QUIET)]
-    if state.message and state.clock() - state.message[1] < _RECENT_S:
-        lines.append(Text(f"> {safe(state.message[0])}"))
+    if state.clock() - state.message_arrived < _RECENT_S:
+        lines.append(Text(f"> {_safe(state.message)}"))
     return lines
 
 
 def reasons(state: State) -> list[Text]:
+    """Return the latest record's flags in words, and then those of the last minute."""
     if not state.record:
         return []
     bits, present, past = int(state.record.sample.values["flags"]), [], []
-    for bit, then in sorted(state.flagged.items(), key=lambda item: (-item[1], item[0])):
+    for bit in sorted(state.flagged, key=lambda bit: (-state.flagged[bit], bit)):
+        then = state.flagged[bit]
         reason = REASONS.get(bit, f"Flag {bit}, which needs a newer ctdo")
         if bits & bit:
-            present.append(Text(reason, BAD if quality.qartod(bit) >= quality.FAIL else DOUBTFUL))
+            present.append(Text(reason, BAD if quality.qartod(bit) >= quality.FAIL else WARNING))
         elif state.clock() - then < _RECENT_S:
             past.append(Text(f"{_ago(state, then)}: {reason}", QUIET))
     none = Text("None on this record", QUIET if state.is_stale() else GOOD)
@@ -152,25 +154,22 @@ def reasons(state: State) -> list[Text]:
 
 
 def extras(state: State) -> Text:
+    """Return the latest values of the config's EXTRAS."""
     if not state.record:
         return Text()
-    unnamed = (f"extra_{number}" for number in itertools.count(1))
-    names: Iterator[str] = itertools.chain(state.header.extras if state.header else (), unnamed)
-    pairs = zip(names, state.record.extras, strict=False)
-    text = "   ".join(f"{safe(name)} {safe(cell) or 'missing'}" for name, cell in pairs)
+    pairs = named_extras(state.header, state.record.extras)
+    text = "   ".join(f"{_safe(name)} {_safe(cell) or 'missing'}" for name, cell in pairs)
     return Text(text, QUIET if state.is_stale() else "")
 
 
 def counts(state: State) -> Text:
+    """Return the totals of records and faults."""
     n = state.counts
-    return Text("  ").join(
-        [
-            Text(f"records {n.records}", QUIET),
-            Text(f"damaged {n.damaged}", DOUBTFUL if n.damaged else QUIET),
-            Text(
-                f"gaps {n.gaps}" + f" ({n.lost} lost)" * bool(n.lost),
-                DOUBTFUL if n.gaps else QUIET,
-            ),
-            Text(f"restarts {n.restarts}", DOUBTFUL if n.restarts else QUIET),
-        ]
-    )
+    lost = f" ({n.lost} lost)" if n.lost else ""
+    totals = [
+        Text(f"records {n.records}", QUIET),
+        Text(f"damaged {n.damaged}", WARNING if n.damaged else QUIET),
+        Text(f"gaps {n.gaps}{lost}", WARNING if n.gaps else QUIET),
+        Text(f"restarts {n.restarts}", WARNING if n.restarts else QUIET),
+    ]
+    return Text("  ").join(totals)

@@ -1,12 +1,11 @@
-"""The instrument's lines as a table to watch, with a count of what went astray."""
-
-import itertools
+"""Print the instrument's records in columns, with each change of status between them."""
 
 from ctdo import quality
 from ctdo_tools.common import dates
 from ctdo_tools.common.console import printable
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.device.live.counts import Counts
+from ctdo_tools.device.live.state import named_extras
 
 _COLUMNS = (
     ("pressure", "dbar"),
@@ -21,14 +20,17 @@ _ROWS_PER_HEADING = 25
 
 
 class Readout:
+    """The plain view, which prints as it is fed."""
+
     def __init__(self) -> None:
         self.counts = Counts()
         self._header: sentences.Header | None = None
-        self._news: dict[str, str] = {}
+        self._statuses: dict[str, str] = {}
         self._time: sentences.Utc | None = None
         self._extras: sentences.Extras | None = None
 
     def show(self, line: str) -> None:
+        """Print what is new in one line from the board."""
         try:
             found = sentences.parse(line)
         except sentences.Damaged as error:
@@ -38,9 +40,9 @@ class Readout:
         if isinstance(found, sentences.Record):
             self._sample(found)
         elif isinstance(found, sentences.Status):
-            if self._news.get(found.source, "ok") != found.text:
+            if self._statuses.get(found.source, "ok") != found.text:
                 print(printable(f"! {found}"), flush=True)
-            self._news[found.source] = found.text
+            self._statuses[found.source] = found.text
         elif isinstance(found, sentences.Utc):
             self._date(found)
         elif isinstance(found, sentences.Extras):
@@ -59,24 +61,20 @@ class Readout:
                 print(printable(f"  cause of the last reset: {reset}"), flush=True)
 
     def _date(self, time: sentences.Utc) -> None:
-        """The board repeats it each minute, so only a change is told."""
+        """Print the date if it has changed. The board repeats it each minute."""
         before, self._time = self._time, time
         if time.unix_s is None:
             if not before or (before.unix_s, before.text) != (None, time.text):
                 print(printable(f"! no date: {time.text}"), flush=True)
         elif not before or before.unix_s is None or (time.text == "set" and time != before):
             date = f"{dates.iso(1000 * time.unix_s)} at {time.time_ms / 1000:.2f} s"
-            print(
-                f"  the clock {'was set to' if time.text == 'set' else 'said'} {date}", flush=True
-            )
+            verb = "was set to" if time.text == "set" else "said"
+            print(f"  the clock {verb} {date}", flush=True)
 
-    def _own_channels(self, time_ms: float) -> list[str]:
+    def _extras_at(self, time_ms: float) -> list[str]:
         if not self._extras or self._extras.time_ms != time_ms:
             return []
-        # Their names are in the header, which may be up to a minute away.
-        unnamed = (f"extra_{number}" for number in itertools.count(1))
-        names = itertools.chain(self._header.extras if self._header else (), unnamed)
-        pairs = zip(names, self._extras.cells, strict=False)
+        pairs = named_extras(self._header, self._extras.cells)
         return [printable(f"{name}={cell or '-'}") for name, cell in pairs]
 
     def _sample(self, sample: sentences.Record) -> None:
@@ -91,8 +89,5 @@ class Readout:
         row = "".join(f"{cells[field] or '-':>10}" for field, _ in _COLUMNS)
         reasons = " ".join(quality.reasons(int(sample.values["flags"])))
         time_ms = sample.values["time_ms"]
-        words = "  ".join(filter(None, [reasons, *self._own_channels(time_ms)]))
+        words = "  ".join(filter(None, [reasons, *self._extras_at(time_ms)]))
         print(f"{time_ms / 1000:10.2f}{row}  {words}".rstrip(), flush=True)
-
-    def summary(self) -> str:
-        return self.counts.summary()

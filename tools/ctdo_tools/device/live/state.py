@@ -1,16 +1,17 @@
 """All that is known of the instrument from its lines so far. It draws nothing."""
 
+import itertools
 import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.device.live.counts import Counts
-from ctdo_tools.device.live.history import History
-from ctdo_tools.device.live.values import Reading, Water
+from ctdo_tools.device.live.history import PlotHistory
+from ctdo_tools.device.live.values import Reading, ValueReader
 
 _WAITING = 6100  # a minute's records at the fastest rate, which is the wait for a header
 _SOURCES = 16
@@ -21,24 +22,34 @@ _UNKNOWN_INTERVAL_S = 4.0
 
 
 @dataclass(frozen=True)
-class Record:
+class ReceivedRecord:
+    """A record, with when it came and what the lines around it add."""
+
     sample: sentences.Record
     arrived: float  # by the host's clock
-    seconds: float  # by the board's, carried on through restarts
-    follows_on: bool
+    seconds: float  # by the board's, continued through restarts
+    is_consecutive: bool
     may_be_old: bool
     unix_ms: int | None
     extras: list[str]
 
 
 @dataclass(frozen=True)
-class Report:
+class SensorReport:
+    """A status sentence, and when it came by the host's clock."""
+
     status: sentences.Status
     arrived: float
 
 
+def named_extras(header: sentences.Header | None, cells: list[str]) -> Iterator[tuple[str, str]]:
+    """Pair each of the EXTRAS with its name. Until the header comes, they are numbered."""
+    numbered = (f"extra_{number}" for number in itertools.count(1))
+    return zip(itertools.chain(header.extras if header else (), numbered), cells, strict=False)
+
+
 class State:
-    """One thread feeds it. Another may look at it while holding `lock`."""
+    """What the full screen shows. One thread feeds it, and another may look under `lock`."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.lock = threading.Lock()
@@ -48,14 +59,16 @@ class State:
         self.header: sentences.Header | None = None
         self.header_problem = ""
         self.time: sentences.Utc | None = None
-        self.health: dict[str, Report] = {}
-        self.record: Record | None = None
+        self.health: dict[str, SensorReport] = {}
+        self.record: ReceivedRecord | None = None
         self.reading: Reading | None = None
         self.flagged: dict[int, float] = {}  # when each bit was last set
-        self.message: tuple[str, float] | None = None  # the last line that was not a sentence
-        self._water = Water()
-        self._settled, self._raw = History(), History()  # never mixed: they may be 10 dbar apart
-        self._waiting: deque[Record] = deque(maxlen=_WAITING)
+        self.message = ""  # the last reply, or line that was not a sentence
+        self.message_arrived = -math.inf
+        self._reader = ValueReader()
+        # Never mixed, as they may be 10 dbar apart.
+        self._corrected, self._raw = PlotHistory(), PlotHistory()
+        self._waiting: deque[ReceivedRecord] = deque(maxlen=_WAITING)
         self._extras: sentences.Extras | None = None
         self._since_header: deque[sentences.Sentence] = deque(maxlen=2 * _SOURCES)
         self._opened = -math.inf
@@ -63,22 +76,27 @@ class State:
         self._step_s = _UNKNOWN_INTERVAL_S
 
     @property
-    def history(self) -> History:
-        return self._raw if self.reading and self.reading.is_raw else self._settled
+    def history(self) -> PlotHistory:
+        """The points to plot: raw ones until the header has come."""
+        return self._raw if self.reading and self.reading.is_raw else self._corrected
 
     def clear_history(self) -> None:
-        self._settled, self._raw = History(), History()
+        """Forget all that was plotted."""
+        self._corrected, self._raw = PlotHistory(), PlotHistory()
         self._waiting.clear()
 
     def age_s(self) -> float:
+        """Return the time since the last record came."""
         return self.clock() - self.record.arrived if self.record else math.inf
 
     def is_stale(self) -> bool:
+        """Return whether the next record is overdue, or the port has been away since."""
         interval_ms = self.header.settings.get("interval_ms") if self.header else None
         interval_s = interval_ms / 1000 if isinstance(interval_ms, int) else self._step_s
         return self._was_away or self.age_s() > interval_s + min(max(interval_s, 2.0), 30.0)
 
     def connect(self, is_connected: bool) -> None:
+        """Record that the port has opened, or gone."""
         with self.lock:
             self.is_connected = is_connected
             if is_connected:
@@ -88,6 +106,7 @@ class State:
                 self._since_header.clear()
 
     def show(self, line: str) -> None:
+        """Update the state from one line."""
         with self.lock:
             try:
                 found = sentences.parse(line)
@@ -99,7 +118,7 @@ class State:
             elif isinstance(found, sentences.Extras):
                 self._extras = found
             elif isinstance(found, sentences.Reply):
-                self.message = f"{found.command}: {found.text}", self.clock()
+                self.message, self.message_arrived = f"{found.command}: {found.text}", self.clock()
             elif found:
                 if isinstance(found, sentences.Header):
                     self._since_header.clear()
@@ -107,14 +126,14 @@ class State:
                     self._since_header.append(found)
                 self._learn(found)
             elif line.strip() and sentences.START not in line:
-                self.message = line.strip(), self.clock()
+                self.message, self.message_arrived = line.strip(), self.clock()
 
     def _learn(self, found: sentences.Sentence) -> None:
         if isinstance(found, sentences.Utc):
             self.time = found
         elif isinstance(found, sentences.Status):
             if found.source in self.health or len(self.health) < _SOURCES:
-                self.health[found.source] = Report(found, self.clock())
+                self.health[found.source] = SensorReport(found, self.clock())
         elif isinstance(found, sentences.Header) and found != self.header:
             self._take_header(found)
 
@@ -123,23 +142,23 @@ class State:
             self._forget_run()
         self.header = header
         try:
-            self._water = Water(header)
+            self._reader = ValueReader(header)
         except ValueError as error:
             self.header_problem = str(error)
             return
         if self.age_s() < _REPEAT_S and not self._was_away:
-            self._settle()
+            self._replot_waiting()
 
-    def _settle(self) -> None:
+    def _replot_waiting(self) -> None:
         """Work out again the records that came before their header."""
         while self._waiting:
             self._plot(self._waiting.popleft())
 
     def _forget_run(self) -> None:
-        """The next run may have another config, other sensors and another date."""
+        """Forget what the last run said. The next may have another config, sensors and date."""
         self.header, self.header_problem, self.time = None, "", None
         self.health = {}
-        self._water, self._raw = Water(), History()
+        self._reader, self._raw = ValueReader(), PlotHistory()
         self._waiting.clear()
 
     def _sample(self, sample: sentences.Record) -> None:
@@ -151,20 +170,20 @@ class State:
             self._forget_run()
             for sentence in self._since_header:
                 self._learn(sentence)
-            self._settled.restart()
-            step_s, follows_on = now - last.arrived if last else 0.0, False
-        elif follows_on := bool(last and not lost):
+            self._corrected.restart()
+            step_s, is_consecutive = now - last.arrived if last else 0.0, False
+        elif is_consecutive := bool(last and not lost):
             self._step_s = step_s
         self._since_header.clear()
         self._was_away = False
         self.health.pop("start-up", None)  # it has started after all
         extras = self._extras.cells if self._extras and self._extras.time_ms == time_ms else []
         self._extras = None
-        self.record = Record(
+        self.record = ReceivedRecord(
             sample,
             arrived=now,
             seconds=last.seconds + step_s if last else 0.0,
-            follows_on=follows_on,
+            is_consecutive=is_consecutive,
             may_be_old=now - self._opened < _HELD_S,
             unix_ms=self.time.unix_ms(time_ms) if self.time else None,
             extras=extras,
@@ -172,11 +191,11 @@ class State:
         if bits := int(sample.values["flags"]):
             self.flagged |= {1 << n: now for n in range(_FLAG_BITS) if bits >> n & 1}
         if self.header and not self.header_problem:
-            self._settle()
+            self._replot_waiting()
         else:
             self._waiting.append(self.record)
         self._plot(self.record)
 
-    def _plot(self, record: Record) -> None:
-        self.reading = self._water.read(record.sample)
-        self.history.add(record.seconds, self.reading, record.follows_on)
+    def _plot(self, record: ReceivedRecord) -> None:
+        self.reading = self._reader.read(record.sample)
+        self.history.add(record.seconds, self.reading, record.is_consecutive)

@@ -15,7 +15,7 @@ _INPUTS = sentences.FIELDS[2 : 2 + INPUT_COUNT]
 _LATITUDE = 45.0  # a board does not know its own, and this is within 0.3 % anywhere
 _STANDARD_SALINITY = 35.0
 _OLD_OXYGEN_MS = 5000
-# These flags do not say which of the CTD's channels is at fault, so they mark them all.
+# These flags do not say which of the CTD's channels is at fault, so they apply to all.
 _ANY_CHANNEL = flags.CTD_INVALID | flags.CTD_SUSPECT | flags.CTD_FAIL | flags.REPEATED
 _OF_TEMPERATURE = _ANY_CHANNEL | flags.TEMPERATURE_RANGE | flags.UNPUMPED
 _OF_PRESSURE = _ANY_CHANNEL | flags.PRESSURE_RANGE
@@ -23,17 +23,22 @@ _OF_PRESSURE = _ANY_CHANNEL | flags.PRESSURE_RANGE
 
 @dataclass(frozen=True)
 class Value:
+    """A number on show, with its QARTOD flag and a line of small print."""
+
     number: float  # NaN if missing
     qartod: int = quality.PASS
-    remark: str = ""
+    detail: str = ""
 
     @property
     def is_usable(self) -> bool:
+        """Whether it is neither missing nor failed."""
         return math.isfinite(self.number) and self.qartod != quality.FAIL
 
 
 @dataclass(frozen=True)
 class Reading:
+    """The four values of one record."""
+
     saturation: Value
     salinity: Value
     temperature: Value
@@ -43,10 +48,10 @@ class Reading:
     has_pressure_sensor: bool
 
 
-class Water:
-    """Records hold temperature and pressure as measured, and only the header says what they mean.
+class ValueReader:
+    """Corrects a record's temperature and pressure, which are as measured, as its header says.
 
-    With no header they stay raw. A header that the board's own code refuses is a ValueError.
+    With no header they stay raw. A header that the firmware refuses is a ValueError.
     """
 
     def __init__(self, header: sentences.Header | None = None) -> None:
@@ -54,7 +59,7 @@ class Water:
         self._measured: list[str] = []
         self._salinity: float | None = None
         if header:
-            # Nothing here changes temperature or pressure, and the kernel may be the user's own.
+            # Nothing here changes temperature or pressure, and the kernel may be the user's.
             unused = dict.fromkeys(("optode", "thermal_mass", "response_time_s", "pairing_s"))
             settings: Any = header.settings | unused
             try:
@@ -65,6 +70,7 @@ class Water:
                 raise ValueError(f"a setting is missing or wrong: {error}") from error
 
     def read(self, sample: sentences.Record) -> Reading:
+        """Return the values to show for a record."""
         values, bits = sample.values, int(sample.values["flags"])
         t, p = values["temperature"], values["pressure"]
         if self._pipeline:
@@ -91,28 +97,28 @@ class Water:
         )
 
     def _read_saturation(self, values: dict[str, float], bits: int) -> Value:
-        remark = ""
+        detail = ""
         if self._pipeline and "oxygen" not in self._measured:
-            remark = "no sensor"
+            detail = "no sensor"
         elif values["oxygen_age_ms"] > _OLD_OXYGEN_MS:
-            remark = f"read {values['oxygen_age_ms'] / 1000:.0f} s earlier"
+            detail = f"read {values['oxygen_age_ms'] / 1000:.0f} s earlier"
         elif math.isfinite(values["o2_umol_kg"]):
-            remark = f"{values['o2_umol_kg']:.1f} µmol/kg"
-        return Value(values["o2_sat_pct"], quality.qartod(bits), remark)
+            detail = f"{values['o2_umol_kg']:.1f} µmol/kg"
+        return Value(values["o2_sat_pct"], quality.qartod(bits), detail)
 
     def _read_salinity(self, values: dict[str, float], bits: int) -> Value:
-        remark, number = "", values["salinity"]
+        detail, number = "", values["salinity"]
         if math.isfinite(values["conductivity"]):
-            remark = f"{values['conductivity']:.3f} mS/cm"
+            detail = f"{values['conductivity']:.3f} mS/cm"
         elif math.isfinite(number):
-            remark = "fixed, not measured"
-        salinity = Value(number, quality.qartod_salinity(bits), remark)
+            detail = "fixed, not measured"
+        salinity = Value(number, quality.qartod_salinity(bits), detail)
         if salinity.is_usable:  # kept, so that the depth does not jump when the cell drops out
             self._salinity = number
         return salinity
 
     def _metres_per_dbar(self, p: float) -> float:
-        """UNESCO's depth is for the standard ocean, and is 2.8 % short in a lake."""
+        """Return depth over pressure. UNESCO's is for the ocean, and 2.8 % short in a lake."""
         s = _STANDARD_SALINITY if self._salinity is None else self._salinity
         lighter = (1000 + sigma_t(_STANDARD_SALINITY, 0.0)) / (1000 + sigma_t(s, 0.0))
         p = max(p, 1.0)

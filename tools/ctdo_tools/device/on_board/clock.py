@@ -21,7 +21,7 @@ def _ms() -> int:
 
 
 def _kind(config: "Any") -> "tuple[str, str]":
-    """Its name, and "sensor", "settable", or "volatile" if a restart loses its time."""
+    """Return the clock's name, and "sensor", "settable", or "volatile" if a restart loses it."""
     name = settings.read(config.__dict__)[0].get("clock") or ""
     if name == "RTC" and sys.platform == "rp2":
         return name, "volatile"
@@ -29,7 +29,7 @@ def _kind(config: "Any") -> "tuple[str, str]":
 
 
 def _tick(given: "Any") -> "tuple[int | None, int, str]":
-    """The clock's next whole second, when that began, and why it cannot be trusted."""
+    """Return the clock's next whole second, when that began, and any reason not to trust it."""
     clock: "Any" = clocks.clock_of(given)
     began_ms = _ms()
     try:
@@ -46,7 +46,7 @@ def _tick(given: "Any") -> "tuple[int | None, int, str]":
 
 
 def _set(given: "Any", unix_s: int, at_ms: int) -> None:
-    """It was `unix_s` at `at_ms`. A clock takes only whole seconds, so wait for the next."""
+    """Set the clock, given `unix_s` at `at_ms`. It takes whole seconds, so wait for the next."""
     clock: "Any" = clocks.clock_of(given)
     seconds = (_ms() - at_ms) // 1000 + 1
     time.sleep_ms(max(0, at_ms + 1000 * seconds - _ms()))
@@ -55,7 +55,7 @@ def _set(given: "Any", unix_s: int, at_ms: int) -> None:
 
 
 def _reading(sensor: "Any") -> "tuple[int | None, int, str]":
-    """As `_tick`, from the time in a CTD's line."""
+    """Return what `_tick` does, from the time in a CTD's line."""
     sensor.clock, began_ms = _ms, _ms()
     while sensor.port.any() and _ms() - began_ms < _TICK_MS:  # an old line would look slow
         sensor.port.read(sensor.port.any())
@@ -74,7 +74,7 @@ def _reading(sensor: "Any") -> "tuple[int | None, int, str]":
 
 
 def _distrust(unix_s: int) -> str:
-    """Why the instrument would take no date from a clock that reads this, if it would not."""
+    """Return why the instrument would take no date from a clock that reads this, or ""."""
     memory = clocks.recalled()
     if memory.isdigit():
         return "the clock has gone back" if unix_s < int(memory) else ""

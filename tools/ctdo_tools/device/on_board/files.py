@@ -15,7 +15,7 @@ _BUFFER = memoryview(bytearray(1024))
 
 
 def _entries(folder: str) -> "Iterator[tuple[str, int]]":
-    """Each path with its size, which is -1 for a folder. Nothing if there is no such folder."""
+    """Yield each path with its size, or -1 for a folder. A missing folder yields nothing."""
     try:
         entries = os.ilistdir(folder)
     except OSError:
@@ -26,7 +26,7 @@ def _entries(folder: str) -> "Iterator[tuple[str, int]]":
 
 
 def _tree(folder: str) -> "list[tuple[str, int]]":
-    """Each folder comes after what it holds."""
+    """List all that is under a folder. Each folder comes after what it holds."""
     found = []
     for path, size in _entries(folder):
         found += (_tree(path) if size < 0 else []) + [(path, size)]
@@ -34,7 +34,7 @@ def _tree(folder: str) -> "list[tuple[str, int]]":
 
 
 def _digest(path: str, start: int, count: int, send: bool = False) -> str:
-    """The SHA-256 of `count` bytes. To `send` them sends just that many, whatever goes wrong."""
+    """Return the SHA-256 of `count` bytes. With `send`, send that many, whatever goes wrong."""
     digest = hashlib.sha256()
     try:
         with open(path, "rb") as file:
@@ -70,7 +70,7 @@ def _remove(entries: "list[tuple[str, int]]") -> None:
 
 
 def _move(source: str, path: str) -> None:
-    """A folder is merged into one that is already there."""
+    """Rename a file or folder. A folder is merged into one that is already there."""
     if _tree(path):
         for inner, _ in list(_entries(source)):
             _move(inner, path + inner[len(source) :])
@@ -79,7 +79,7 @@ def _move(source: str, path: str) -> None:
 
 
 def _swap(old: "list[tuple[str, int]]", moves: "list[tuple[str, str]]") -> None:
-    """Once begun, this ends whatever the host does."""
+    """Remove the old files and move the new in. Once begun, it ends whatever the host does."""
     micropython.kbd_intr(-1)
     try:
         _remove(old)

@@ -30,7 +30,7 @@ def _lease(seconds: int, watchdog_ms: int) -> "Any":
             watchdog.feed()
 
     def ticks(timer: "Any") -> bool:
-        """Some ESP32s accept a timer that never runs, and then nothing would feed the watchdog."""
+        """Try a timer. Some ESP32s accept one that never runs, and never feeds the watchdog."""
         calls: "list[object]" = []
         timer.init(period=5, mode=timer.PERIODIC, callback=calls.append)
         time.sleep_ms(20)

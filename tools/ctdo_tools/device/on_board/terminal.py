@@ -55,14 +55,14 @@ class _Circuit:
 
 
 def _described(sensor: "Any") -> "tuple[str, bytes, bool, bool]":
-    """Its name, its line end (empty if it takes no text), and whether it is an EZO, and on I2C."""
+    """Return its name, line end (empty if it takes no text), whether an EZO, whether on I2C."""
     port = getattr(sensor, "port", None)
     line_end = getattr(sensor, "line_end", b"") if port else b""
     return sensor.name, line_end, hasattr(sensor, "address"), hasattr(port, "writeto")
 
 
 def _relay(sensor: "Any", renew: "Any") -> None:
-    """The host sends `WAIT_MS HEX`, and gets `sent` that long after the bytes have gone."""
+    """Relay for ever. The host sends `WAIT_MS HEX`, and gets `sent` that long after it goes."""
     port = sensor.port
     if hasattr(port, "writeto"):
         port = _Circuit(port, sensor.address)

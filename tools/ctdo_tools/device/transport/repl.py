@@ -16,7 +16,14 @@ class PortGone(TargetError):
     """The board has restarted, or been unplugged."""
 
 
+def last_line(error: object) -> str:
+    """Return the last line of an error, which in a board's traceback names the exception."""
+    return str(error).strip().rpartition("\n")[2]
+
+
 class Repl:
+    """An open port, on which programs are run one at a time."""
+
     def __init__(self, port: str) -> None:
         self.port = port
         self._failure = require("mpremote.transport", "a board").TransportError
@@ -32,9 +39,10 @@ class Repl:
             raise PortGone(f"{self.port} has gone: {error}") from error
         except self._failure as error:
             detail = getattr(error, "error_output", None) or repr(error)
-            raise TargetError(f"{self.port}: {str(detail).strip().splitlines()[-1]}") from error
+            raise TargetError(f"{self.port}: {last_line(detail)}") from error
 
     def enter(self, soft_reset: bool, timeout_s: float = 10.0) -> None:
+        """Interrupt the board and get its raw prompt. A soft reset also empties its heap."""
         with self.talking():
             self.transport.enter_raw_repl(soft_reset=soft_reset, timeout_overall=timeout_s)
 
@@ -48,21 +56,32 @@ class Repl:
         return str(output.decode(errors="replace")).replace("\r\n", "\n")
 
     def run(self, source: str, timeout_s: float = 600.0) -> str:
+        """Run a program and return what it printed. If it raises, so does this."""
         with self.talking():
             self._begin(source)
             return self._finish(timeout_s)
 
+    def attempt(self, source: str) -> str:
+        """Run a program, and return its error in one line, or "". A lost port still raises."""
+        try:
+            self.run(source)
+        except PortGone:
+            raise
+        except TargetError as error:
+            return last_line(error) or "the board stopped"
+        return ""
+
     def value(self, expression: str) -> Any:
-        """Whatever the expression itself may print is passed over."""
+        """Return the value of an expression. Whatever the expression prints is ignored."""
         return ast.literal_eval(self.run(f"print('\\n', repr({expression}))").splitlines()[-1])
 
     def values(self, iterable: str) -> list[Any]:
-        """One at a time, so that the board needs no room for them all."""
+        """Return an iterable's items. They come singly, so the board need not hold them all."""
         lines = self.run(f"for _each in {iterable}:\n print(repr(_each))").splitlines()
         return [ast.literal_eval(line) for line in lines]
 
     def download(self, source: str, count: int) -> tuple[bytes, str]:
-        """Run a program that begins by sending `count` raw bytes. Returns them, and the rest."""
+        """Run a program that begins by sending `count` raw bytes. Return them, and the rest."""
         data = b""
         with self.talking():
             self._begin(source)
@@ -72,4 +91,5 @@ class Repl:
             return data, self._finish(10.0)
 
     def close(self) -> None:
+        """Close the port, and leave the board as it is."""
         serial_port.close_port(self.transport)

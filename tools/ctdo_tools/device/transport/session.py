@@ -1,6 +1,7 @@
 """Take over a board that may be running the instrument, and be sure that it starts again."""
 
 import contextlib
+import hashlib
 import threading
 import time
 from collections.abc import Iterator
@@ -8,8 +9,8 @@ from pathlib import Path
 
 from ctdo_tools.common.errors import TargetError
 from ctdo_tools.device import on_board
-from ctdo_tools.device.transport.repl import PortGone, Repl
-from ctdo_tools.device.transport.serial_port import IF_ASLEEP
+from ctdo_tools.device.transport.repl import PortGone, Repl, last_line
+from ctdo_tools.device.transport.serial_port import IF_ASLEEP, find_port
 
 _LEASE_S = 60
 _RENEW_S = 10.0
@@ -19,13 +20,18 @@ _PROMPT_S = 20.0
 _RESTART = "import sys\nsys.path[:] = ['.frozen']\nimport machine\nmachine.reset()"
 
 
+def digest(data: bytes) -> str:
+    """Return a SHA-256 in hex, to compare with the board's `_digest` in on_board/files.py."""
+    return hashlib.sha256(data).hexdigest()
+
+
 class Session(Repl):
     """A raw REPL on a board that restarts by itself once this process is no longer there."""
 
     def __init__(self, port: str) -> None:
         self._lock = threading.RLock()
         self._closed = threading.Event()
-        self._heard = b""
+        self._received = b""
         self._leased = self._conversing = False
         super().__init__(port)
         threading.Thread(target=self._renew_while_idle, daemon=True).start()
@@ -39,10 +45,10 @@ class Session(Repl):
         super()._begin(f"_renew()\n{source}" if self._leased else source)
 
     def _renew_while_idle(self) -> None:
-        """A command may wait on a pipe for longer than the lease."""
+        """Keep renewing the lease, since a command may wait on a pipe for longer than it."""
         while not self._closed.wait(_RENEW_S):
             with self._lock, contextlib.suppress(Exception):  # the command will meet it too
-                if self._conversing:  # not `say`, which would hide the other thread's output
+                if self._conversing:  # `send_line` would hide the other thread's output
                     self.transport.serial.write(b"\n")
                 elif self._leased:
                     self.transport.exec_raw("_renew()")
@@ -57,7 +63,7 @@ class Session(Repl):
 
     @contextlib.contextmanager
     def conversation(self, source: str) -> Iterator[None]:
-        """Run a program that never ends, for `say` and `hear`. Only `close` may follow.
+        """Run a program that never ends, for `send_line` and `read_line`. Only `close` may follow.
 
         It must call `_renew` for each line that it reads, and expect empty ones.
         """
@@ -70,24 +76,25 @@ class Session(Repl):
             with self._lock:
                 self._conversing = False
 
-    def say(self, line: str) -> None:
+    def send_line(self, line: str) -> None:
+        """Send a line to the program of a `conversation`."""
         with self.talking():
             self.transport.serial.write(f"{line}\n".encode())
 
-    def hear(self) -> str | None:
-        """The program's next line, or None if there is none yet."""
+    def read_line(self) -> str | None:
+        """Return the program's next line, or None if there is none yet."""
         with self.talking():
             serial = self.transport.serial
-            while serial.in_waiting and b"\n" not in self._heard:
-                self._heard += serial.read(serial.in_waiting)
-            if self._heard.startswith(b"\x04"):  # it has raised
-                rest = b"" if self._heard.count(b"\x04") > 1 else serial.read_until(b"\x04")
-                error = (self._heard + rest).split(b"\x04")[1].decode(errors="replace")
-                raise TargetError(error.strip().rpartition("\n")[2] or "the board stopped")
-        line, ended, rest = self._heard.partition(b"\n")
+            while serial.in_waiting and b"\n" not in self._received:
+                self._received += serial.read(serial.in_waiting)
+            if self._received.startswith(b"\x04"):  # it has raised
+                rest = b"" if self._received.count(b"\x04") > 1 else serial.read_until(b"\x04")
+                error = (self._received + rest).split(b"\x04")[1].decode(errors="replace")
+                raise TargetError(last_line(error) or "the board stopped")
+        line, ended, rest = self._received.partition(b"\n")
         if not ended:
             return None
-        self._heard = rest
+        self._received = rest
         return line.decode(errors="replace").strip()
 
     def _lease(self) -> None:
@@ -113,13 +120,14 @@ class Session(Repl):
             self._skip_late_prompts()
 
     def _skip_late_prompts(self) -> None:
-        """The board may yet answer the earlier tries. Its `OK` to a program comes after those."""
+        """Discard late answers to the earlier tries. The `OK` to a program comes after them."""
         with self.talking():
             self.transport.serial.write(b"0\x04")
             self.transport.read_until(1, b"OK", _PROMPT_S)
             self.transport.follow(_PROMPT_S)
 
     def take_over(self) -> None:
+        """Stop the instrument, start the lease, and empty the heap."""
         self.interrupt()
         try:
             self._lease()  # before the instrument's watchdog runs out
@@ -148,8 +156,9 @@ class Session(Repl):
 
 
 @contextlib.contextmanager
-def stopped_board(port: str) -> Iterator[Session]:
-    """The board at its raw REPL, with an empty heap. It is restarted afterwards, come what may."""
+def stopped_board(port: str | None) -> Iterator[Session]:
+    """Yield a board at its raw REPL with an empty heap, and restart it whatever happens."""
+    port = port or find_port()
     for last_try in (False, False, True):
         with contextlib.closing(Session(port)) as session:
             try:

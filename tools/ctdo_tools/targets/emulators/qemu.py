@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shutil
 import socket
 import subprocess
 import tempfile
@@ -15,6 +16,7 @@ from ctdo_tools.device.transport.repl import Repl
 from ctdo_tools.targets import on_target
 from ctdo_tools.targets.base import Target
 from ctdo_tools.targets.emulators import build
+from ctdo_tools.targets.mpy_library import library_folder
 
 _MPS2 = ["-machine", "mps2-an386"]
 _NRF51 = ["-machine", "microbit"]
@@ -41,7 +43,7 @@ class Qemu:
         command = qemu_command(name, build.interpreter(name), counting)
         self._temporary = tempfile.TemporaryDirectory(prefix="ctdo-")
         self.folder = Path(self._temporary.name)
-        mpy_compiler.copy_library(self.folder / "lib")
+        shutil.copytree(library_folder(), self.folder / "lib")
         boot = (Path(on_target.__file__).parent / "boot.py").read_text(encoding="utf-8")
         (self.folder / "boot.py").write_text(boot + then_boot, encoding="utf-8")
         # Our own terminal, because QEMU looks for a client on its own only once a second.

@@ -7,12 +7,13 @@ from ctdo_tools.device.transport import mpy_compiler
 from ctdo_tools.targets.base import Target
 from ctdo_tools.targets.emulators import build
 from ctdo_tools.targets.emulators.pico.board import Pico
+from ctdo_tools.targets.mpy_library import library_folder
 
 
 def _disk() -> bytes:
     """With the library in /lib. The board takes seconds to write that, so it is kept."""
     build.interpreter("pico")  # which says what is missing, if anything is
-    library = mpy_compiler.library()
+    library = library_folder()
 
     def write(folder: Path) -> None:
         paths = sorted(library.rglob("*.mpy"))
