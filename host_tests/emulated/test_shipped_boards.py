@@ -9,7 +9,7 @@ import pytest
 
 from ctdo_tools.device.config import board_folder
 from ctdo_tools.device.transport import mpy_compiler
-from ctdo_tools.targets.emulators import source
+from ctdo_tools.targets.emulators import micropython_source
 from devtools.bench import application
 
 BOARDS = ("rpi_pico", "rpi_pico2", "pyboard", "esp32")
@@ -21,7 +21,7 @@ FREEZES_FOR = {"rp2": "armv6m", "stm32": "armv7m", "esp32": "xtensawin"}
 def test_each_manifest_compiles_as_its_port_would(need, tmp_path, name):
     """With MicroPython's tool and compiler, as far as the C that goes into the firmware."""
     need("pico")
-    tree, board = source.with_rp2_libraries(), board_folder.find(name)
+    tree, board = micropython_source.with_rp2_libraries(), board_folder.find(name)
     (tmp_path / "genhdr").symlink_to(need("m4f").parent / "genhdr")
     variables = {"MPY_DIR": tree, "PORT_DIR": tree / "ports" / board.port}
     variables["MPY_LIB_DIR"] = tree / "lib/micropython-lib"
@@ -33,7 +33,7 @@ def test_each_manifest_compiles_as_its_port_would(need, tmp_path, name):
         f"-f-march={FREEZES_FOR[board.port]}",
         board.folder / "manifest.py",
     ]
-    environment = os.environ | {"MICROPY_MPYCROSS": str(source.mpy_cross())}
+    environment = os.environ | {"MICROPY_MPYCROSS": str(micropython_source.mpy_cross())}
     ran = subprocess.run(command, capture_output=True, text=True, env=environment)
     assert ran.returncode == 0, ran.stdout + ran.stderr
     frozen = set(re.findall(r'"(ctdo/\S+)\\0"', (tmp_path / "frozen.c").read_text()))

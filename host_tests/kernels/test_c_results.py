@@ -17,7 +17,7 @@ from ctdo_tools.kernels.kernel_fit.request import PRESETS, WHOLE_RANGE
 from ctdo_tools.targets.c import calls
 from ctdo_tools.targets.c.host import Library
 from devtools import bare_c
-from devtools.bench import reference
+from devtools.bench import measure
 from helpers import accuracy
 from helpers.support import NAN, ROOT, awkward_rows
 
@@ -158,6 +158,6 @@ def test_the_tools_arithmetic_is_the_compilers(need):
 def test_the_benchmark_counts_the_header(need):
     """A table of 65 operations takes at least as many instructions, and few more on an FPU."""
     need("m4f")
-    cost = reference.cost("m4f", "ocean", 35)
+    cost = measure.in_c("m4f", "ocean", 35)
     assert cost.work == approx(130, abs=65)
     assert 1000 < cost.flash < 8000

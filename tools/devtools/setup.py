@@ -6,7 +6,6 @@ import subprocess
 import sys
 from collections.abc import Iterable, Sequence
 
-from ctdo_tools.common import posix
 from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import Unavailable
 from ctdo_tools.targets.emulators import build, debian
@@ -18,12 +17,11 @@ def install(packages: Iterable[str]) -> None:
     if not missing or os.environ.get("CTDO_NO_APT") or shutil.which("apt-get") is None:
         return
     apt = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
-    if not posix.is_root():
+    if sys.platform != "win32" and os.geteuid() != 0:
         apt = ["sudo", "-n", *apt]
-        if (
-            not shutil.which("sudo")
-            or subprocess.run([*apt, "-v"], capture_output=True).returncode
-        ):
+        if not shutil.which("sudo"):
+            return
+        if subprocess.run([*apt, "-v"], capture_output=True).returncode:
             return
     note(f"installing with apt-get (CTDO_NO_APT=1 turns this off): {' '.join(missing)}")
     subprocess.run([*apt, "update"], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)

@@ -17,6 +17,7 @@ _WATER = devices.through([(45.0, 19.0, 5.0, 235.0), (38.0, 10.0, 100.0, 180.0)],
 
 
 def main() -> None:
+    """Run the emulated Pico until Ctrl-C or SIGTERM."""
     parser = argparse.ArgumentParser(prog="python -m ctdo_tools.targets.pico", description=__doc__)
     parser.add_argument("path", type=Path, help="where its serial port is to appear")
     path = parser.parse_args().path

@@ -13,7 +13,7 @@ from ctdo_tools.common.errors import Unavailable
 
 
 def cache_dir() -> Path:
-    """CTDO_CACHE, else build/ in a checkout, else the user's cache folder."""
+    """Return CTDO_CACHE, else build/cache in a checkout, else the user's cache folder."""
     if os.environ.get("CTDO_CACHE"):
         return Path(os.environ["CTDO_CACHE"]).absolute()
     if paths.CHECKOUT:
@@ -23,7 +23,7 @@ def cache_dir() -> Path:
 
 @contextmanager
 def locked(name: str) -> Iterator[None]:
-    """Parallel test workers must not build into one folder at once."""
+    """Hold a lock between processes, so that two never build into one folder at once."""
     cache_dir().mkdir(parents=True, exist_ok=True)
     with open(cache_dir() / f"{name}.lock", "w") as lock:
         posix.lock(lock)
@@ -35,8 +35,10 @@ def announce(work: str, folder: Path) -> None:
     note(f"{work}, into {folder}")
 
 
-def made(name: str, fingerprint: str, make: Callable[[Path], None], notice: str = "") -> Path:
-    """The folder `name`. `make` fills it afresh, unless it last did so for this fingerprint."""
+def cached_folder(
+    name: str, fingerprint: str, make: Callable[[Path], None], notice: str = ""
+) -> Path:
+    """Return the folder `name`. `make` fills it afresh, unless it did for this fingerprint."""
     folder = cache_dir() / name
     stamp = folder / "fingerprint"
     with locked(name):
@@ -52,7 +54,7 @@ def made(name: str, fingerprint: str, make: Callable[[Path], None], notice: str 
 
 def run(command: list[str], folder: Path) -> None:
     """Run a step of a build in `folder`, and keep its output there."""
-    # Under `make flash BOARD=...` these would carry our own variables into MicroPython's build.
+    # Under `make flash BOARD=...` these would pass that make's variables to MicroPython's build.
     inherited = ("MAKEFLAGS", "MFLAGS", "BOARD", "PORT")
     environment = {key: value for key, value in os.environ.items() if key not in inherited}
     log = folder / "build.log"

@@ -9,7 +9,7 @@ CHECKOUT = _ABOVE if (_ABOVE / "firmware" / "ctdo").is_dir() else None
 
 
 def project_file(name: str) -> Path:
-    """`name` as in the checkout, from there or from where pip put it."""
+    """Return a file by its path in the checkout, from there or from where pip put it."""
     if CHECKOUT:
         return CHECKOUT / name
     bases = (sysconfig.get_path("data"), site.getuserbase())

@@ -12,12 +12,9 @@ def _missing(purpose: str) -> Unavailable:
 
 
 def require(purpose: str) -> None:
+    """Raise Unavailable on Windows."""
     if sys.platform == "win32":
         raise _missing(purpose)
-
-
-def is_root() -> bool:
-    return sys.platform != "win32" and os.geteuid() == 0
 
 
 def lock(file: IO[str]) -> None:
@@ -30,7 +27,7 @@ def lock(file: IO[str]) -> None:
 
 
 def open_terminal(blocking: bool = True) -> tuple[int, int, str]:
-    """A raw pseudo-terminal: the board's end, the host's end, and the path of the host's."""
+    """Open a raw pseudo-terminal. Return the board's end, the host's, and the host's path."""
     if sys.platform == "win32":
         raise _missing("an emulated board")
     import tty
@@ -42,7 +39,7 @@ def open_terminal(blocking: bool = True) -> tuple[int, int, str]:
 
 
 def has_hung_up(board_end: int) -> bool:
-    """Whether no program has the host's end open."""
+    """Return whether no program has the host's end open."""
     if sys.platform == "win32":
         raise _missing("an emulated board")
     import select

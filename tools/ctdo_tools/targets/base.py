@@ -18,6 +18,8 @@ Rows = Sequence[Sequence[float]]
 
 
 class Target(ABC):
+    """Somewhere to run Python that imports the firmware. `description` names it for a report."""
+
     description: str
     _rows_at_once = 2000
 
@@ -26,7 +28,8 @@ class Target(ABC):
         """Run a program and return what it printed. Globals last from one program to the next."""
 
     @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Stop the interpreter, or give the board back."""
 
     def add_module(self, source: Path, name: str) -> None:
         """Compile a module here, for the target to import."""
@@ -63,7 +66,7 @@ class Target(ABC):
         return b"".join(base64.b64decode(line) for line in text.split())
 
     def fraction_bits(self) -> int:
-        """52 for double precision, 23 for float32, 21 for 30-bit floats: found by trying."""
+        """Find its floats' precision by trying: 52 for double, 23 for float32, 21 for 30-bit."""
         program = "_n = 0\nwhile 1.0 + 1.0 / (2 << _n) > 1.0:\n    _n += 1\nprint(_n)"
         return int(self.run(program))
 
@@ -73,6 +76,8 @@ class Target(ABC):
 
 
 class CPython(Target):
+    """This interpreter, in double precision."""
+
     def __init__(self) -> None:
         self._scope: dict[str, Any] = {}
         self.description = f"CPython {self._version()}, double precision"

@@ -15,6 +15,7 @@ HELP = (
 
 
 def open_target(name: str) -> Target:
+    """Start the target that `--on` names, building it first if need be."""
     if name == "cpython":
         return CPython()
     if name == "float32":
@@ -26,7 +27,7 @@ def open_target(name: str) -> Target:
 
         return EmulatedPico()
     if name in ("1.23", "1.29"):
-        from ctdo_tools.targets.emulators.webassembly import WebAssembly
+        from ctdo_tools.targets.emulators.desktop import WebAssembly
 
         return WebAssembly(name)
     if name == "c":
@@ -34,9 +35,9 @@ def open_target(name: str) -> Target:
 
         return Compiled()
     if name in NAMES:
-        from ctdo_tools.targets.emulators.qemu import Emulated
+        from ctdo_tools.targets.emulators.qemu import EmulatedCortex
 
-        return Emulated(name)
+        return EmulatedCortex(name)
     # A port that is not there yet is waited for.
     if os.path.exists(name) or os.path.dirname(name) or name.upper().startswith("COM"):
         from ctdo_tools.targets.serial_board import RealBoard

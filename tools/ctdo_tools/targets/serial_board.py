@@ -18,7 +18,7 @@ _ARCHS = "none x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xt
 
 
 def check_mpy(repl: Repl, native_arch: str | None = None) -> None:
-    """Refuse a board that cannot load our .mpy files, machine code for `native_arch` included."""
+    """Refuse a board that cannot load ctdo's .mpy files, or machine code for `native_arch`."""
     mpy = int(repl.run("import sys\nprint(getattr(sys.implementation, '_mpy', 0))"))
     if mpy & 0xFF != _MPY_FORMAT:
         raise TargetError(
@@ -37,7 +37,7 @@ def check_mpy(repl: Repl, native_arch: str | None = None) -> None:
 
 
 class RealBoard(Target):
-    """Runs this computer's copy of ctdo from a mounted folder, leaving the board's own alone."""
+    """A board that runs this computer's ctdo from a mounted folder. Its files are not touched."""
 
     _rows_at_once = 50
 

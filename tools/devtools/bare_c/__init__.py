@@ -6,14 +6,13 @@ import struct
 import subprocess
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from ctdo_tools.common.errors import TargetError
 from ctdo_tools.targets.base import Rows
 from ctdo_tools.targets.c import calls
-from ctdo_tools.targets.emulators import build, source
-from ctdo_tools.targets.emulators.pico import parts
+from ctdo_tools.targets.emulators import build, micropython_source, pico_firmware
 from ctdo_tools.targets.emulators.qemu import qemu_command
 
 _HERE = Path(__file__).parent
@@ -27,16 +26,17 @@ COMPILERS = {
 _TRIMMED = ("-std=gnu99", "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections")
 
 
-@dataclass(frozen=True)
-class Run:
+class BareRun(NamedTuple):
+    """What a C program computed, and what it cost."""
+
     results: list[tuple[float, ...]]
     work: int  # of a call on the first row: instructions in QEMU, and elsewhere cycles
     flash: int  # bytes, of the whole program
 
 
 def _pico_sdk(folder: Path) -> list[str]:
-    """The SDK's own way into the ROM's float routines. As by default, it does not keep NaNs."""
-    sdk = source.with_rp2_libraries() / "lib/pico-sdk/src"
+    """Return the flags for the SDK's way into the ROM's floats. As by default, NaNs are lost."""
+    sdk = micropython_source.with_rp2_libraries() / "lib/pico-sdk/src"
     (folder / "pico").mkdir()
     for name in ("config_autogen.h", "version.h"):  # CMake would make them
         (folder / "pico" / name).touch()
@@ -66,7 +66,7 @@ def _emulator(board: str, program: Path) -> Sequence[str | Path]:
     return [*qemu_command(board, program, counting=True), "-serial", "none"]
 
 
-def run(board: str, header: str, function: str, rows: Rows) -> Run:
+def run(board: str, header: str, function: str, rows: Rows) -> BareRun:
     """Call a function of calls.c on each row. An AVR's flash holds about 6000 floats."""
     build.interpreter(board)
     with tempfile.TemporaryDirectory(prefix="ctdo-") as work:
@@ -79,7 +79,7 @@ def run(board: str, header: str, function: str, rows: Rows) -> Run:
         calls.compile_in(folder, [*command, *_linking(board, folder), "-lm", "-o", "a.elf"])
         copy = command[0].replace("gcc", "objcopy")
         calls.compile_in(folder, [copy, "-O", "binary", "-j", ".text", "a.elf", "a.bin"])
-        modules = parts.environment("rp2040") if board == "pico" else {}
+        modules = pico_firmware.emulator_environment("rp2040") if board == "pico" else {}
         ran = subprocess.run(
             _emulator(board, folder / "a.elf"),
             env=os.environ | modules,
@@ -94,4 +94,4 @@ def run(board: str, header: str, function: str, rows: Rows) -> Run:
     if len(printed) != 1 + calls.OUTPUTS * len(rows):
         raise TargetError(f"the C program stopped early on {board}: {ran.stderr[-200:]}")
     results = struct.iter_unpack(f">{calls.OUTPUTS}f", bytes.fromhex("".join(printed[1:])))
-    return Run(list(results), int(printed[0], 16), flash)
+    return BareRun(list(results), int(printed[0], 16), flash)

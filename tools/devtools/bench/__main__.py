@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ctdo_tools.common.output import aligned
-from ctdo_tools.targets.emulators.qemu import Emulated
-from devtools.bench import application, controller, measure, reference
+from ctdo_tools.targets.emulators.qemu import EmulatedCortex
+from devtools.bench import application, controller, measure
 
 _CONTROL = """
 from baseline import compute
@@ -41,6 +41,8 @@ _APPLICATIONS = {
 
 @dataclass(frozen=True)
 class Case:
+    """One row of a board's table: what to run, and the targets that it must meet."""
+
     name: str
     module: str = ""
     setup: str = ""
@@ -58,7 +60,7 @@ def _cases(board: str) -> Iterator[Case]:
     yield Case("ctdo.compute", "ctdo", at_least=1.1)
     yield Case("ctdo.compute, at S 0.2", "ctdo", salinity=0.2)
     on_m0 = board == "m0"
-    yield Case("ocean", "ctdo.kernels.ocean", at_least=1.8 * on_m0, garbage=1200)
+    yield Case("ocean", "ctdo.kernels.ocean", at_least=1.8 if on_m0 else 0.0, garbage=1200)
     yield Case("coastal", "ctdo.kernels.coastal")
     yield Case("freshwater", "ctdo.kernels.freshwater", salinity=0.2)
     if board == "m4f":
@@ -73,7 +75,7 @@ def _cases(board: str) -> Iterator[Case]:
         yield _in_place("rp2040", "ctdo.kernels.rp2040", 256)
     if not on_m0:
         yield Case("ocean, compiled", "compiled_ocean")
-        yield _in_place("ocean", "compiled_ocean", 1, 12 * (board == "pico"))
+        yield _in_place("ocean", "compiled_ocean", 1, 12 if board == "pico" else 0)
         yield _in_place("ocean", "compiled_ocean", 256)
 
 
@@ -87,7 +89,7 @@ def _verdict(target: str, met: bool) -> str:
 
 
 def _kernels(board: measure.Board) -> list[list[str]]:
-    unit = "instructions" if isinstance(board, Emulated) else "cycles"
+    unit = "instructions" if isinstance(board, EmulatedCortex) else "cycles"
     rows = [["kernel", unit, "times fewer", "garbage, B", ".mpy, B", "heap, B", "target"]]
     baseline = 0.0
     for case in _cases(board.name):
@@ -104,10 +106,9 @@ def _kernels(board: measure.Board) -> list[list[str]]:
         figures = (f"{cost.work:.0f}", f"{ratio:.2f}", str(cost.garbage))
         rows.append([case.name, *figures, *sizes, target])
     for label, (name, salinity) in _IN_C.items():
-        work = reference.cost(board.name, name, salinity).work
-        rows.append(
-            [f"generated C, {label}", str(work), f"{baseline / work:.2f}", "0", "", "", ""]
-        )
+        work = measure.in_c(board.name, name, salinity).work
+        figures = (str(work), f"{baseline / work:.2f}", "0")
+        rows.append([f"generated C, {label}", *figures, "", "", ""])
     return rows
 
 
@@ -116,7 +117,7 @@ def _headers() -> list[list[str]]:
     titles = (text for core, unit in cores.items() for text in (f"{core}, {unit}", "flash, B"))
     rows = [["generated C", *titles]]
     for label, (name, salinity) in _IN_C.items():
-        costs = (reference.cost(core, name, salinity) for core in cores)
+        costs = (measure.in_c(core, name, salinity) for core in cores)
         rows.append([label, *(str(n) for cost in costs for n in (cost.work, cost.flash))])
     return rows
 
@@ -128,8 +129,8 @@ def _application() -> list[list[str]]:
         cycles, kept, heap = application.on_pico(**conditions)
         # The budget is for the shipped config with the optode's text off.
         speed = "" if "wordy" in conditions else _verdict(budget, cycles <= _SAMPLE_CYCLES)
-        room = _verdict("a fifth free", kept <= _HEAP_SHARE * heap)
-        rows.append([label, f"{cycles:.0f}", speed, str(kept), str(heap), room])
+        heap_verdict = _verdict("a fifth free", kept <= _HEAP_SHARE * heap)
+        rows.append([label, f"{cycles:.0f}", speed, str(kept), str(heap), heap_verdict])
     return rows
 
 
@@ -138,8 +139,8 @@ def _other_configs() -> list[list[str]]:
     for name in ("pyboard", "rpi_pico2", "esp32"):
         kept = application.on_qemu(name, _SMALLEST_HEAP)
         most = _PYBOARD_KEPT if name == "pyboard" else int(_HEAP_SHARE * _SMALLEST_HEAP)
-        room = _verdict(str(most), kept <= most)
-        rows.append([name, str(kept), str(_SMALLEST_HEAP), room])
+        heap_verdict = _verdict(str(most), kept <= most)
+        rows.append([name, str(kept), str(_SMALLEST_HEAP), heap_verdict])
     return rows
 
 
@@ -153,7 +154,8 @@ def _replies() -> list[list[str]]:
 
 
 def main() -> int:
-    print("Emulated counts for one sample, not times on silicon.")
+    """Run every measurement, and return the exit status."""
+    print("EmulatedCortex counts for one sample, not times on silicon.")
     reports = []
     for name in ("m0", "m4f", "pico"):
         with measure.open_board(name) as board:

@@ -11,7 +11,7 @@ _COMMANDS = (b"last", b"status", b"header", b"time", b"noise")
 
 
 class Legato(devices.RBR):
-    """With oxygen that it has compensated itself."""
+    """An RBRlegato, with oxygen that it has compensated itself."""
 
     baud = 19200  # as RBRlegatos on gliders have been found
 
@@ -20,12 +20,14 @@ class Legato(devices.RBR):
 
 
 class Controller(Device):
+    """The far end of the command port, which sends only what `ask` gives it."""
+
     def answer(self, command: bytes, time_ms: int) -> bytes:
         return b""
 
 
 def ask(pico: Pico, command: bytes) -> tuple[list[bytes], float]:
-    """The reply's lines, and the milliseconds from the command's last byte to its first."""
+    """Send a command. Return the reply's lines, and the ms from the command's end to its start."""
     pico.sent[1].clear()
     pico.send(1, command + b"\r")
     asked_ms = pico.now_ms + (len(command) + 1) * _BYTE_MS
@@ -38,7 +40,7 @@ def ask(pico: Pico, command: bytes) -> tuple[list[bytes], float]:
 
 
 def waits_ms() -> tuple[list[float], list[float]]:
-    """For commands at other moments, and for those sent just as a write to the flash begins."""
+    """Return the waits for a reply: at other moments, and just as a write to the flash begins."""
     water = devices.through([(38.0, 10.0, 100.0, 250.0), (30.0, 4.0, 900.0, 90.0)], 300_000)
     ordinary: list[float] = []
     writing: list[float] = []

@@ -49,7 +49,7 @@ def _ln(value: Fraction) -> Fraction:
 
 
 def _hill_scale(f: float) -> float:
-    """The factor that makes Hill's extension meet PSS-78 at 2, as in TEOS-10."""
+    """Return the factor that makes Hill's extension meet PSS-78 at 2, as in TEOS-10."""
     row = [float(a) + f * float(b) for a, b in zip(published.PSS_A, published.PSS_B, strict=True)]
     low, high = Fraction(1, 5), Fraction(2, 5)
     for _ in range(60):
@@ -65,7 +65,7 @@ def _hill_scale(f: float) -> float:
 
 
 def _hill_scale_row() -> list[Fraction]:
-    """The scale is all but linear in f, so a cubic through four values holds it to 1e-12."""
+    """Return the scale as a cubic in f. It is all but linear, so four values hold it to 1e-12."""
     step = 12
     m3, m1, p1, p3 = (Fraction(_hill_scale(step * k / 2)) for k in (-3, -1, 1, 3))
     row = [
@@ -142,7 +142,7 @@ def _eos80() -> str:
 
 
 def _exponent(a: Sequence[Fraction], b: Sequence[Fraction], c: Fraction) -> list[str]:
-    """exp(a(x) + s b(x) + c s^2), in parts."""
+    """Return the source of exp(a(x) + s b(x) + c s^2), in parts."""
     salt = f"({nested('x', b)} {plus(c)} * s)" if c else nested("x", b)
     return [f"exp({salt} * s", f"+ {nested('x', a)})"] if a else [f"exp({salt} * s)"]
 
@@ -184,7 +184,7 @@ def _vapour() -> list[str]:
 
 
 def _shifted(row: Sequence[Fraction], by: Fraction) -> list[Fraction]:
-    """The polynomial in y, where x = y + by."""
+    """Return the same polynomial in y, where x = y + by."""
     powers = range(len(row))
     return [
         sum((row[n] * math.comb(n, k) * by ** (n - k) for n in powers[k:]), Fraction())
@@ -193,7 +193,7 @@ def _shifted(row: Sequence[Fraction], by: Fraction) -> list[Fraction]:
 
 
 def _results() -> str:
-    """Density and saturation in one function, as each call costs as much as an operation."""
+    """Return density and saturation as one function, as a call costs as much as an operation."""
     row = published.GARCIA_GORDON["garcia_gordon"]["ml_l"]
     # Scaling the logarithm's argument is free, and moves x so that its fourth power drops out.
     by = -row[4] / (5 * row[5])
@@ -213,7 +213,7 @@ def _results() -> str:
 
 
 def _series(powers: dict[int, Fraction], log: Fraction, centre: Fraction) -> list[Fraction]:
-    """sum(c T^n) + log * ln T as a power series in x, where T = centre * (1 + x)."""
+    """Expand sum(c T^n) + log * ln T as a power series in x, where T = centre * (1 + x)."""
     row = [log * _ln(centre)] + [-log * (-1) ** n / n for n in range(1, _SERIES_TERMS)]
     for exponent, coefficient in powers.items():
         term = coefficient * centre**exponent
@@ -265,7 +265,7 @@ def _recentred_modules() -> dict[str, str]:
 
 
 def modules() -> dict[str, str]:
-    """The source of every generated module, by name."""
+    """Return the source of every generated module, by name."""
     title = "Oxygen solubility, Garcia and Gordon (1992)."
     found = {
         "pss78": _pss78(),

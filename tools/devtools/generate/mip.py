@@ -15,6 +15,7 @@ def _text(names: Iterable[str]) -> str:
 
 
 def packages() -> dict[str, str]:
+    """Return the text of each list, by its file's name."""
     names = mpy_compiler.firmware_sources()
     equations = [name for name in names if PurePosixPath(name).parent.name in ("ctdo", "_folded")]
     equations += ["ctdo/corrections/__init__.py", "ctdo/corrections/compensation.py"]

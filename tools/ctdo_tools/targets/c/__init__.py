@@ -1,1 +1,1 @@
-"""A generated header, compiled and run: on this computer, and on bare emulated cores."""
+"""A generated C header, compiled and run on this computer."""

@@ -1,4 +1,4 @@
-"""What it takes to compile calls.c with a header, and to call it."""
+"""Compile a header with calls.c, which gives its functions one way to be called."""
 
 import inspect
 import math
@@ -17,7 +17,7 @@ OUTPUTS = 5
 
 
 def header(kernel: str) -> str:
-    """For a shipped kernel's name, or the path of a table or of a header."""
+    """Return the header for a shipped kernel's name, or for the path of a kernel or a header."""
     if kernel == "full":
         return c.published(kernel)
     shipped = Path(kernels.__file__).with_name(f"{Path(kernel).name}.py")
@@ -35,13 +35,14 @@ def header(kernel: str) -> str:
 
 
 def sources(text: str, folder: Path) -> list[str]:
-    """The compiler's arguments for the header `text`, which is written to `folder`."""
+    """Write the header `text` to `folder`, and return the compiler's arguments for it."""
     (folder / "kernel.h").write_text(text, encoding="utf-8")
     options = f"-DOPTIONS={','.join(c_optode.SYMBOLS.values())}"
     return [options, "-include", "kernel.h", str(Path(__file__).with_name("calls.c"))]
 
 
 def compile_in(folder: Path, command: Sequence[str]) -> None:
+    """Run a compiler in `folder`. If it fails, raise with its first error."""
     ran = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     if ran.returncode:
         lines = ran.stderr.splitlines() or [f"status {ran.returncode}"]
@@ -50,7 +51,7 @@ def compile_in(folder: Path, command: Sequence[str]) -> None:
 
 
 def optode(**settings: Any) -> list[float]:
-    """The arguments of `Compensation`, as `factor` takes them."""
+    """Return the arguments of `Compensation` as the numbers that calls.c's `factor` takes."""
     given = inspect.signature(Compensation).bind(**settings)
     given.apply_defaults()
     places = {pair: place for place, pair in enumerate(c_optode.SYMBOLS)}

@@ -36,9 +36,9 @@ def _compiler() -> list[str]:
 
 
 @contextlib.contextmanager
-def _replaced(module: object, name: str, stand_in: object) -> Iterator[None]:
+def _replaced(module: object, name: str, replacement: object) -> Iterator[None]:
     original = getattr(module, name)
-    setattr(module, name, stand_in)
+    setattr(module, name, replacement)
     try:
         yield
     finally:
@@ -58,6 +58,7 @@ class Library:
         self.compute_from_salinity = functools.partial(self._result, "compute_from_salinity")
 
     def call(self, function: str, *inputs: float) -> list[float]:
+        """Call a function of calls.c, and return all of its outputs."""
         out = (ctypes.c_float * calls.OUTPUTS)()
         getattr(self._library, function)((ctypes.c_float * len(inputs))(*inputs), out)
         return list(out)
@@ -68,6 +69,8 @@ class Library:
 
 
 class _Compensation:
+    """The header's optode factor, in the form of `Compensation`."""
+
     def __init__(self, library: Library, **settings: Any) -> None:
         _IN_PYTHON(**settings)  # for its errors, since C can only give NaN
         self._library, self._optode = library, calls.optode(**settings)
@@ -77,8 +80,10 @@ class _Compensation:
 
 
 class Compiled(CPython):
-    """While a program runs, `ctdo.compute`, `ctdo.compute_from_salinity` and `Compensation` are
-    the header's. So it must look them up then, and not when a module is imported."""
+    """CPython with the header's `compute`, `compute_from_salinity` and `Compensation`.
+
+    They are in place only while a program runs, so it must look them up then, and not on import.
+    """
 
     def __init__(self) -> None:
         self._scope: dict[str, Any] = {}
@@ -90,6 +95,7 @@ class Compiled(CPython):
 
     @property
     def is_published(self) -> bool:
+        """Whether the header is the published equations, and not a reduced kernel."""
         return c.is_published(self._header)
 
     def load(self, kernel: str) -> None:

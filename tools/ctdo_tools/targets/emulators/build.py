@@ -7,14 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ctdo_tools.common import cache, posix
-from ctdo_tools.targets.emulators import debian, npm, source
-from ctdo_tools.targets.emulators.pico import firmware, parts
+from ctdo_tools.targets.emulators import debian, micropython_source, npm, pico_firmware
 
 _BOARD_DIR = Path(__file__).parent / "qemu_board"
 
 
 @dataclass(frozen=True)
 class Recipe:
+    """How to build one interpreter with the makefile of a MicroPython port."""
+
     port: str
     product: str
     packages: tuple[str, ...]
@@ -63,7 +64,7 @@ _TOOLCHAINS = {
     "avr": ("simavr", (*_AVR, "simavr")),
     "arduino": ("avr-g++", (*_AVR, "arduino-core-avr")),
 }
-NAMES = (*RECIPES, *firmware.BUILDS, *VERSIONS, *_TOOLCHAINS)
+NAMES = (*RECIPES, *pico_firmware.BUILDS, *VERSIONS, *_TOOLCHAINS)
 
 
 def packages(name: str) -> tuple[str, ...]:
@@ -72,7 +73,7 @@ def packages(name: str) -> tuple[str, ...]:
         return _TOOLCHAINS[name][1]
     if name in VERSIONS:
         return npm.PACKAGES
-    return firmware.PACKAGES if name in firmware.BUILDS else RECIPES[name].packages
+    return pico_firmware.PACKAGES if name in pico_firmware.BUILDS else RECIPES[name].packages
 
 
 def _fingerprint(recipe: Recipe) -> str:
@@ -84,14 +85,14 @@ def _fingerprint(recipe: Recipe) -> str:
 
 
 def _make(recipe: Recipe, folder: Path) -> None:
-    port = source.tree() / "ports" / recipe.port
+    port = micropython_source.tree() / "ports" / recipe.port
     command = ["make", "-C", str(port), f"-j{os.cpu_count() or 1}", f"BUILD={folder}"]
     command += ["FROZEN_MANIFEST=", f"PYTHON={sys.executable}", *recipe.variables]
     cache.run(command, folder)
 
 
 def interpreter(name: str) -> Path:
-    """The path of an interpreter, built first if need be, or the program of a toolchain."""
+    """Return the path of an interpreter, built first if need be, or a toolchain's program."""
     posix.require(f"running on {name}")
     debian.check(packages(name), name)
     if name in _TOOLCHAINS:
@@ -99,10 +100,10 @@ def interpreter(name: str) -> Path:
     if name in VERSIONS:
         modules = npm.node_modules(f"micropython-{name}", f"{_WEBASSEMBLY}@{VERSIONS[name]}")
         return modules / _WEBASSEMBLY / "micropython.mjs"
-    if name in firmware.BUILDS:
-        parts.environment(firmware.BUILDS[name].chip)
-        return firmware.image(name)
+    if name in pico_firmware.BUILDS:
+        pico_firmware.emulator_environment(pico_firmware.BUILDS[name].chip)
+        return pico_firmware.image(name)
     recipe = RECIPES[name]
     notice = f"building MicroPython for {name}, which takes up to a minute"
-    folder = cache.made(name, _fingerprint(recipe), lambda f: _make(recipe, f), notice)
+    folder = cache.cached_folder(name, _fingerprint(recipe), lambda f: _make(recipe, f), notice)
     return folder / recipe.product

@@ -30,7 +30,7 @@ _HEADERS_OF = {
 
 
 def _present(package: str) -> bool:
-    """Judged by what works, so that tools from another package manager count too."""
+    """Return whether a package's tools work, so that another package manager's count too."""
     if package == "arduino-core-avr":
         return ARDUINO.is_dir()
     compiler = _HEADERS_OF.get(package)
@@ -43,10 +43,12 @@ def _present(package: str) -> bool:
 
 
 def missing_packages(packages: Iterable[str]) -> list[str]:
+    """Return those of the packages that are not installed."""
     return [package for package in packages if not _present(package)]
 
 
 def check(packages: Iterable[str], purpose: str) -> None:
+    """Raise Unavailable, with the command to install them, if any packages are missing."""
     if missing := missing_packages(packages):
         raise Unavailable(f"{purpose} needs `sudo apt-get install {' '.join(missing)}`")
 
@@ -75,7 +77,7 @@ def _mirror(folder: Path) -> str:
 
 
 def _private_apt(work: Path) -> list[str]:
-    """The command for an apt that knows _SOURCE_SUITE, leaving the system's set-up untouched."""
+    """Return the command for an apt that knows _SOURCE_SUITE. The system's is left untouched."""
     for folder in ("lists/partial", "cache/archives/partial"):
         (work / folder).mkdir(parents=True)
     entry = f"[signed-by={_KEYRING}] {_mirror(work)} {_SOURCE_SUITE} main\n"

@@ -1,7 +1,6 @@
-"""Desktop MicroPython built with single-precision floats, running the firmware's source."""
+"""MicroPython on this computer, running the firmware's source: natively, or as WebAssembly."""
 
 import os
-import subprocess
 from pathlib import Path
 
 import ctdo
@@ -9,45 +8,55 @@ import ctdo_tools
 from ctdo_tools.common.errors import TargetError
 from ctdo_tools.targets.base import Target
 from ctdo_tools.targets.emulators import build
+from ctdo_tools.targets.emulators.process import PipedProcess
 
-_TOOLS = Path(ctdo_tools.__file__).parent
+_PACKAGES = (Path(ctdo.__file__).parent, Path(ctdo_tools.__file__).parent)
 
 
 def environment() -> dict[str, str]:
-    folders = (Path(ctdo.__file__).parents[1], _TOOLS.parent)
-    return {**os.environ, "MICROPYPATH": ":".join(map(str, folders))}
+    """Return the environment in which desktop MicroPython finds ctdo and ctdo_tools."""
+    return {**os.environ, "MICROPYPATH": ":".join(str(each.parent) for each in _PACKAGES)}
 
 
 class Desktop(Target):
+    """`--on float32`: the unix port, built with single-precision floats."""
+
     def __init__(self, heap: str = "2M") -> None:
-        program = str(build.interpreter("float32"))
-        self._process = subprocess.Popen(
-            [program, "-X", f"heapsize={heap}", "-m", "ctdo_tools.targets.on_target.serve"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment(),
-            encoding="utf-8",
-        )
+        command = [str(build.interpreter("float32")), "-X", f"heapsize={heap}"]
+        command += ["-m", "ctdo_tools.targets.on_target.serve"]
+        self._process = PipedProcess("MicroPython", command, env=environment())
         self.description = f"MicroPython {self._version()}, desktop, float32"
 
     def _read_part(self) -> str:
-        assert self._process.stdout
-        lines: list[str] = []
-        while line := self._process.stdout.readline():
-            if line.endswith("\x04\n"):
-                return "".join(lines) + line[:-2]
+        lines = []
+        while not (line := self._process.read_line()).endswith("\x04\n"):
             lines.append(line)
-        raise TargetError(f"MicroPython stopped with status {self._process.wait()}")
+        return "".join(lines) + line[:-2]
 
     def run(self, source: str) -> str:
-        assert self._process.stdin
-        self._process.stdin.write(f"{len(source)}\n{source}")
-        self._process.stdin.flush()
+        self._process.send(f"{len(source)}\n{source}")
         output, error = self._read_part(), self._read_part()
         if error:
             raise TargetError(error.strip())
         return output
 
     def close(self) -> None:
-        self._process.kill()
-        self._process.communicate()
+        self._process.close()
+
+
+class WebAssembly(Target):
+    """The oldest or newest MicroPython that ctdo supports, as its makers built it for Node."""
+
+    def __init__(self, name: str) -> None:
+        script, runtime = Path(__file__).with_name("webassembly.cjs"), build.interpreter(name)
+        self._process = PipedProcess("MicroPython", ["node", script, runtime, *_PACKAGES])
+        self.description = f"MicroPython {self._version()}, WebAssembly, double precision"
+
+    def run(self, source: str) -> str:
+        output, error = self._process.ask(source)
+        if error:
+            raise TargetError(error.strip())
+        return str(output)
+
+    def close(self) -> None:
+        self._process.close()

@@ -1,4 +1,4 @@
-"""Emulated Cortex-M boards: QEMU running MicroPython, which runs the mpy-cross output."""
+"""EmulatedCortex Cortex-M boards: QEMU running MicroPython, which runs the mpy-cross output."""
 
 import contextlib
 import os
@@ -29,6 +29,7 @@ _BOARDS = {
 
 
 def qemu_command(name: str, kernel: Path, counting: bool) -> list[str]:
+    """Return the command that runs a program on a board. `counting` makes its time exact."""
     command = ["qemu-system-arm", *_BOARDS[name][0], "-display", "none", "-monitor", "none"]
     command += ["-semihosting", "-kernel", str(kernel)]
     # One instruction is then one nanosecond on the board's timers.
@@ -46,26 +47,31 @@ class Qemu:
         shutil.copytree(library_folder(), self.folder / "lib")
         boot = (Path(on_target.__file__).parent / "boot.py").read_text(encoding="utf-8")
         (self.folder / "boot.py").write_text(boot + then_boot, encoding="utf-8")
-        # Our own terminal, because QEMU looks for a client on its own only once a second.
+        # Not QEMU's pseudo-terminal, on which it looks for a client only once a second.
         board_end, self._host_end, self.port = posix.open_terminal()
-        ours, theirs = socket.socketpair()
+        monitor_end, qemu_end = socket.socketpair()
         command += ["-chardev", "stdio,id=uart,signal=off", "-serial", "chardev:uart"]
-        command += ["-chardev", f"socket,id=qmp,fd={theirs.fileno()}", "-mon", "qmp,mode=control"]
+        command += [
+            "-chardev",
+            f"socket,id=qmp,fd={qemu_end.fileno()}",
+            "-mon",
+            "qmp,mode=control",
+        ]
         self._process = subprocess.Popen(
             command,
             stdin=board_end,
             stdout=board_end,
             stderr=subprocess.DEVNULL,
             cwd=self.folder,
-            pass_fds=[theirs.fileno()],
+            pass_fds=[qemu_end.fileno()],
         )
         os.close(board_end)
-        with ours, theirs:  # the file keeps our end open
-            self._monitor = ours.makefile("rwb", buffering=0)
-        self._order("qmp_capabilities")
+        with monitor_end, qemu_end:  # the file keeps its end open
+            self._monitor = monitor_end.makefile("rwb", buffering=0)
+        self._send_qmp("qmp_capabilities")
 
-    def _order(self, command: str) -> None:
-        """Not by SIGSTOP: the kernel hangs up on a stopped job whose shell has exited."""
+    def _send_qmp(self, command: str) -> None:
+        """Send a monitor command. Not SIGSTOP: a stopped job is hung up when its shell exits."""
         with contextlib.suppress(ConnectionError):
             self._monitor.write(b'{"execute": "%s"}\n' % command.encode())
             if any(line.startswith(b'{"return"') for line in self._monitor):
@@ -75,13 +81,14 @@ class Qemu:
     @contextlib.contextmanager
     def awake(self) -> Iterator[None]:
         """Run the board only for this block: waiting on its UART, it would keep a core busy."""
-        self._order("cont")
+        self._send_qmp("cont")
         try:
             yield
         finally:
-            self._order("stop")
+            self._send_qmp("stop")
 
     def close(self) -> None:
+        """Stop QEMU, and remove its folder."""
         self._process.kill()
         self._process.wait()
         self._monitor.close()
@@ -89,7 +96,9 @@ class Qemu:
         self._temporary.cleanup()
 
 
-class Emulated(Target):
+class EmulatedCortex(Target):
+    """`--on m0`, `m4f` or `float30`: a board in QEMU, at its raw REPL."""
+
     _rows_at_once = 20000
 
     def __init__(self, name: str, counting: bool = False) -> None:

@@ -21,6 +21,8 @@ class _File(io.IOBase):
 
 
 class _HostFolder:
+    """A read-only file system, with just enough methods for `import`."""
+
     def mount(self, *_: bool) -> None:
         """The VFS layer calls this, and there is nothing to prepare."""
 

@@ -1,4 +1,4 @@
-"""Apply a function to rows of numbers that cross from the host packed in the board's own floats.
+"""Apply a function to rows of numbers that cross from the host packed in the board's floats.
 
 `kind` is their code for `struct`. They are not sent as doubles, since a Pico's ROM makes NaN an
 infinity when it narrows one.
@@ -24,13 +24,14 @@ def _applied(function: "Function", kind: str, width: int, data: "bytes | bytearr
 
 
 def through_console(function: "Function", kind: str, width: int, text: bytes) -> None:
+    """Take the rows as base64 text, and print the results as that."""
     data, size = a2b_base64(text), 8 * width * struct.calcsize(kind)
     for at in range(0, len(data), size):
         print(b2a_base64(_applied(function, kind, width, data[at : at + size])).decode(), end="")
 
 
 def through_files(function: "Function", kind: str, width: int) -> None:
-    """On a QEMU board, whose UART is slow: from the host's rows.in to its rows.out."""
+    """Read the host's rows.in and write its rows.out, since a QEMU board's UART is slow."""
     import emulator
 
     data = bytearray(32 * width * struct.calcsize(kind))

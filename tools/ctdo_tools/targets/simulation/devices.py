@@ -11,9 +11,9 @@ _IDLE_MS = 120000
 
 
 class SBE37(Device):
-    """With a pump, it samples new water only for TPS. Without, it has no such command.
+    """An SBE 37. With a pump, it samples new water only for TPS. Without, it has no such command.
 
-    It runs on its own cells. It sleeps after QS or two idle minutes, and what wakes it is lost.
+    It has internal cells. It sleeps after QS or two idle minutes, and what wakes it is lost.
     """
 
     reply_ms = 600
@@ -46,7 +46,7 @@ class SBE37(Device):
 
 
 class SBE49(Device):
-    """With its factory outputs. It streams, which pumps, or with no `period_ms` it is polled."""
+    """An SBE 49 with its factory outputs. It streams and pumps, or with no period is polled."""
 
     period_ms = 63
     reply_ms = 100
@@ -71,7 +71,7 @@ class SBE49(Device):
 
 
 class RBR(Device):
-    """Generation 3, with absolute pressure."""
+    """An RBR CTD of generation 3, with absolute pressure."""
 
     baud = 115200  # as docs/sensors.md has the user set it; the factory's rate is not known
     reply_ms = 200
@@ -88,7 +88,7 @@ class RBR(Device):
 
 
 class SBE63(Device):
-    """Format 1, with both references at 0. Its phase has only the look of one."""
+    """An SBE 63 in format 1, with both references at 0. Its phase has only the look of one."""
 
     reply_ms = 900
 
@@ -104,7 +104,7 @@ class SBE63(Device):
 
 
 class Aanderaa4831(Device):
-    """Text off and raw data on. `salinity` is the setting that it stores."""
+    """An Aanderaa optode with text off and raw data on. `salinity` is its stored setting."""
 
     period_ms = 2000
     reply_ms = 300
@@ -126,7 +126,7 @@ class Aanderaa4831(Device):
 
 
 def through(rows: "list[State]", step_ms: int) -> "Water":
-    """The water along a cast whose rows are `step_ms` apart."""
+    """Return the water along a cast whose rows are `step_ms` apart."""
 
     def water(time_ms: int) -> "State":
         at = min(time_ms // step_ms, len(rows) - 2)

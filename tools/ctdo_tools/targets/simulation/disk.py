@@ -8,7 +8,7 @@ _COUNT, _SIZE = 4, 5  # what ioctl may be asked
 
 
 class Disk:
-    """An empty file is formatted. With no such file this raises, as for a missing card."""
+    """A block device. An empty file is formatted, and no file raises, as a missing card does."""
 
     def __init__(self, name: str, sectors: int) -> None:
         self._name, self._sectors = name, sectors
@@ -17,10 +17,13 @@ class Disk:
             vfs.VfsFat.mkfs(self)  # type: ignore
 
     def readblocks(self, block: int, buffer: bytearray) -> None:
+        """Fill `buffer`, starting at a sector."""
         emulator.read(self._name, block * _SECTOR, buffer)
 
     def writeblocks(self, block: int, buffer: bytes) -> None:
+        """Write `buffer`, starting at a sector."""
         emulator.write(self._name, block * _SECTOR, buffer)
 
     def ioctl(self, request: int, _: int) -> int:
+        """Answer the file system's questions about the disk's size."""
         return {_COUNT: self._sectors, _SIZE: _SECTOR}.get(request, 0)

@@ -23,15 +23,17 @@ class Chip:
         self.ready = self.result = self.reply = 0
 
     def write(self, data: bytes) -> None:
+        """Take a command: start a conversion, or choose what the next read gives."""
         command = data[0]
         if command in self.adc:
             self.ready, self.result = self.time.now + self.ms, self.adc[command]
         elif command >= 0xA0:
             self.reply = self.prom[(command - 0xA0) // 2]
         elif command == 0:
-            self.reply, self.result = self.result * (self.time.now >= self.ready), 0
+            self.reply, self.result = self.result if self.time.now >= self.ready else 0, 0
 
     def read(self, count: int) -> bytes:
+        """Return the word that the last command asked for."""
         return self.reply.to_bytes(count, "big")
 
 
@@ -76,6 +78,7 @@ class Ezo(Device):
             self.outputs_off.discard(value[:-2])
 
     def write(self, data: bytes) -> None:
+        """Take a command, whose reply is ready after the circuit's delay."""
         command = bytes(data).decode()
         name, _, value = command.partition(",")
         self.commands = self.commands[-20:] + [command]
@@ -88,6 +91,7 @@ class Ezo(Device):
             self._store(name, value)
 
     def read(self, count: int) -> bytes:
+        """Return the status byte and the reply, as on I2C."""
         if self.time.now < self.ready:
             return b"\xfe" + bytes(count - 1)
         reply, self.text = b"\xff" if self.text is None else b"\x01" + self.text.encode(), None
@@ -99,18 +103,20 @@ class Ezo(Device):
 
 
 class I2c:
-    """`faults` may hold one of simulated.FAULTS for an address."""
+    """A mock of `machine.I2C`. `faults` may hold one of peripherals.FAULTS for an address."""
 
     def __init__(self, parts: "dict[int, Chip | Ezo]") -> None:
         self.parts = parts
         self.faults: dict[int, str | None] = {}
 
     def writeto(self, address: int, data: bytes) -> None:
+        """Send bytes to the part at an address."""
         if self.faults.get(address) in ("silent", "erroring"):
             raise OSError(19)
         self.parts[address].write(data)
 
     def readfrom(self, address: int, count: int) -> bytes:
+        """Read from the part at an address, or return what its fault would give."""
         fault = self.faults.get(address)
         if fault:
             return {"babbling": b"\xff", "garbled": b"\x00"}.get(fault, b"\xfe") * count
@@ -118,6 +124,7 @@ class I2c:
 
 
 def low_cost_bus(time: Time) -> I2c:
+    """Return a bus with a TSYS01, an MS5837, an EZO-EC and an EZO-DO."""
     return I2c(
         {
             0x77: Chip(time, TSYS01_PROM, TSYS01_ADC, 10),

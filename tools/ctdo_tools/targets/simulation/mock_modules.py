@@ -10,7 +10,7 @@ if False:  # for type checkers; the compiler drops it
 
 
 class Machine:
-    """It takes the place of the module `machine`, and `time` that of its namesake."""
+    """A mock of the module `machine`. Making one installs it, and `time` as that module."""
 
     def __init__(self, time: object, uarts: "Mapping[int, Uart]", bus: object = None) -> None:
         self._uarts = uarts
@@ -30,28 +30,31 @@ class Machine:
         return uart
 
     def WDT(self, timeout: int) -> "Machine":
+        """Return a mock watchdog."""
         return self
 
     def feed(self) -> None:
-        """This watchdog never bites."""
+        """Do nothing, as this watchdog never resets the board."""
 
     def reset(self) -> None:
+        """End the program with status 1."""
         raise SystemExit(1)
 
 
 class Select:
-    """For the module `select` on a QEMU board, whose console blocks and so is always ready."""
+    """A mock of `select` for a QEMU board, whose console blocks and so is always ready."""
 
     POLLIN, POLLOUT = 1, 4
 
     def poll(self, *_: int) -> "Select":
-        """Both the module's function and the method of what it returns, whose result is true."""
+        """Serve as the module's function, and as the poller's method, whose result is true."""
         return self
 
     def register(self, *_: object) -> None:
-        """There is only the console."""
+        """Do nothing, as there is only the console."""
 
     def ipoll(self, *_: int) -> "list[int]":
+        """Report the console as ready."""
         return [1]
 
 

@@ -7,28 +7,33 @@ FAULTS = ("silent", "babbling", "garbled", "erroring")
 
 
 class Time:
-    """Stands in for the `time` module. Its ticks wrap after five seconds."""
+    """A mock of the module `time`, which passes only in sleep. Its ticks wrap after 5 s."""
 
     def __init__(self) -> None:
         self.now = 0
         self.on_sleep: Callable[[int], None] | None = None
 
     def ticks_ms(self) -> int:
+        """Return the time in MicroPython's 30-bit ticks."""
         return (self.now - 5000) & 0x3FFFFFFF
 
     def ticks_diff(self, new: int, old: int) -> int:
+        """Return the signed difference between two ticks."""
         return ((new - old) & 0x1FFFFFFF) - ((new - old) & 0x20000000)
 
     def sleep_ms(self, ms: int) -> None:
+        """Move the time on at once, and call `on_sleep`."""
         self.now += ms
         if self.on_sleep:
             self.on_sleep(ms)
 
     def time_ns(self) -> int:
+        """Return the time since the start."""
         return self.now * 1000000
 
     def gmtime(self) -> "tuple[int, ...]":
-        return (2021, 1, 1, 0, 0, 0, 4, 1)  # where a Pico's clock starts
+        """Return the date at which a Pico's clock starts."""
+        return (2021, 1, 1, 0, 0, 0, 4, 1)
 
 
 class Device:
@@ -39,18 +44,20 @@ class Device:
     reply_ms = 0
 
     def line(self, time_ms: int) -> bytes:
+        """Return the reading that it would send at this time."""
         raise NotImplementedError
 
     def answer(self, command: bytes, time_ms: int) -> bytes:
+        """Return all that it sends in reply to a command."""
         raise NotImplementedError
 
     def delay_ms(self, answer: bytes) -> int:
-        """A measurement takes `reply_ms`, and a prompt next to nothing."""
+        """Return the wait for an answer: `reply_ms` for a measurement, and little for a prompt."""
         return self.reply_ms if len(answer) > 20 else 5
 
 
 class Canned(Device):
-    """It streams `text`, or with no period gives it in answer to any command of a few letters."""
+    """A sensor that streams `text`, or with no period gives it in answer to any command."""
 
     reply_ms = 200
 
@@ -65,9 +72,9 @@ class Canned(Device):
 
 
 class Uart:
-    """Bytes arrive one a millisecond, as at 9600 baud, and are lost while the buffer is full.
+    """A mock of `machine.UART`, wired to a device. `fault` is None or one of FAULTS.
 
-    `fault` is None or one of FAULTS.
+    Bytes arrive one a millisecond, as at 9600 baud, and are lost while the buffer is full.
     """
 
     def __init__(self, time: Time, device: Device, rxbuf: int = 1024) -> None:
@@ -107,6 +114,7 @@ class Uart:
         return min(count, self._rxbuf)
 
     def any(self) -> int:
+        """Let the device catch up with the time, and return how many bytes have arrived."""
         now = self._time.now
         if self.fault == "erroring":
             raise OSError(5)
@@ -126,12 +134,14 @@ class Uart:
         return self._arrived(now)
 
     def read(self, count: int) -> "bytes | None":
+        """Take up to `count` bytes from the buffer, or return None if it is empty."""
         count = min(count, self.any())
         data, self._wire = self._wire[:count], self._wire[count:]
         self._from_ms += count
         return data or None
 
     def write(self, data: bytes) -> int:
+        """Give the device a command, and start its reply on the way."""
         now = self._time.now
         reply = b"" if self._is_off else self.device.answer(data, now)
         self._send(reply, now + self.device.delay_ms(reply))

@@ -1,4 +1,4 @@
-"""What keeps a simulated sensor from telling the truth: heat, diffusion and stale water."""
+"""The errors of simulated sensors: thermal mass, diffusion and stale water."""
 
 from math import exp
 
@@ -19,13 +19,14 @@ _FLUSH_MS = 3000
 
 
 class Lag:
-    """A first-order lag behind `signal`, with which it starts settled. Time only goes forward."""
+    """A first-order lag behind `signal`, which it equals at first. Time only goes forward."""
 
     def __init__(self, signal: "Callable[[int], float]", tau_s: float) -> None:
         self._signal, self._tau_ms = signal, int(1000 * tau_s)
         self._ms, self._value = 0, signal(0)
 
     def at(self, time_ms: int) -> float:
+        """Return the lagged value at a time."""
         if not self._tau_ms:
             return self._signal(time_ms)
         self._ms = max(self._ms, time_ms - _FORGOTTEN_TAUS * self._tau_ms)
@@ -38,7 +39,7 @@ class Lag:
 
 
 def with_thermal_mass(water: "Water", alpha: float, tau_s: float) -> "Water":
-    """The water as a CTD finds it, whose cell's wall warms or cools what is inside."""
+    """Return the water as a CTD finds it, whose cell's wall warms or cools what is inside."""
     wall = Lag(lambda time_ms: water(time_ms)[1], tau_s)
 
     def felt(time_ms: int) -> "State":
@@ -56,6 +57,7 @@ class Duct:
         self.pumping_since_ms: int | None = None
 
     def at(self, time_ms: int) -> "State":
+        """Return the water in the duct at a time."""
         c, t, p, o2 = outside = self._water(time_ms)
         flushed = (
             self.pumping_since_ms is not None and time_ms - self.pumping_since_ms >= _FLUSH_MS
@@ -66,13 +68,13 @@ class Duct:
 
 
 def aanderaa_factor(s: float, t_c: float, p_dbar: float) -> float:
-    """The true oxygen over what the optode reads, with Bittig and others' (2015) coefficients."""
+    """Return true oxygen over the optode's reading, by Bittig and others (2015)."""
     vapour = sea.dry_air_atm(0.0, t_c) / sea.dry_air_atm(s, t_c)
     return _salting(s, t_c) * vapour * (1 + (0.00025 * t_c + 0.0328) * p_dbar / 1000)
 
 
 def sbe63_factor(s: float, t_c: float, p_dbar: float) -> float:
-    """The true oxygen over what the optode reads, by Sea-Bird's equation."""
+    """Return true oxygen over the optode's reading, by Sea-Bird's equation."""
     return _salting(s, t_c) * exp(0.011 * p_dbar / (t_c + 273.15))
 
 
@@ -94,7 +96,7 @@ class Foil:
         return o2 / self._factor(sea.salinity(c, t, p), t, p) / _umol_l_per_atm(t)
 
     def read(self, time_ms: int) -> "tuple[float, float, float]":
-        """Fresh-water µmol/L, °C, and the phase in degrees."""
+        """Return fresh-water µmol/L, °C, and the phase in degrees."""
         t_foil, t_read = self._water(time_ms)[1], self._thermistor.at(time_ms)
         o2 = self._partial_pressure.at(time_ms) * _umol_l_per_atm(t_foil)
         lifetime = _unquenched(t_foil) / (1.0 + _quenching(t_foil) * o2)
@@ -107,7 +109,7 @@ def _salting(s: float, t_c: float) -> float:
 
 
 def _umol_l_per_atm(t_c: float) -> float:
-    """In fresh water, for each atmosphere of dry air."""
+    """Return the oxygen in fresh water for each atmosphere of dry air."""
     return sea.solubility_umol_l(0.0, t_c) / sea.dry_air_atm(0.0, t_c)
 
 

@@ -1,4 +1,4 @@
-"""The simulated water's own equations, in their printed form.
+"""The simulated water's equations, in their printed form.
 
 The firmware has them too. They are typed again here so that a slip in either shows as a
 disagreement. The tests hold this salinity and BENSON_KRAUSE to gsw.
@@ -39,7 +39,7 @@ def _polynomial(coefficients: "Sequence[float]", x: float) -> float:
 
 
 def salinity(c_ms_cm: float, t_c: float, p_dbar: float) -> float:
-    """PSS-78, without the extension that differs from it by up to 0.01 in fresh water."""
+    """Return PSS-78, without the extension that differs from it by up to 0.01 in fresh water."""
     t, r = 1.00024 * t_c, max(c_ms_cm, 0.0) / _STANDARD_MS_CM
     r_p = 1 + _polynomial(_E, p_dbar) / (1 + _D[0] * t + _D[1] * t * t + (_D[2] + _D[3] * t) * r)
     root = sqrt(r / (r_p * _polynomial(_C, t)))
@@ -47,7 +47,7 @@ def salinity(c_ms_cm: float, t_c: float, p_dbar: float) -> float:
 
 
 def warmed(c_ms_cm: float, t_c: float, p_dbar: float, to_c: float) -> float:
-    """The conductivity of the same water at another temperature."""
+    """Return the conductivity of the same water at another temperature."""
     s = salinity(c_ms_cm, t_c, p_dbar)
     c_ms_cm *= _polynomial(_C, 1.00024 * to_c) / _polynomial(_C, 1.00024 * t_c)
     for _ in range(6 if s > 2 else 0):  # for the smaller terms
@@ -58,12 +58,13 @@ def warmed(c_ms_cm: float, t_c: float, p_dbar: float, to_c: float) -> float:
 def solubility_umol_l(
     s: float, t_c: float, fit: "tuple[Sequence[float], Sequence[float], float]" = BENSON_KRAUSE
 ) -> float:
+    """Return oxygen's solubility by one of Garcia and Gordon's fits."""
     a, b, c = fit
     scaled = log((298.15 - t_c) / (273.15 + t_c))
     return UMOL_PER_ML * exp(_polynomial(a, scaled) + s * _polynomial(b, scaled) + c * s * s)
 
 
 def dry_air_atm(s: float, t_c: float) -> float:
-    """One atmosphere, less the vapour pressure of Weiss and Price (1980)."""
+    """Return one atmosphere, less the vapour pressure of Weiss and Price (1980)."""
     hundreds = (t_c + 273.15) / 100
     return 1 - exp(24.4543 - 67.4509 / hundreds - 4.8489 * log(hundreds) - 0.000544 * s)

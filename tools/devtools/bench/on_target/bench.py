@@ -24,6 +24,7 @@ class Counter:
                 mem32[0x40000000 + offset] = value  # reload, value, enable
 
     def read(self) -> int:
+        """Return a count of ticks that rises."""
         if self._board == "pico":
             return int(mem32[0x40054028])  # microseconds
         if self._board == "m0":
@@ -32,12 +33,13 @@ class Counter:
         return -int(mem32[0x40000004])
 
 
-def kept() -> int:
+def _kept() -> int:
     gc.collect()
     return gc.mem_alloc()
 
 
-def lived_in() -> "list[Any]":
+def _fragment_heap() -> "list[Any]":
+    """Fill the heap as a running instrument does, and return what keeps it so."""
     gc.collect()
     random.seed(1978)
     blocks: list[Any] = [None] * 161
@@ -53,6 +55,7 @@ def lived_in() -> "list[Any]":
 # The float made between calls is what any real loop has. Without it, a function whose frame is on
 # the heap makes the allocator rescan, and looks 1.6 times dearer than it is.
 def with_arguments(f: "Callable[..., Any]", sample: "Any", calls: int) -> None:
+    """Call `f` on the sample, `calls` times."""
     c, t, p, o2 = sample
     x = 0.0
     for _ in range(calls):
@@ -61,6 +64,7 @@ def with_arguments(f: "Callable[..., Any]", sample: "Any", calls: int) -> None:
 
 
 def without_arguments(f: "Callable[..., Any]", sample: "Any", calls: int) -> None:
+    """Call an in-place kernel, `calls` times."""
     x = 0.0
     for _ in range(calls):
         f()
@@ -70,14 +74,14 @@ def without_arguments(f: "Callable[..., Any]", sample: "Any", calls: int) -> Non
 def measure(
     board: str, loop: "Callable[..., None]", f: "Callable[..., Any]", sample: "Any", calls: int
 ) -> None:
-    """Print the work and bytes of garbage a call. The loop's own float is not garbage."""
-    heap, counter = lived_in(), Counter(board)
+    """Print the work and bytes of garbage a call. The loop's float is not garbage."""
+    heap, counter = _fragment_heap(), Counter(board)
     start = counter.read()
     loop(f, sample, calls)
     work = (counter.read() - start) * counter.per_tick
     used = [0, 0]
     for at in (0, 1):
-        before = kept()
+        before = _kept()
         gc.disable()
         loop(f, sample, 10 + 10 * at)
         used[at] = gc.mem_alloc() - before

@@ -2,9 +2,7 @@
 
 import base64
 import heapq
-import json
 import os
-import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -12,8 +10,8 @@ from typing import Any, Literal, Self
 
 from ctdo_tools.common.errors import TargetError
 from ctdo_tools.targets.emulators import build
-from ctdo_tools.targets.emulators.pico import parts
-from ctdo_tools.targets.emulators.pico.firmware import BUILDS
+from ctdo_tools.targets.emulators.pico_firmware import BUILDS, emulator_environment
+from ctdo_tools.targets.emulators.process import PipedProcess
 from ctdo_tools.targets.simulation.peripherals import Device
 
 _STEP_MS = 20.0
@@ -22,8 +20,9 @@ _PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 
 
 class Pico:
-    """`sensors` are on GP0 and GP1, and on GP4 and GP5. `disk` is an earlier board's `disk()`.
+    """An emulated Pico, with simulated sensors on its UARTs.
 
+    `sensors` are on GP0 and GP1, and on GP4 and GP5. `disk` is an earlier board's `disk()`.
     `clock` puts a DS3231 on GP8 and GP9, set to that Unix time. With 0 it has never been set.
     With the `firmware` "pico2" it is a Pico 2.
     """
@@ -65,26 +64,19 @@ class Pico:
             image.flush()
             serve = Path(__file__).parent / "emulator/serve.cjs"
             fitted = [] if clock is None else [str(clock)]
-            self._process = subprocess.Popen(
+            self._process = PipedProcess(
+                "the Pico's emulator",
                 ["node", serve, image.name, *fitted],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=os.environ | parts.environment(BUILDS[firmware].chip),
-                start_new_session=True,  # Ctrl-C is ours to handle
+                env=os.environ | emulator_environment(BUILDS[firmware].chip),
+                start_new_session=True,  # so that Ctrl-C reaches only this process
             )
             self.step(0.0)
 
     def _ask(self, **request: Any) -> Any:
-        assert self._process.stdin
-        assert self._process.stdout
-        self._process.stdin.write(json.dumps(request).encode() + b"\n")
-        self._process.stdin.flush()
-        if reply := self._process.stdout.readline():
-            return json.loads(reply)
-        raise TargetError(f"the Pico's emulator stopped with status {self._process.wait()}")
+        return self._process.ask(request)
 
     def _switch_sensors(self) -> list[int]:
-        """Follow their supply. Returns the UARTs whose sensors have just lost it."""
+        """Follow the sensors' supply. Return the UARTs whose sensors have just lost it."""
         on = self.sensors_on_pin is None or self.sensors_on_pin in self.pins
         was_on, self._sensors_on = self._sensors_on, on
         if on == was_on:
@@ -98,7 +90,7 @@ class Pico:
         return []
 
     def _wires(self) -> tuple[list[str], float]:
-        """What each sensor begins to send now, and when one next will."""
+        """Return what each sensor begins to send now, and when one next will."""
         wires, coming = self._sending, [float("inf")]
         self._sending = [b"", b""]
         for number, sensor in enumerate(self.sensors):
@@ -111,10 +103,10 @@ class Pico:
         while self._replies and self._replies[0][0] <= self.now_ms:
             _, number, data = heapq.heappop(self._replies)
             wires[number] += data
-        coming += [reply[0] for reply in self._replies]
+        coming += [time_ms for time_ms, _, _ in self._replies]
         return [wire.decode("latin1") for wire in wires], min(coming)
 
-    def _hear(self, number: int, began_ms: float, data: bytes) -> None:
+    def _receive(self, number: int, began_ms: float, data: bytes) -> None:
         self.sent[number].append((began_ms, data))
         if number < len(self.sensors) and self._sensors_on:
             sensor = self.sensors[number]
@@ -149,18 +141,20 @@ class Pico:
             self.resets.append(reply["reset"])
         for number, (ago_ms, text) in enumerate(reply["sent"]):
             if text:
-                self._hear(number, self.now_ms - ago_ms, text.encode("latin1"))
+                self._receive(number, self.now_ms - ago_ms, text.encode("latin1"))
 
     @property
     def _stride_ms(self) -> float:
         return _RESTING_STEP_MS if self._is_resting else _STEP_MS
 
     def run(self, ms: float) -> None:
+        """Run for this much of the board's time."""
         end_ms = self.now_ms + ms
         while self.now_ms < end_ms:
             self.step(min(self._stride_ms, end_ms - self.now_ms))
 
     def run_until(self, done: Callable[[], object], limit_ms: float = 60_000) -> None:
+        """Run until `done` is true, and raise if that takes longer than `limit_ms`."""
         end_ms = self.now_ms + limit_ms
         while not done():
             if self.now_ms > end_ms:
@@ -169,7 +163,7 @@ class Pico:
             self.step(min(self._stride_ms, end_ms + _STEP_MS - self.now_ms))
 
     def cut_power(self, ms: float = 0.0) -> None:
-        """Returns at the end of the outage, which by default is at once."""
+        """Cut the power for `ms`, and return as it comes back."""
         self._cut = True
         self.step(0.0)
         self.run(ms)
@@ -178,12 +172,13 @@ class Pico:
 
     @property
     def powered(self) -> bool:
+        """Whether the board has power now."""
         held = self._held_at in (None, self._clears)
         return not self._cut and (held or self._alarm)
 
     @property
     def power_by_alarm(self) -> bool:
-        """The DS3231's pin switches the board's supply, once the firmware next clears its flag."""
+        """Whether the DS3231's pin switches the supply, from when its flag is next cleared."""
         return self._held_at is not None
 
     @power_by_alarm.setter
@@ -209,10 +204,11 @@ class Pico:
         self._ask(jam=True)
 
     def send(self, uart: int, data: bytes) -> None:
-        """These bytes set out for the board now, as from a controller."""
+        """Start sending bytes to one of the board's UARTs, as a controller would."""
         self._sending[uart] += data
 
     def type(self, data: bytes) -> None:
+        """Send bytes to the USB console."""
         self._typed += data
 
     def read_until(self, ending: bytes, limit_ms: float = 60_000) -> bytes:
@@ -240,6 +236,7 @@ class Pico:
         return output.decode(errors="replace").replace("\r\n", "\n")
 
     def write_files(self, files: dict[str, bytes]) -> None:
+        """Write files to its disk through the raw REPL, making their folders."""
         folders = {folder.as_posix() for name in files for folder in Path(name).parents[:-1]}
         for folder in sorted(folders):
             self.execute(f"import os\ntry:\n os.mkdir({folder!r})\nexcept OSError:\n pass")
@@ -251,11 +248,12 @@ class Pico:
             )
 
     def disk(self) -> bytes:
+        """Return the flash that holds the file system, as a power cut would leave it."""
         return base64.b64decode(self._ask(dump=True))[self._disk_start :]
 
     def close(self) -> None:
-        self._process.kill()
-        self._process.communicate()
+        """Stop the emulator."""
+        self._process.close()
 
     def __enter__(self) -> Self:
         return self

@@ -17,7 +17,9 @@ _APPEAR_S = 1.0
 _STEP_MS = 2.0
 
 
-class _Port:
+class _VirtualPort:
+    """A pseudo-terminal at `path`, which is there only while the board's USB is up."""
+
     def __init__(self, pico: Pico, path: Path) -> None:
         self._pico, self._path = pico, path
         self._terminal: int | None = None
@@ -27,11 +29,12 @@ class _Port:
             self._appear()
 
     def _appear(self) -> None:
-        self._terminal, theirs, name = posix.open_terminal(blocking=False)
+        self._terminal, host_end, name = posix.open_terminal(blocking=False)
         self._path.symlink_to(name)
-        os.close(theirs)
+        os.close(host_end)
 
     def vanish(self) -> None:
+        """Take the port away, as unplugging it would."""
         if self._terminal is not None:
             self._path.unlink()
             os.close(self._terminal)
@@ -39,6 +42,7 @@ class _Port:
         self._pico.usb = "closed"
 
     def exchange(self) -> None:
+        """Pass what is waiting each way, and follow the board's resets."""
         pico = self._pico
         if not pico.connected or self._resets != len(pico.resets):
             self._resets = len(pico.resets)
@@ -53,11 +57,12 @@ class _Port:
             pico.console.clear()
             pico.usb = "closed"
             return
-        with contextlib.suppress(OSError):  # there is no room
+        with contextlib.suppress(OSError):  # the terminal's buffer is full
             del pico.console[: os.write(self._terminal, pico.console)]
         pico.usb = "unread" if pico.console else "open"
 
     def serve(self, speed: float, stop: threading.Event) -> None:
+        """Run the board and the port until `stop`."""
         due = time.monotonic()
         while not stop.is_set():
             self.exchange()
@@ -76,7 +81,7 @@ def serial_port(pico: Pico, path: Path, speed: float = 1.0) -> Iterator[str]:
     A command that talks to it needs 1, or the board's timeouts would run out early.
     """
     pico.console.clear()
-    port, stop = _Port(pico, path), threading.Event()
+    port, stop = _VirtualPort(pico, path), threading.Event()
     with ThreadPoolExecutor(1) as thread:
         served = thread.submit(port.serve, speed, stop)
         try:

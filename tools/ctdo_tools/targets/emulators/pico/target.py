@@ -11,7 +11,7 @@ from ctdo_tools.targets.mpy_library import library_folder
 
 
 def _disk() -> bytes:
-    """With the library in /lib. The board takes seconds to write that, so it is kept."""
+    """Return a disk with the library in /lib. It takes seconds to write, so it is cached."""
     build.interpreter("pico")  # which says what is missing, if anything is
     library = library_folder()
 
@@ -22,10 +22,12 @@ def _disk() -> bytes:
             pico.write_files({f"lib/{p.relative_to(library)}": p.read_bytes() for p in paths})
             (folder / "disk").write_bytes(pico.disk())
 
-    return (cache.made("pico-disk", library.name, write) / "disk").read_bytes()
+    return (cache.cached_folder("pico-disk", library.name, write) / "disk").read_bytes()
 
 
 class EmulatedPico(Target):
+    """An emulated Pico with no sensors, at its raw REPL."""
+
     name = "pico"
     _rows_at_once = 200
 
@@ -39,9 +41,8 @@ class EmulatedPico(Target):
         self._pico.enter_repl()
 
     def add_module(self, source: Path, name: str) -> None:
-        self._pico.write_files(
-            {f"lib/{name}.mpy": mpy_compiler.compiled(source.read_bytes(), name)}
-        )
+        mpy = mpy_compiler.compiled(source.read_bytes(), name)
+        self._pico.write_files({f"lib/{name}.mpy": mpy})
 
     def run(self, source: str) -> str:
         return self._pico.execute(source)

@@ -12,6 +12,7 @@ _RP2_LIBRARIES = ("pico-sdk", "tinyusb", "mbedtls", "micropython-lib")
 
 
 def tree() -> Path:
+    """Return the root of the source, downloading it first if need be."""
     if os.environ.get("MICROPYTHON_SRC"):
         found = Path(os.environ["MICROPYTHON_SRC"]).absolute()
         if not (found / "py" / "mkenv.mk").is_file():
@@ -27,15 +28,15 @@ def tree() -> Path:
 
 
 def mpy_cross() -> Path:
-    """The tree's own compiler, which its builds freeze with."""
+    """Build and return the tree's compiler, which its builds freeze with."""
     folder = tree() / "mpy-cross"
     with cache.locked("mpy-cross"):
         cache.run(["make", f"-j{os.cpu_count() or 1}"], folder)
     return folder / "build" / "mpy-cross"
 
 
-def _stand_in_for_micropython_lib(root: Path) -> None:
-    """Debian lacks it. With empty packages for its drivers, the ports' own manifests resolve."""
+def _mock_micropython_lib(root: Path) -> None:
+    """Write empty packages for the library, which Debian lacks, so that the manifests resolve."""
     library = root / "lib/micropython-lib"
     for manifest in root.glob("ports/*/boards/manifest.py"):
         for name in re.findall(r'require\("(.*?)"', manifest.read_text()):
@@ -45,6 +46,7 @@ def _stand_in_for_micropython_lib(root: Path) -> None:
 
 
 def with_rp2_libraries() -> Path:
+    """Return the root of the source, with the submodules that the Pico's build needs."""
     root = tree()
     with cache.locked("source"):
         missing = [name for name in _RP2_LIBRARIES if not any((root / "lib" / name).glob("*"))]
@@ -52,5 +54,5 @@ def with_rp2_libraries() -> Path:
             raise Unavailable(f"the Pico needs `make -C {root}/ports/rp2 submodules`")
         if missing:
             debian.fetch_sources({n: root / "lib" / n for n in missing if n != "micropython-lib"})
-            _stand_in_for_micropython_lib(root)
+            _mock_micropython_lib(root)
     return root

@@ -1,4 +1,4 @@
-"""The heap that a shipped config keeps, on a QEMU board in place of its own."""
+"""Measure the heap that a shipped config keeps, with a QEMU board in place of the real one."""
 
 import gc
 import sys
@@ -25,11 +25,12 @@ def _kept() -> int:
 
 
 def mount() -> None:
+    """Mount a FAT disk as the board's flash."""
     vfs.mount(vfs.VfsFat(Disk("flash", _SECTORS)), "/")  # type: ignore
 
 
-def run(lines: "dict[int, tuple[bytes, int, int]]", room: int, ms: int) -> None:
-    """Start main.py with `room` bytes free, and print the most that it keeps in `ms`.
+def run(lines: "dict[int, tuple[bytes, int, int]]", free: int, ms: int) -> None:
+    """Start main.py with `free` bytes free, and print the most that it keeps in `ms`.
 
     `lines` has each UART's line, period and baud rate. Making the lines here would take heap.
     """
@@ -48,7 +49,7 @@ def run(lines: "dict[int, tuple[bytes, int, int]]", room: int, ms: int) -> None:
     modules: Any = sys.modules
     modules["pyb"], modules["select"] = _Pyb(), mock_modules.Select()
     gc.collect()
-    ballast = bytearray(gc.mem_free() - room)
+    ballast = bytearray(gc.mem_free() - free)
     before = _kept()
     mock_modules.run_main()
     print(most, len(ballast))
