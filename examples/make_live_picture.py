@@ -46,13 +46,16 @@ class Terminal:
 
     @property
     def text(self) -> str:
+        """The screen's characters, a row to a line."""
         return "\n".join(self.screen.display)
 
     def resize(self, columns: int, rows: int) -> None:
+        """Change the size of the window, as a user would."""
         self.screen.resize(rows, columns)
         fcntl.ioctl(self.master, termios.TIOCSWINSZ, struct.pack("4H", rows, columns, 0, 0))
 
     def wait(self, condition: Callable[[], object]) -> None:
+        """Read the program's output until `condition` is true, or raise TimeoutError."""
         deadline = time.monotonic() + _PATIENCE_S
         while True:
             while select.select([self.master], [], [], 0.02)[0]:
@@ -68,15 +71,18 @@ class Terminal:
                 raise TimeoutError(self.text)
 
     def wait_for(self, *texts: str) -> None:
+        """Wait until all of these texts are on the screen."""
         self.wait(lambda: all(text in self.text for text in texts))
 
     def finish(self, keys: bytes = b"") -> int:
+        """Type the keys, wait for the program to end, and return its exit status."""
         os.write(self.master, keys)
         self.wait(lambda: self.process.poll() is not None)
         self.wait(lambda: True)
         return self.process.returncode
 
     def photograph(self, path: Path) -> None:
+        """Save the screen as a PNG."""
         from matplotlib import get_data_path
         from PIL import Image, ImageDraw, ImageFont
 

@@ -4,6 +4,7 @@ import numpy as np
 
 
 def main() -> None:
+    """Print the calibration as CSV."""
     noise = np.random.default_rng(1975).normal
     print("# Simulated bath data, not measurements: made by make_simulated_bath.py")
     print("Reference (mS/cm),Conductivity (mS/cm),Temperature (degC)")

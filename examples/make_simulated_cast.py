@@ -6,6 +6,7 @@ import seawater
 
 
 def main() -> None:
+    """Print the cast as CSV."""
     noise = np.random.default_rng(1978).normal
     p = 2.0 + 4.0 * np.arange(125)
     below_mixed_layer = 0.5 + 0.5 * np.tanh((p - 55) / 18)

@@ -14,18 +14,23 @@ FOLDER = Path(__file__).parent
 
 
 def water(time_ms: int, share: float = 1.0) -> tuple[float, float, float, float]:
+    """Return the tide's mS/cm, °C, dbar and µmol/L, with `share` of its oxygen."""
     tide = math.sin(2 * math.pi * time_ms / (12.42 * HOUR_MS))
     return 38.0 + tide, 11.0 + 0.6 * tide, 20.0 + tide, share * (230.0 + 25.0 * tide)
 
 
 class Lines(list[bytes]):
+    """An OUTPUT that keeps the first header and the records."""
+
     def write(self, line: bytes) -> int:
+        """Take one line from the instrument."""
         if line.startswith(b"$PCTDO") or not self:
             self.append(line)
         return len(line)
 
 
 def main() -> None:
+    """Run the instrument for twelve hours, and write both files beside this one."""
     time, lines = peripherals.Time(), Lines()
     optode = devices.Aanderaa4831(lambda time_ms: water(time_ms, 0.9))
     optode.period_ms = 0

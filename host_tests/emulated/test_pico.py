@@ -125,7 +125,7 @@ def test_micropythons_own_console_does_stall(instrument):
     pico.run_until(lambda: pico.cycles > before + 50e6, 3000)  # which only a spin takes
 
 
-def test_a_bad_config_is_told_whether_or_not_usb_stays_in(instrument):
+def test_a_bad_config_is_reported_whether_or_not_usb_stays_in(instrument):
     pico = instrument("SENSORS = []", until=b"start-up")
     for usb in ("unplugged", "open"):
         set_usb(pico, usb)

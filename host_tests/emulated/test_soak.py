@@ -31,7 +31,7 @@ def test_no_exception_and_no_heap_growth(need, tmp_path, kind):
     assert logged == count
 
 
-def test_a_mooring_keeps_its_dates_its_heap_and_its_room(need, ctdo, tmp_path):
+def test_a_mooring_keeps_its_dates_its_heap_and_a_small_log(need, ctdo, tmp_path):
     need("float32")
     with Desktop(heap="400K") as micropython:
         call = f"soak.mooring({DAYS}, {str(tmp_path)!r})"

@@ -12,6 +12,7 @@ from ctdo import compute, compute_from_salinity
 from ctdo.corrections.compensation import Compensation
 from ctdo.salinity import conductivity
 from ctdo_tools.kernels.codegen import c_optode
+from ctdo_tools.kernels.codegen.kernel import reduced
 from ctdo_tools.kernels.kernel_fit.arithmetic import Arithmetic
 from ctdo_tools.kernels.kernel_fit.request import PRESETS, WHOLE_RANGE
 from ctdo_tools.targets.c import calls
@@ -149,7 +150,8 @@ def test_the_tools_arithmetic_is_the_compilers(need):
     need("m4f")
     source = (ROOT / "firmware/ctdo/kernels/coastal.py").read_text()
     rows = accuracy.samples(300, (3, 37), (-1, 34), (1, 299))
-    plain, fused = (Arithmetic("float32", False, f).run(source, *rows.T)[0] for f in (False, True))
+    ways = (Arithmetic("float32", False, fused) for fused in (False, True))
+    plain, fused = (way.evaluate(reduced(source), *rows.T)[0] for way in ways)
     assert (run("c", "coastal", "compute", rows)[:, 0] == plain).all()
     on_m4f = run("m4f", "coastal", "compute", rows.tolist())[:, 0]
     assert (on_m4f == fused).mean() > 0.95 > 0.7 > (on_m4f == plain).mean()

@@ -62,7 +62,7 @@ def test_a_file_of_salinities_is_computed_in_c_too(ctdo, monkeypatch, tmp_path):
     assert column(ctdo("replay", tmp_path / "a.csv", *words)[1], "salinity") == [31]
 
 
-def test_verify_runs_what_the_header_has_and_owns_up_to_the_rest(ctdo):
+def test_verify_runs_what_the_header_has_and_counts_the_rest(ctdo):
     status, out, _ = ctdo("verify", "--on", "c")
     assert (status, out.splitlines()[-1]) == (0, "8 within their limits, 0 missed")
     assert "checks were not run" in out

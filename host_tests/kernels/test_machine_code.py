@@ -221,7 +221,7 @@ def test_a_compiled_table_is_flashed_only_to_its_chip(ctdo, tmp_path, board, mac
     status, _, err = ctdo("flash", folder, "--check")
     assert status == 2 * bool(cause)
     assert cause in err
-    with pytest.raises(ImportError):  # the stand-in is gone
+    with pytest.raises(ImportError):  # the mock is gone
         importlib.import_module("ctdo.kernels.rp2040")
 
 

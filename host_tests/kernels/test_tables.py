@@ -11,6 +11,7 @@ import pytest
 from pytest import approx
 
 from ctdo import compute, flags
+from ctdo_tools.kernels.codegen.kernel import reduced
 from ctdo_tools.kernels.kernel_fit.arithmetic import Arithmetic
 from ctdo_tools.kernels.kernel_fit.request import PRESETS
 from helpers import accuracy
@@ -110,14 +111,14 @@ def test_the_tools_arithmetic_is_the_boards(on, name, precision):
     got = np.array(
         on(name).map("compute", rows.tolist(), "from ctdo.kernels.coastal import compute")
     )
-    ours = np.transpose(Arithmetic(precision, True).run(source, *rows.T))
+    simulated = np.transpose(Arithmetic(precision, True).evaluate(reduced(source), *rows.T))
     # A board's pow() can read a small coefficient one bit off, which now and then tips a rounding.
-    assert (got[:, :4] == ours).mean() > 0.995
-    assert got[:, :4] == approx(ours, rel=5e-7)
+    assert (got[:, :4] == simulated).mean() > 0.995
+    assert got[:, :4] == approx(simulated, rel=5e-7)
 
 
 @pytest.mark.parametrize("name, precision", [("float30", "float30"), ("float32", "16")])
-def test_a_table_of_ones_own(ctdo, on, tmp_path, name, precision):
+def test_a_table_for_a_users_envelope(ctdo, on, tmp_path, name, precision):
     envelope = ("--salinity", "33:36", "--temperature", "-1:12", "--pressure", "0:1000")
     path = tmp_path / "shelf.py"
     status, out, _ = ctdo(

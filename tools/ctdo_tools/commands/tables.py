@@ -1,4 +1,4 @@
-"""The command line of `ctdo tables`."""
+"""`ctdo tables`: generate a kernel, reduced or in full, as Python, machine code or C."""
 
 import argparse
 import dataclasses
@@ -56,14 +56,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for (name, unit), limit in zip(_ERRORS.items(), WHOLE_RANGE.budget, strict=True):
         add(f"--{name}-error", type=options.positive, metavar="E", help=f"{unit}default {limit}")
     add("--precision", choices=PRECISIONS, help="of the coefficients (default float32)")
-    add("--full", action="store_true", help="the published equations, in place of a table")
+    add(
+        "--full", action="store_true", help="the published equations, in place of a reduced kernel"
+    )
     add("--language", choices=SUFFIXES, default="python", help="c writes one C99 header")
     back_ends = parser.add_mutually_exclusive_group()
     for name, chips in _MACHINES.items():
         back_ends.add_argument(
             f"--{name}",
             action="store_true",
-            help=f"compile for {chips}: the table, or with no envelope the published equations",
+            help=f"compile for {chips}: the reduced kernel, or with no envelope the full one",
         )
 
 
@@ -84,7 +86,7 @@ def _check_language(arguments: argparse.Namespace, machine: str) -> None:
 
 
 def _is_full(arguments: argparse.Namespace, machine: str) -> bool:
-    """Whether the published equations are asked for, which take none of a table's options."""
+    """Return whether the published equations are asked for. They take no options of a fit."""
     has_envelope = any(getattr(arguments, name) for name in ("preset", *_SPANS))
     if not arguments.full and (has_envelope or not machine):
         return False
@@ -101,7 +103,7 @@ def _request(arguments: argparse.Namespace) -> Request:
     spans = {name: span for name in _SPANS if (span := getattr(arguments, name))}
     if not arguments.preset and len(spans) < len(_SPANS):
         absent = ", ".join(f"--{name}" for name in _SPANS if name not in spans)
-        full = ", or else give --full" * (arguments.language == "c")
+        full = ", or else give --full" if arguments.language == "c" else ""
         raise UserError(f"the envelope needs {absent} as LOW:HIGH, or a --preset{full}")
     base = PRESETS.get(arguments.preset, WHOLE_RANGE)
     base = dataclasses.replace(base, language=arguments.language)
@@ -133,7 +135,7 @@ def _reduced(arguments: argparse.Namespace, machine: str, source: str) -> str:
 
 def run(arguments: argparse.Namespace) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow such small matrices
-    require("scipy", "making a table")
+    require("scipy", "making a kernel")
     from ctdo_tools.kernels.kernel_fit import design
 
     machine = next((name for name in _MACHINES if getattr(arguments, name)), "")
@@ -142,10 +144,10 @@ def run(arguments: argparse.Namespace) -> int:
         if _is_full(arguments, machine):
             draft.write_text(_published(arguments, machine), encoding="utf-8")
             return 0
-        table, errors = design.design(_request(arguments))
-        draft.write_text(_reduced(arguments, machine, table.source(errors)), encoding="utf-8")
-    note(f"{arguments.output}: {table.cost} float operations{errors.rstrip()}")
-    if table.cost >= _PUBLISHED_OPERATIONS:
+        fitted, errors = design.design(_request(arguments))
+        draft.write_text(_reduced(arguments, machine, fitted.source(errors)), encoding="utf-8")
+    note(f"{arguments.output}: {fitted.cost} float operations{errors.rstrip()}")
+    if fitted.cost >= _PUBLISHED_OPERATIONS:
         note(f"warning: ctdo.compute is as cheap ({_PUBLISHED_OPERATIONS}) and more accurate")
-    table.print_coefficients()
+    fitted.print_coefficients()
     return 0

@@ -1,9 +1,9 @@
-"""The report."""
+"""`ctdo verify`: check the equations on a target against printed values and measurements."""
 
 import argparse
 
 from ctdo_tools.common.output import aligned
-from ctdo_tools.kernels.verify import in_c, laboratory, printed
+from ctdo_tools.kernels.verify import c_checks, laboratory, printed
 from ctdo_tools.kernels.verify.check import SETUP, evaluate
 from ctdo_tools.targets import registry
 
@@ -17,8 +17,8 @@ def run(arguments: argparse.Namespace) -> int:
     checks, setup = printed.checks() + laboratory.checks(), SETUP
     notes = [printed.FOOTNOTE, laboratory.FOOTNOTE]
     if arguments.on == "c":
-        checks, left_out = in_c.covered(checks)
-        setup, notes = in_c.SETUP, [laboratory.FOOTNOTE, "", left_out]
+        checks, left_out = c_checks.covered(checks)
+        setup, notes = c_checks.SETUP, [laboratory.FOOTNOTE, "", left_out]
     with registry.open_target(arguments.on) as target:
         print(f"ctdo verify on {target.description}\n")
         bits = target.fraction_bits()

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import ctdo
 from ctdo import constants
-from ctdo_tools.kernels.codegen.source import literal, nested, plus, statement
+from ctdo_tools.kernels.codegen.python_source import literal, nested, plus, statement
 from devtools.generate import published
 
 FOLDER = Path(ctdo.__file__).parent / "_folded"

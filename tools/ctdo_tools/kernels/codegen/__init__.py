@@ -1,1 +1,1 @@
-"""Generators: `_folded` from the published coefficients, and the compiler of kernels."""
+"""The kernel compiler: from the firmware's Python to C, Arm FPU code or RP2040 code."""

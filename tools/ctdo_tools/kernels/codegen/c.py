@@ -37,7 +37,7 @@ ctdo's Python, and like it reuses an argument's name for a later value.
 #endif
 
 {shared}
-{own}
+{specific}
 #ifndef CTDO_KERNEL
 #define CTDO_KERNEL "{name}"
 {compute}\
@@ -88,7 +88,7 @@ static inline ctdo_result {name}({parameters}) {{
 
 
 def _once(guard: str, clash: str, parts: list[str]) -> str:
-    """An include guard that tells the same text from another under the same name."""
+    """Wrap text in an include guard that detects other text under the same name."""
     text = "\n".join(parts)
     return _ONCE.format(guard=guard, checksum=zlib.crc32(text.encode()), text=text, clash=clash)
 
@@ -111,7 +111,7 @@ def _result() -> list[str]:
 
 
 def _name(stem: str) -> str:
-    """C++ reserves names with two underscores together."""
+    """Make an identifier from a file's stem. C++ reserves names with two underscores together."""
     return "_".join(re.findall(r"[A-Za-z0-9]+", stem)).removeprefix("ctdo_") or "kernel"
 
 
@@ -119,19 +119,19 @@ def _options(stem: str) -> str:
     return f"--language c --output {_name(stem)}.h"
 
 
-def _header(stem: str, table: str, notes: str) -> str:
+def _header(stem: str, source: str, notes: str) -> str:
     program, name = Program(), _name(stem)
     prefix, compute = f"ctdo_{name}", program.add(ctdo.compute, "full")
     from_salinity, variants = program.add(ctdo.compute_from_salinity), c_optode.add(program)
     shared = list(program.functions.values())
-    if table:
-        reduced = kernel.reduced(table, program)
+    if source:
+        reduced = kernel.reduced(source, program)
         compute, notes = reduced.compute, reduced.notes(_options(stem))
-    own = list(program.functions.values())[len(shared) :]
+    specific = list(program.functions.values())[len(shared) :]
     names = {each.name: f"ctdo_{each.name}_" for each in shared}
-    names |= {each.name: f"{prefix}_{each.name}_" for each in own}
+    names |= {each.name: f"{prefix}_{each.name}_" for each in specific}
     names[from_salinity.name] = "ctdo_compute_from_salinity"
-    names |= {compute.name: f"{prefix}_compute"} if table else {}
+    names |= {compute.name: f"{prefix}_compute"} if source else {}
     printer = Printer(program.functions, names, c_optode.TYPES)
 
     def printed(functions: list[Function]) -> list[str]:
@@ -140,14 +140,14 @@ def _header(stem: str, table: str, notes: str) -> str:
     result, result_of = _result()
     first = [result, c_optode.declarations(), result_of, *map(_ELEMENTARY.format, ELEMENTARY)]
     first += [*printed(shared), c_optode.factor(variants, names)]
-    second = printed(own) or [_caller(f"{prefix}_compute", names["full"], compute.parameters)]
+    second = printed(specific) or [_caller(f"{prefix}_compute", names["full"], compute.parameters)]
     return _HEADER.format(
-        title="A reduced kernel" if table else _FULL,
+        title="A reduced kernel" if source else _FULL,
         notes=notes.rstrip(),
         name=name,
         prefix=prefix,
         shared=_once(_SHARED, "headers from two versions of ctdo: make both again", first),
-        own=_once(
+        specific=_once(
             f"CTDO_{name}_H_",
             f"two kernels are called {prefix}: remake one under another name",
             second,
@@ -157,18 +157,20 @@ def _header(stem: str, table: str, notes: str) -> str:
 
 
 def published(stem: str, errors: str = "") -> str:
-    """`stem` is the header's name, and `errors` the text of what was measured."""
+    """Return the header of the published equations. `errors` is the text of what was measured."""
     return _header(stem, "", f"    ctdo tables --full {_options(stem)}\n{errors}")
 
 
-def reduced(stem: str, table: str) -> str:
-    """From the Python module of a table."""
-    return _header(stem, table, "")
+def reduced(stem: str, source: str) -> str:
+    """Return the header for a reduced kernel's Python module. `stem` is the header's name."""
+    return _header(stem, source, "")
 
 
 def is_header(text: str) -> bool:
+    """Return whether a text is a header that ctdo generated."""
     return f"#ifndef {_SHARED}" in text
 
 
 def is_published(header: str) -> bool:
+    """Return whether a header's kernel is the published equations."""
     return header.startswith(f"/* {_FULL}")

@@ -40,7 +40,7 @@ static inline float ctdo_optode_factor(const ctdo_optode *optode, float s, float
 
 
 def _checks(kind: str) -> dict[str, list[Any]]:
-    """What each setting accepts, read from the constructor's own calls of `_check`."""
+    """Return what each setting accepts, read from the constructor's calls of `_check`."""
     tree = ast.parse(textwrap.dedent(inspect.getsource(Compensation.__init__)))
     return {
         ast.literal_eval(node.args[0]): [
@@ -66,13 +66,13 @@ _CODES = {symbol: code for code, symbol in enumerate(SYMBOLS.values(), 1)}
 
 
 def _given(name: str) -> Given:
-    """The options are as the object holds them, which for a fit is its function."""
+    """Describe a setting. Its options are as the object holds them, so a fit is its function."""
     made = {SYMBOLS[name, o]: Compensation(**{name: o}) for o in _OPTIONS.get(name, ())}
     return Given(name, {symbol: vars(each)[f"_{name}"] for symbol, each in made.items()})
 
 
 def add(program: Program) -> list[Function]:
-    """`factor` for a sensor with a salinity setting, and for one that uses the true salinity."""
+    """Compile `factor` for a sensor with a salinity setting, and for one without."""
     stored, true = Compensation(), Compensation(salinity_setting=None)
     vars(stored).update({f"_{name}": _given(name) for name in SETTINGS})
     vars(true).update({f"_{name}": _given(name) for name in SETTINGS[1:]})
@@ -80,6 +80,7 @@ def add(program: Program) -> list[Function]:
 
 
 def declarations() -> str:
+    """Return the enums and the struct of an optode's settings."""
     enums = [
         "typedef enum {\n"
         + ",\n".join(f"    {SYMBOLS[name, o]} = {_CODES[SYMBOLS[name, o]]}" for o in options)
@@ -97,7 +98,7 @@ def declarations() -> str:
 
 
 def factor(variants: list[Function], names: dict[str, str]) -> str:
-    """The public function, which checks the settings as the constructor does."""
+    """Return the public function, which checks the settings as the constructor does."""
     refusals = ""
     for name in SETTINGS:
         if name in _LIMITS:
@@ -107,9 +108,8 @@ def factor(variants: list[Function], names: dict[str, str]) -> str:
         test = f"!(optode->{name} >= {low} && optode->{name} <= {high})"
         test = f"has_setting && {test}" if name == "salinity_setting" else test
         refusals += f"    if ({test}) {{\n        return CTDO_NAN;\n    }}\n"
-    calls = (
-        f"{names[each.name]}"
-        f"({', '.join('optode->' * (name in SETTINGS) + name for name in each.parameters)})"
-        for each in variants
-    )
+    calls = []
+    for each in variants:
+        arguments = (f"optode->{name}" if name in SETTINGS else name for name in each.parameters)
+        calls.append(f"{names[each.name]}({', '.join(arguments)})")
     return wrapped(_FACTOR.format(*calls, refusals=refusals))

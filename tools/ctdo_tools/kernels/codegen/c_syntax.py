@@ -1,4 +1,4 @@
-"""The front end's functions as C99 that is also C++, with every operation in the same order."""
+"""Print the front end's functions as C99 that is also C++, with operations in the same order."""
 
 import ast
 import math
@@ -41,7 +41,7 @@ _BREAKS = (r"(?<=,) ", r" (?=: )", r" (?=(\?|\|\||&&) )", r" (?=[-+] )", r" (?=[
 
 
 def literal(value: float) -> str:
-    """The shortest text that gives the float nearest to `value`."""
+    """Return the shortest C literal that gives the float nearest to `value`."""
     if math.isnan(value):
         return "CTDO_NAN"
     nearest = struct.pack("f", value)
@@ -63,23 +63,28 @@ def _pieces(line: str) -> Iterator[str]:
         ]
         if not places:
             break
-        end = -min(places)[2]
+        _, _, negated = min(places)  # the fewest brackets, the best break, and then the latest
+        end = -negated
         yield line[:end]
         line = indent + line[end + 1 :]
     yield line
 
 
 def wrapped(text: str) -> str:
+    """Break long lines of C, at the best places that fit."""
     return "".join(f"{piece}\n" for line in text.splitlines() for piece in _pieces(line))
 
 
 @dataclass(frozen=True)
 class Printer:
+    """Turns compiled functions into C text."""
+
     functions: Mapping[str, Function]
     names: Mapping[str, str]  # of those functions, in C
     types: Mapping[str, str]  # of the variables that are neither floats nor the flags
 
     def function(self, function: Function) -> str:
+        """Return the definition of one function."""
         variables = [n for n in assigned_in(function.body) if n not in function.parameters]
         parameters = ", ".join(f"{self._type(name)} {name}" for name in function.parameters)
         returns, name = _RETURNS[function.kind], self.names[function.name]
@@ -123,7 +128,7 @@ class Printer:
         return f"{name}({', '.join(self._text(a, are_flags=p == FLAGS) for p, a in pairs)})"
 
     def _bound(self, node: ast.expr, are_flags: bool) -> tuple[str, int]:
-        """The text, and how tightly it binds. It has brackets too wherever a compiler advises."""
+        """Return an expression's text, with any brackets GCC advises, and how tightly it binds."""
         match node:
             case ast.Name(name):
                 return name, _ATOM

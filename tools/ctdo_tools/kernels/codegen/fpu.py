@@ -14,7 +14,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 from ctdo_tools.kernels.codegen import lowering, steps, wrapper
 from ctdo_tools.kernels.codegen.kernel import Kernel
-from ctdo_tools.kernels.codegen.source import nested
+from ctdo_tools.kernels.codegen.python_source import nested
 
 # What solubility asks of log and exp over all that `computable` lets in, with some to spare.
 _LOG_Z = 0.33
@@ -65,7 +65,7 @@ def _run(r0, r1, r2):
 
 
 def _fitted(function: Callable[..., Any], degree: int, low: float, high: float) -> list[Fraction]:
-    """Chebyshev interpolation, which is within a hair of minimax and needs no solver."""
+    """Fit by Chebyshev interpolation, which is within a hair of minimax and needs no solver."""
     series = Chebyshev.interpolate(function, degree, (low, high)).convert(kind=Polynomial)
     return [Fraction(float(np.float32(value))) for value in series.coef]
 
@@ -90,20 +90,19 @@ def exp(x):  # exp(x/4) - 1, squared twice in a form that never rounds 1 + small
 """
 
 
-class _Writer:
+class _FpuWriter:
     def __init__(self) -> None:
         self.lines: list[str] = []
-        self.pool: list[bytes] = []
+        self.pool: dict[bytes, int] = {}  # each constant's place
 
     def _register(self, value: steps.Value, spare: int = _SLOTS) -> str:
-        """A constant is first loaded into the register `spare`."""
+        """Return the register that holds a value. A constant is first loaded into `spare`."""
         if isinstance(value, int):
             if value >= _SLOTS:
                 raise NotImplementedError("this kernel needs more registers than the FPU has")
             return f"s{value}"
-        bits = struct.pack("<f", value)
-        self.pool += [] if bits in self.pool else [bits]
-        self.lines.append(f"vldr(s{spare}, [r2, {4 * self.pool.index(bits)}])  # {value:.9g}")
+        at = self.pool.setdefault(struct.pack("<f", value), len(self.pool))
+        self.lines.append(f"vldr(s{spare}, [r2, {4 * at}])  # {value:.9g}")
         return f"s{spare}"
 
     def _registers(self, *values: steps.Value) -> str:
@@ -123,22 +122,20 @@ class _Writer:
                 return [f"v{name}({self._register(into)}, {self._registers(*operands)})"]
             case steps.Compare(relation, left, right, when, label):
                 compare = [f"vcmp({self._registers(left, right)})", "vmrs(APSR_nzcv, FPSCR)"]
-                return [*compare, f"b{_CONDITIONS[relation][not when]}_w({label})"]
+                true, false = _CONDITIONS[relation]
+                return [*compare, f"b{true if when else false}_w({label})"]
             case steps.Flags(bits, are_added):
                 return [f"movw(r4, {bits})", "orr(r3, r4)"] if are_added else [f"movw(r3, {bits})"]
             case steps.TestFlags(bits, when, label):
-                return [
-                    f"movw(r4, {bits})",
-                    "tst(r3, r4)",
-                    f"b{'ne' if when else 'eq'}_w({label})",
-                ]
+                condition = "ne" if when else "eq"
+                return [f"movw(r4, {bits})", "tst(r3, r4)", f"b{condition}_w({label})"]
             case steps.Jump(label):
                 return ["cmp(r0, r0)", f"beq_w({label})"]  # b() reaches only 2 KB
             case steps.Label(name):
                 return [f"label({name})"]
-            case steps.Store(place, value):
+            case steps.StoreResult(place, value):
                 return [f"vstr({self._register(value)}, [r0, {16 + 4 * place}])"]
-            case steps.Remark(text):
+            case steps.Comment(text):
                 return [f"# {text}"]
 
     def write(self, step: steps.Step) -> None:
@@ -146,10 +143,11 @@ class _Writer:
 
 
 def source(kernel: Kernel) -> str:
+    """Return a kernel as a MicroPython module of FPU code."""
     elementary = kernel.program.load(_elementary())
     for name in ("log", "exp"):
         kernel.program.add(elementary[name])
-    writer = _Writer()
+    writer = _FpuWriter()
     for step in lowering.lowered(kernel.program, kernel.compute, native=["sqrt"]):
         writer.write(step)
     return wrapper.module(

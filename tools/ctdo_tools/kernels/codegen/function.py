@@ -17,6 +17,8 @@ Kind = Literal["float", "test", "result"]  # a result is four floats and the fla
 
 @dataclass
 class Function:
+    """A compiled function, whose body has only the forms above."""
+
     name: str
     parameters: list[str]
     body: list[ast.stmt]
@@ -25,11 +27,12 @@ class Function:
 
 
 def names_in(body: list[ast.stmt]) -> set[str]:
+    """Return every name that the statements use."""
     return {n.id for node in body for n in ast.walk(node) if isinstance(n, ast.Name)}
 
 
 def assigned_in(body: list[ast.stmt]) -> list[str]:
-    """Each name once, in the same order every time."""
+    """Return the names that the statements assign, each once, in the same order every time."""
     nodes = ast.walk(ast.Module(body, []))
     targets = (node.targets[0] for node in nodes if isinstance(node, ast.Assign))
     names = (n.id for target in targets for n in ast.walk(target) if isinstance(n, ast.Name))

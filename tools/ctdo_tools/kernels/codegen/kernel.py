@@ -1,4 +1,4 @@
-"""What is compiled: the published equations, or a reduced table that falls back on them."""
+"""What is compiled: the published equations, or a reduced kernel that falls back on them."""
 
 import ast
 from dataclasses import dataclass
@@ -10,24 +10,27 @@ from ctdo_tools.kernels.codegen.program import Program
 
 @dataclass(frozen=True)
 class Kernel:
+    """A `compute` function, and the program that has all that it calls."""
+
     program: Program
     compute: Function
     _notes: str = ""
 
     def notes(self, option: str) -> str:
-        """A table's command, with the back end's `option`, its envelope and measured errors."""
+        """Return a reduced kernel's command, with `option` added, its envelope and its errors."""
         return self._notes.replace(
             " \\\n        ", f" \\\n        {option} \\\n        ", 1
         ).replace("ctdo.compute", "the full equations")
 
 
 def published() -> Kernel:
+    """Compile `ctdo.compute`."""
     program = Program()
     return Kernel(program, program.add(ctdo.compute, "compute"))
 
 
 def reduced(source: str, program: Program | None = None) -> Kernel:
-    """From the Python module of a table. It may be added to a `program` that has other things."""
+    """Compile a reduced kernel's Python module, into `program` if one is given."""
     program = program or Program()
     program.add(ctdo.compute, "full")
     notes = (ast.get_docstring(ast.parse(source)) or "").partition("\n\n")[2]

@@ -1,4 +1,4 @@
-"""A program as one flat list of steps, with every call inlined."""
+"""Lower a program to one flat list of steps, with every call inlined."""
 
 import ast
 import functools
@@ -10,15 +10,15 @@ from dataclasses import dataclass
 from ctdo_tools.kernels.codegen.function import ELEMENTARY, FLAGS, Function, assigned_in
 from ctdo_tools.kernels.codegen.program import Program
 from ctdo_tools.kernels.codegen.steps import (
+    Comment,
     Compare,
     Flags,
     Jump,
     Label,
     Operation,
-    Remark,
     Slot,
     Step,
-    Store,
+    StoreResult,
     TestFlags,
     Value,
     packed,
@@ -41,7 +41,7 @@ class _Frame:
     """One inlined call."""
 
     names: dict[str, Value]
-    results: list[Slot] | None  # None for the kernel's own
+    results: list[Slot] | None  # None for the kernel itself
     end: str
     last: ast.stmt
 
@@ -118,7 +118,8 @@ class _Lowering:
                 for each in leading:
                     self._branch(each, frame, decisive, past)
                 self._branch(last, frame, when, label)
-                self.steps += [Label(past)] * (past != label)
+                if past != label:
+                    self.steps.append(Label(past))
             case ast.Compare(left, [op], [right]):
                 a, b = self._float(left, frame), self._float(right, frame)
                 relation, holds = _RELATIONS[type(op)]
@@ -138,10 +139,10 @@ class _Lowering:
         otherwise, end = self._label(), self._label()
         self._branch(test, frame, False, otherwise)
         yes()
-        self.steps += [*[Jump(end)] * bool(no), Label(otherwise)]
         if no:
+            self.steps += [Jump(end), Label(otherwise)]
             no()
-            self.steps.append(Label(end))
+        self.steps.append(Label(end if no else otherwise))
 
     def _enter(
         self, call: ast.expr, frame: _Frame, results: list[Slot] | None
@@ -155,7 +156,7 @@ class _Lowering:
                 self._flags(node, frame)
                 continue
             value = self._float(node, frame)
-            # The kernel's own last call may use up its caller's variables.
+            # The kernel's last call may use up its caller's variables.
             is_shared = isinstance(node, ast.Name) and results is not None
             if name in changed and (is_shared or isinstance(value, float)):
                 self._move(copy := next(self._slots), value)
@@ -165,7 +166,7 @@ class _Lowering:
 
     def _inline(self, call: ast.expr, frame: _Frame, results: list[Slot] | None) -> None:
         function, inner = self._enter(call, frame, results)
-        self.steps.append(Remark(function.name))
+        self.steps.append(Comment(function.name))
         self._block(function.body, inner)
         self.steps.append(Label(inner.end))
 
@@ -177,7 +178,7 @@ class _Lowering:
                 if frame.results:
                     self._assigner(frame.results[place], each, frame)()
                 else:
-                    self.steps.append(Store(place, self._float(each, frame)))
+                    self.steps.append(StoreResult(place, self._float(each, frame)))
             self._flags(node.elts[4], frame)
         else:
             self._inline(node, frame, frame.results)
@@ -193,21 +194,21 @@ class _Lowering:
                 case ast.Assign([ast.Name(name)], value):
                     self._assigner(self._variable(name, frame), value, frame)()
                 case ast.Assign([ast.Tuple([*names, _])], call):
-                    self._inline(
-                        call, frame, [self._variable(ast.unparse(n), frame) for n in names]
-                    )
+                    results = [self._variable(ast.unparse(each), frame) for each in names]
+                    self._inline(call, frame, results)
                 case ast.If(test, yes, no):
                     then, otherwise = (functools.partial(self._block, b, frame) for b in (yes, no))
                     self._if(test, frame, then, otherwise if no else None)
                 case ast.Return(ast.expr() as value):
                     self._return(value, frame)
-                    self.steps += [Jump(frame.end)] * (node is not frame.last)
+                    if node is not frame.last:
+                        self.steps.append(Jump(frame.end))
 
 
 def lowered(
     program: Program, kernel: Function, native: Collection[str] = ELEMENTARY
 ) -> list[Step]:
-    """`native` are the elementary functions that the back end has. The program has the others."""
+    """Return a kernel's steps. Elementary functions that are not `native` come from `program`."""
     lowering = _Lowering(program, native)
     lowering.kernel(kernel)
     used = {step.label for step in lowering.steps if isinstance(step, Compare | TestFlags | Jump)}

@@ -1,4 +1,4 @@
-"""The compiler's front end: the firmware's own functions, reduced to what every back end takes.
+"""The compiler's front end: the firmware's functions, reduced to what every back end takes.
 
 Whatever is known now, such as an option, a constant or a tuple, is worked into the code. What is
 left has the forms that function.py lists.
@@ -32,7 +32,7 @@ class Given:
 
 @dataclass
 class _Scope:
-    """`known` are the names whose values are settled, and `tests` those that stand for a test."""
+    """A function's names: `known` have fixed values, and `tests` each stand for a test."""
 
     known: dict[str, Any]
     variables: set[str]
@@ -40,7 +40,7 @@ class _Scope:
 
 
 class _Unknown(Exception):
-    """The value is not settled until the code runs."""
+    """The value is not known until the code runs."""
 
 
 def _name(text: str) -> ast.Name:
@@ -58,7 +58,7 @@ def _is_option(given: Given, key: str) -> ast.expr:
 
 
 def _value(node: ast.expr, scope: _Scope) -> Any:
-    """Calls are not made, so that all arithmetic on floats is the target's own."""
+    """Evaluate now, or raise _Unknown. Calls are not made, so float arithmetic is the target's."""
     for part in ast.walk(node):
         if isinstance(part, ast.Call) or (
             isinstance(part, ast.Name) and part.id in scope.variables
@@ -83,7 +83,7 @@ def _returns(body: list[ast.stmt]) -> bool:
 
 
 class Program:
-    """`functions` has each one before any that calls it."""
+    """A set of compiled functions. `functions` has each one before any that calls it."""
 
     def __init__(self) -> None:
         self.functions: dict[str, Function] = {}
@@ -91,7 +91,7 @@ class Program:
         self._trees: dict[object, ast.FunctionDef] = {}
 
     def load(self, source: str) -> dict[str, Any]:
-        """The names of a module that is only text, such as a new table."""
+        """Run a module that is only text, such as a new reduced kernel, and return its names."""
         names: dict[str, Any] = {"__name__": ""}
         exec(source, names)
         for node in ast.parse(source).body:
@@ -100,7 +100,7 @@ class Program:
         return names
 
     def add(self, function: Callable[..., Any], name: str = "", **known: Any) -> Function:
-        """Compile a function or a bound method, with the arguments in `known` settled."""
+        """Compile a function or a bound method, with the arguments in `known` fixed."""
         owner, plain = getattr(function, "__self__", None), getattr(function, "__func__", function)
         key = (plain, id(owner), repr(known))
         if key not in self._names:
@@ -246,14 +246,14 @@ class Program:
         return value
 
     def _chosen_call(self, node: ast.Call, scope: _Scope) -> ast.expr:
-        """If the function or an argument has options: a call for each, and a test for which."""
+        """Compile a call. If it involves options, compile one for each, and a test for which."""
         parts = [node.func, *node.args]
         for at, part in enumerate(parts):
             if given := _choice(part, scope):
                 parts[at], calls = _name(given.name), {}
                 for key, option in given.options.items():
-                    settled = _Scope(scope.known | {given.name: option}, scope.variables)
-                    calls[key] = self._chosen_call(ast.Call(parts[0], parts[1:], []), settled)
+                    fixed = _Scope(scope.known | {given.name: option}, scope.variables)
+                    calls[key] = self._chosen_call(ast.Call(parts[0], parts[1:], []), fixed)
                 _, chain = calls.popitem()
                 for key in reversed(calls):
                     chain = ast.IfExp(_is_option(given, key), calls[key], chain)
@@ -269,13 +269,13 @@ class Program:
         for at, parameter in enumerate(parameters):
             given = node.args[at] if at < len(node.args) else ast.Constant(parameter.default)
             try:
-                settled = _value(given, scope)
+                fixed = _value(given, scope)
             except _Unknown:
-                settled = 0.0
-            if type(settled) in (float, int, Given):
+                fixed = 0.0
+            if type(fixed) in (float, int, Given):
                 arguments.append(self._expression(given, scope))
             else:
-                known[parameter.name] = settled
+                known[parameter.name] = fixed
         called = self.add(function, **known)
         arguments += map(_name, called.parameters[len(arguments) :])  # its object's givens
         return ast.Call(_name(called.name), arguments, [])

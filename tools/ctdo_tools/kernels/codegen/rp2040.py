@@ -7,8 +7,9 @@ arithmetic routines. The ROM and the divider are in the RP2040 datasheet, sectio
 
 import struct
 
-from ctdo_tools.kernels.codegen import lowering, nans, steps, thumb, wrapper
+from ctdo_tools.kernels.codegen import lowering, steps, thumb, wrapper
 from ctdo_tools.kernels.codegen.kernel import Kernel
+from ctdo_tools.kernels.codegen.nan_guards import with_nan_guards
 
 _ARITHMETIC = {"add": "r8", "sub": "r9", "mul": "r10", "div": "r11"}
 _IN_ROM_TABLE = {"sqrt": 0x18, "exp": 0x4C, "log": 0x50}
@@ -171,10 +172,10 @@ def _run(r0, r1, r2):
 '''
 
 
-class _Writer:
+class _ThumbWriter:
     def __init__(self) -> None:
         self.lines: list[str] = []
-        self.pool: list[bytes] = []
+        self.pool: dict[bytes, int] = {}  # each constant's place
         self.slots = 4
         self._in_r0: steps.Slot | None = None  # whose word on the stack is out of date
 
@@ -183,14 +184,13 @@ class _Writer:
         return f"[sp, #{_FIRST_SLOT + 4 * slot}]"
 
     def _constant(self, register: str, value: float) -> list[str]:
-        """The pool is in order of first use, so good water has the constants that are nearest."""
-        bits = struct.pack("<f", value)
-        self.pool += [] if bits in self.pool else [bits]
-        at, remark = self.pool.index(bits), f"  @ {value:.9g}"
+        """Load a constant. The pool is in order of first use, so good water's are nearest."""
+        at = self.pool.setdefault(struct.pack("<f", value), len(self.pool))
+        comment = f"  @ {value:.9g}"
         if at < 2 * _REACH:
-            return [f"ldr {register}, [r{6 + at // _REACH}, #{4 * (at % _REACH)}]{remark}"]
+            return [f"ldr {register}, [r{6 + at // _REACH}, #{4 * (at % _REACH)}]{comment}"]
         index = [f"movs {register}, #{at}", f"lsls {register}, {register}, #2"]
-        return [*index, f"ldr {register}, [r6, {register}]{remark}"]
+        return [*index, f"ldr {register}, [r6, {register}]{comment}"]
 
     def _load(self, *values: steps.Value, spent: frozenset[int] = frozenset()) -> None:
         """Put the values in r0 and r1, first saving what r0 holds unless this is its last use."""
@@ -209,10 +209,11 @@ class _Writer:
         shift = max(bits.bit_length() - 8, 0)
         assert bits >> shift << shift == bits
         self.lines.append(f"movs {register}, #{bits >> shift}")
-        self.lines += [f"lsls {register}, {register}, #{shift}"] * bool(shift)
+        if shift:
+            self.lines.append(f"lsls {register}, {register}, #{shift}")
 
     def _jump_unless(self, condition: str, label: str) -> None:
-        """A conditional branch reaches only 256 bytes, so it steps over one that reaches all."""
+        """Jump unless `condition`. Its branch reaches only 256 bytes, so it skips a long one."""
         past = f"past{len(self.lines)}"
         self.lines += [f"b{condition} {past}", f"bl {label}", f"{past}:"]
 
@@ -233,7 +234,8 @@ class _Writer:
                 self._jump_unless(false if when else true, label)
             case steps.Flags(bits, are_added):
                 self._bits("r1" if are_added else "r5", bits)
-                self.lines += ["orrs r5, r1"] * are_added
+                if are_added:
+                    self.lines.append("orrs r5, r1")
             case steps.TestFlags(bits, when, label):
                 self._load()
                 self._bits("r1", bits)
@@ -245,17 +247,17 @@ class _Writer:
             case steps.Label(name):
                 self._load()
                 self.lines.append(f"{name}:")
-            case steps.Store(place, value):
+            case steps.StoreResult(place, value):
                 self._load(value)
                 self.lines.append(f"str r0, [r4, #{16 + 4 * place}]")
-            case steps.Remark(text):
+            case steps.Comment(text):
                 self.lines.append(f"@ {text}")
 
 
 def listing(kernel: Kernel) -> tuple[str, bytes]:
-    """The code in GNU's syntax, and its constants."""
-    writer = _Writer()
-    for step in nans.carried(lowering.lowered(kernel.program, kernel.compute)):
+    """Return a kernel's code in GNU's syntax, and its constants."""
+    writer = _ThumbWriter()
+    for step in with_nan_guards(lowering.lowered(kernel.program, kernel.compute)):
         writer.write(step)
     arguments = (f"ldr r0, [r4, #{4 * n}]\nstr r0, [sp, #{_FIRST_SLOT + 4 * n}]" for n in range(4))
     text = _LISTING.format(
@@ -267,6 +269,7 @@ def listing(kernel: Kernel) -> tuple[str, bytes]:
 
 
 def source(kernel: Kernel) -> str:
+    """Return a kernel as a MicroPython module of RP2040 code."""
     text, constants = listing(kernel)
     code = wrapper.bytes_literal(constants + thumb.assembled(text))
     data = _DATA.format(code=code, entry=len(constants) + 1)  # an odd address means Thumb

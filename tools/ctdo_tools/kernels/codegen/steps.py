@@ -1,6 +1,6 @@
 """The machine back ends' steps, which work on numbered slots and jump only forward.
 
-The flags, which are the only integer, have a register of their own.
+The flags, which are the only integer, have a separate register.
 """
 
 import itertools
@@ -12,6 +12,8 @@ Value = Slot | float  # a float is a constant
 
 
 class Operation(NamedTuple):
+    """Compute a float into a slot."""
+
     name: str  # move, add, sub, mul, div, or one of ELEMENTARY
     into: Slot
     operands: tuple[Value, ...]
@@ -29,34 +31,46 @@ class Compare(NamedTuple):
 
 
 class Flags(NamedTuple):
+    """Set the flags, or add to them."""
+
     bits: int
     are_added: bool  # or else they replace the flags
 
 
 class TestFlags(NamedTuple):
+    """Go to `label` if whether any of `bits` is set equals `when`."""
+
     bits: int
     when: bool
     label: str
 
 
 class Jump(NamedTuple):
+    """Go to `label` in any case."""
+
     label: str
 
 
 class Label(NamedTuple):
+    """A place that a jump can go to."""
+
     name: str
 
 
-class Store(NamedTuple):
+class StoreResult(NamedTuple):
+    """Write a value to the caller's array."""
+
     place: int  # among the four results
     value: Value
 
 
-class Remark(NamedTuple):
+class Comment(NamedTuple):
+    """A line for the reader of the listing."""
+
     text: str
 
 
-Step = Operation | Compare | Flags | TestFlags | Jump | Label | Store | Remark
+Step = Operation | Compare | Flags | TestFlags | Jump | Label | StoreResult | Comment
 
 
 def _slots(step: Step) -> list[Slot]:
@@ -65,7 +79,7 @@ def _slots(step: Step) -> list[Slot]:
             values = (*operands, into)
         case Compare(_, left, right):
             values = (left, right)
-        case Store(_, value):
+        case StoreResult(_, value):
             values = (value,)
         case _:
             values = ()
@@ -73,7 +87,7 @@ def _slots(step: Step) -> list[Slot]:
 
 
 def packed(steps: list[Step]) -> Iterator[Step]:
-    """`steps` on few slots: once one has been named for the last time, another takes its place."""
+    """Yield `steps` on few slots: once one is named for the last time, another takes its place."""
     last = {slot: at for at, step in enumerate(steps) for slot in _slots(step)}
     places = {slot: slot for slot in range(4)}
 
@@ -91,7 +105,7 @@ def packed(steps: list[Step]) -> Iterator[Step]:
                     yield Operation(name, places[into], operands, frozenset(spent))
             case Compare():
                 yield step._replace(left=placed(step.left), right=placed(step.right))
-            case Store(place, value):
-                yield Store(place, placed(value))
+            case StoreResult(place, value):
+                yield StoreResult(place, placed(value))
             case _:
                 yield step

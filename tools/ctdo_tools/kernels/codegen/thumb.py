@@ -1,6 +1,6 @@
 """An assembler for the few Cortex-M0+ instructions that the RP2040 back end writes.
 
-MicroPython's own would tie the module's .mpy to one architecture, and GNU's would have to be
+MicroPython's would tie the module's .mpy to one architecture, and GNU's would have to be
 installed. The syntax is GNU's, and the encodings are those of Arm's ARMv6-M manual, section A6.7.
 """
 
@@ -65,7 +65,7 @@ def _filled(bits: str, letter: str, value: int) -> str:
 
 
 def assembled(listing: str) -> bytes:
-    """Each line is an instruction or a `label:`, and @ begins a comment."""
+    """Return a listing's machine code. A line is an instruction or a `label:`; @ is a comment."""
     labels, instructions, at = {}, [], 0
     for line in filter(None, (each.partition("@")[0].strip() for each in listing.splitlines())):
         if line.endswith(":"):

@@ -1,1 +1,1 @@
-"""`ctdo tables`: kernels that trade range and precision for cost, and the FPU kernel."""
+"""Fit reduced kernels, which trade range and precision for cost: `ctdo tables`."""

@@ -1,4 +1,4 @@
-"""A board's arithmetic on arrays, so that a kernel's own source can be run on a million points."""
+"""A board's arithmetic on arrays, so that a kernel's source can be run on a million points."""
 
 import ast
 import functools
@@ -12,7 +12,7 @@ import numpy as np
 
 from ctdo.kernels import off_table
 from ctdo_tools.kernels.codegen.function import ELEMENTARY
-from ctdo_tools.kernels.codegen.kernel import Kernel, reduced
+from ctdo_tools.kernels.codegen.kernel import Kernel
 
 _BITS = {"float32": 24, "float30": 22, "16": 15}
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
@@ -34,23 +34,22 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
 
 
 def integer_and_exponent(value: float, precision: str) -> tuple[int, int]:
-    """The nearest integer x 2^exponent. At 16 bits the integer fits an int16."""
+    """Return the nearest integer x 2^exponent. At 16 bits the integer fits an int16."""
     mantissa, exponent = math.frexp(value)
     bits = _BITS[precision]
     integer = round(mantissa * 2**bits)
-    return (
-        (integer // 2, exponent - bits + 1)
-        if abs(integer) == 2**bits
-        else (integer, exponent - bits)
-    )
+    if abs(integer) == 2**bits:  # it was rounded up to a power of two
+        return integer // 2, exponent - bits + 1
+    return integer, exponent - bits
 
 
 def to_precision(value: float, precision: str) -> float:
+    """Round a coefficient to one of PRECISIONS."""
     return math.ldexp(*integer_and_exponent(value, precision))
 
 
 def _old_parser(text: str) -> np.float32:
-    """MicroPython before 1.26 rounds the digits to a float, then scales by a power of ten."""
+    """Read a literal as MicroPython before 1.26 does: round the digits, then scale them."""
     _, digits, exponent = Decimal(text).normalize().as_tuple()
     mantissa, power = np.float32(int("".join(map(str, digits)))), int(exponent)
     if -9 <= power < 0:
@@ -59,7 +58,7 @@ def _old_parser(text: str) -> np.float32:
 
 
 class Arithmetic:
-    """float32, with its two lowest bits cut off for 30-bit floats.
+    """Runs a kernel in float32, with its two lowest bits cut off for 30-bit floats.
 
     If `fused`, a product is not rounded before it is added, as a C compiler may arrange.
     Square roots, exp and log are correctly rounded.
@@ -71,17 +70,15 @@ class Arithmetic:
         self._fused = fused
 
     def stored(self, value: Any) -> Any:
+        """Round numbers as the board stores them."""
         return (np.asarray(value, np.float32).view(np.uint32) & self._mask).view(np.float32)
 
     def read(self, text: str) -> float:
+        """Return the number that the board makes of a literal."""
         return float(self.stored(self._parse(text)))
 
-    def run(self, source: str, *inputs: Any) -> list[Any]:
-        """`evaluate` for the Python module of a table."""
-        return self.evaluate(reduced(source), *inputs)
-
     def evaluate(self, kernel: Kernel, *inputs: Any) -> list[Any]:
-        """`compute`'s four numbers, NaN wherever it sets a flag or leaves its table."""
+        """Return `compute`'s four numbers, NaN wherever it sets a flag or leaves its envelope."""
         self._functions = kernel.program.functions
         with np.errstate(all="ignore"):
             *numbers, flags = self._call(kernel.compute.name, [*map(self.stored, inputs)])
@@ -97,7 +94,7 @@ class Arithmetic:
         return self._block(function.body, dict(zip(function.parameters, arguments, strict=True)))
 
     def _block(self, body: list[ast.stmt], names: dict[str, Any]) -> Any:
-        """What is returned for each point. At an `if` the points part, and go on separately."""
+        """Return the result for each point. At an `if` the points part, and go on separately."""
         node, *rest = body
         count = len(next(iter(names.values())))
         match node:
@@ -119,11 +116,11 @@ class Arithmetic:
                 each = (np.broadcast_to(self._value(part, names), count) for part in parts)
                 return np.array([*each], np.float32)
             case ast.Return(ast.expr() as value):
-                return self._value(value, names) * np.ones(count, bool)
+                return self._value(value, names) * np.ones(count, bool)  # for every point
         raise AssertionError(f"not part of a kernel: {ast.unparse(node)}")
 
     def _terms(self, left: ast.expr, right: ast.expr, names: dict[str, Any]) -> list[Any]:
-        """Of a sum, with its first product exact, as a double can hold it."""
+        """Return the terms of a sum, with its first product exact, as a double can hold it."""
         terms, is_fused = [], False
         for node in (left, right):
             match node:
@@ -162,11 +159,11 @@ class Arithmetic:
 
 
 def literal(value: float, precision: str) -> str:
-    """The shortest text that old and new MicroPython both read as `value`, if there is one."""
+    """Return the shortest text that old and new MicroPython both read as `value`, if any does."""
     readers = [Arithmetic(precision, old) for old in (False, True)]
     size = abs(value)
     # 30-bit floats are cut, not rounded, so aim a little high.
     aims = [size * (1 + k * 2.0**-25) for k in (0, 1, -1, 2, 3)]
     texts = [repr(float(f"{aim:.{digits}g}")) for digits in range(1, 10) for aim in aims]
     best = min(texts, key=lambda text: sum(abs(each.read(text) - size) for each in readers))
-    return "-" * (value < 0) + best.replace("e+", "e")
+    return ("-" if value < 0 else "") + best.replace("e+", "e")

@@ -1,4 +1,4 @@
-"""From a request to the cheapest table found that is measured to meet it."""
+"""From a request to the cheapest reduced kernel found that is measured to meet it."""
 
 import functools
 import itertools
@@ -12,9 +12,9 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.calibration.regression import Array
 from ctdo_tools.kernels.codegen import kernel
 from ctdo_tools.kernels.kernel_fit import arithmetic, reference, search
+from ctdo_tools.kernels.kernel_fit.fitted_kernel import FittedKernel, errors_text
 from ctdo_tools.kernels.kernel_fit.measure import Gauge
-from ctdo_tools.kernels.kernel_fit.models import Model, Salinity, Surface, Variable, outwards
-from ctdo_tools.kernels.kernel_fit.render import Table, errors_text
+from ctdo_tools.kernels.kernel_fit.models import Model, Predictor, Salinity, Surface, outwards
 from ctdo_tools.kernels.kernel_fit.request import Request, Span
 from ctdo_tools.kernels.kernel_fit.search import Solution
 
@@ -29,21 +29,21 @@ _STAGES = ("salinity", "density", "saturation")
 _FLOOR = {"float32": 6e-8, "float30": 3e-7, "16": 1e-6}  # of a value: finer fits drown in rounding
 
 
-def _centred(variable: Variable, values: Array) -> Variable:
+def _centred(variable: Predictor, values: Array) -> Predictor:
     middle = float(variable.of(values).min() + variable.of(values).max()) / 2
     unit = 2.0 ** (math.frexp(middle)[1] - 5)  # a short binary fraction is exact on any board
-    return Variable(variable.name, round(middle / unit) * unit, variable.root)
+    return Predictor(variable.name, round(middle / unit) * unit, variable.root)
 
 
-def _shapes(name: str, values: Array, t: Array) -> list[list[tuple[Variable, Variable]]]:
-    """With and without a square root, and in each every way of centring, the fullest first."""
-    temperatures = (_centred(Variable("t"), t), Variable("t"))
-    plain = (Variable(name), Variable(name, root=True))
+def _shapes(name: str, values: Array, t: Array) -> list[list[tuple[Predictor, Predictor]]]:
+    """Return the predictors with and without a square root, centred every way, fullest first."""
+    temperatures = (_centred(Predictor("t"), t), Predictor("t"))
+    plain = (Predictor(name), Predictor(name, root=True))
     return [list(itertools.product((_centred(v, values), v), temperatures)) for v in plain]
 
 
 def _families(spans: list[Span], fineness: int) -> tuple[list[Families], Span]:
-    """The models of salinity, sigma-t and saturation, and the span of conductivity."""
+    """Return the models of salinity, sigma-t and saturation, and the span of conductivity."""
     s, t, p = reference.nodes(spans, (16 * fineness + 1, 12 * fineness + 1, 6 * fineness + 1))
     c = reference.conductivity(s, t, p)
     goal, rt = reference.salinity(c, t, p), reference.ratio(c, t, p)
@@ -59,8 +59,8 @@ def _families(spans: list[Span], fineness: int) -> tuple[list[Families], Span]:
 
 
 def _rounding(solution: Solution, precision: str) -> float:
-    """About what a board's rounding adds, which is large where the terms cancel."""
-    slopes = solution.model.linearise(solution.coefficients, list(solution.coefficients))[1]
+    """Estimate what a board's rounding adds, which is large where the terms cancel."""
+    _, slopes = solution.model.linearise(solution.coefficients, list(solution.coefficients))
     sizes = np.abs(slopes * list(solution.coefficients.values())).sum(axis=1)
     return float(sizes.max()) * _FLOOR[precision]
 
@@ -95,14 +95,14 @@ def _cheapest(
 
 
 def published_errors(request: Request) -> str:
-    """The text of the errors that rounding alone makes, with no table."""
+    """Return the text of the errors that rounding alone makes in the published equations."""
     c = reference.conductivity(*reference.nodes(list(request.spans()), (2, 2, 2)))
     gauge = Gauge(request, (float(c.min()), float(c.max())))
     return errors_text(request, gauge.worst(kernel.published()), gauge.count)
 
 
-def design(request: Request) -> tuple[Table, str]:
-    """The table, and the text of its measured errors."""
+def design(request: Request) -> tuple[FittedKernel, str]:
+    """Fit a reduced kernel. Return it, and the text of its measured errors."""
     budget, precision = request.budget, request.precision
     # An error in salinity spends the other two budgets as well, so it may have only half of each.
     allowed = min(
@@ -110,7 +110,7 @@ def design(request: Request) -> tuple[Table, str]:
     )
     low, high = request.salinity
     spans = [(max(low - allowed, 0.0), high + allowed), request.temperature, request.pressure]
-    coarse, (fine, c_span) = _families(spans, 1)[0], _families(spans, 2)
+    (coarse, _), (fine, c_span) = _families(spans, 1), _families(spans, 2)
     gauge = Gauge(request, c_span)
     floors = [_FLOOR[precision] * size for size in (high, max(high, 5.0), 100.0)]
     aims, solutions = [_FIRST_AIM] * 3, dict[int, Solution]()
@@ -124,11 +124,11 @@ def design(request: Request) -> tuple[Table, str]:
                 solutions[at] = _cheapest(
                     coarse[at], fine[at], max(limit, floors[at]), precision, bar.update
                 )
-            table = Table(request, c_span, (solutions[0], solutions[1], solutions[2]))
-            worst = gauge.worst(kernel.reduced(table.source()))
+            fitted = FittedKernel(request, c_span, (solutions[0], solutions[1], solutions[2]))
+            worst = gauge.worst(kernel.reduced(fitted.source()))
             excess = [each.error / limit for each, limit in zip(worst, budget, strict=True)]
             if max(excess) <= 1:
-                return table, errors_text(request, worst, gauge.count)
+                return fitted, errors_text(request, worst, gauge.count)
             reached.append((max(excess), [each.error for each in worst]))
             if any(
                 e > 1 and limit < 4 * f for e, limit, f in zip(excess, budget, floors, strict=True)
@@ -137,9 +137,9 @@ def design(request: Request) -> tuple[Table, str]:
             for at in (0,) if excess[0] > 1 else [at for at in (1, 2) if excess[at] > 1]:
                 aims[at] *= max(0.98 / excess[at] ** 2, 0.3)
                 del solutions[at]
+    _, (salinity, density, saturation) = min(reached)
     raise UserError(
-        "that budget cannot be met. The best reached was {:.3g} in salinity, {:.3g} kg/m³ and "
-        "{:.3g} % of the saturation: widen the budget or narrow the envelope".format(
-            *min(reached)[1]
-        )
+        f"that budget cannot be met. The best reached was {salinity:.3g} in salinity, "
+        f"{density:.3g} kg/m³ and {saturation:.3g} % of the saturation: widen the budget or "
+        "narrow the envelope"
     )

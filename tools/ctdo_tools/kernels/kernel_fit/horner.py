@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 
 from ctdo_tools.data.calibration.regression import Term
 
-_WIDTH = 86  # leaves room for two indents and `return`
+_WIDTH = 86  # leaves space for two indents and `return`
 
 
 def _groups(terms: Sequence[Term], at: int) -> list[list[Term]]:
-    """The terms with each power of variable `at`, highest first."""
+    """Group the terms by their power of variable `at`, highest first."""
     top = max(term[at] for term in terms)
     return [[term for term in terms if term[at] == power] for power in range(top, -1, -1)]
 
@@ -25,13 +25,13 @@ def _cost(terms: Sequence[Term], order: Sequence[int]) -> int:
 
 @functools.lru_cache(maxsize=4096)
 def plan(terms: frozenset[Term]) -> tuple[int, tuple[int, ...]]:
-    """The fewest float operations, and the order of nesting that has them."""
+    """Return the fewest float operations, and the order of nesting that has them."""
     orders = itertools.permutations(range(len(next(iter(terms)))))
     return min((_cost(sorted(terms), order), order) for order in orders)
 
 
 def _factor(text: str) -> str:
-    """In brackets if it is a sum."""
+    """Put an expression in brackets if it is a sum."""
     depth = 0
     for at, letter in enumerate(text):
         depth += (letter == "(") - (letter == ")")
@@ -50,14 +50,14 @@ def _step(text: str, variable: str, addend: str) -> str:
 def _nested(
     literals: Mapping[Term, str], names: Sequence[str], order: Sequence[int], spare: str
 ) -> tuple[list[str], str]:
-    """Statements, then an expression. What is too long for a line goes through `spare[0]`."""
+    """Return statements, then an expression. What is too long for a line goes in `spare[0]`."""
     if not order:
         return [], next(iter(literals.values()))
     lines: list[str] = []
     text = ""
     for group in _groups(list(literals), order[0]):
-        own = {term: literals[term] for term in group}
-        before, inner = _nested(own, names, order[1:], spare[1:]) if group else ([], "")
+        inner_literals = {term: literals[term] for term in group}
+        before, inner = _nested(inner_literals, names, order[1:], spare[1:]) if group else ([], "")
         if text and (before or len(_step(text, names[order[0]], inner)) > _WIDTH):
             lines.append(f"{spare[0]} = {text}")
             text = spare[0]
@@ -69,4 +69,6 @@ def _nested(
 
 
 def statements(literals: Mapping[Term, str], names: Sequence[str]) -> tuple[list[str], str]:
-    return _nested(literals, names, plan(frozenset(literals))[1], "yzx")
+    """Return the lines that prepare a polynomial, and the expression for its value."""
+    _, order = plan(frozenset(literals))
+    return _nested(literals, names, order, "yzx")

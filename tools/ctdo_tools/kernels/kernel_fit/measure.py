@@ -1,4 +1,4 @@
-"""A kernel's errors, from its final text, in the board's arithmetic."""
+"""Measure a kernel's errors from its final text, in the board's arithmetic."""
 
 import math
 from dataclasses import dataclass
@@ -19,14 +19,18 @@ _MARGIN = 1.002  # for a rounding that no point happened to meet
 
 @dataclass(frozen=True)
 class Worst:
+    """The largest error in one result, and where it was."""
+
     error: float
     at: tuple[float, float, float]  # mS/cm, °C, dbar
 
 
 class Gauge:
-    """Points that the fit never saw: a grid with the envelope's edges, random points inside it,
-    random conductivities, most of them outside it, that the kernel must refuse or get right, and
-    then ever closer clouds around the worst of those."""
+    """Measures kernels on points that the fit never saw.
+
+    They are a grid with the envelope's edges, random points inside it, random conductivities
+    (most outside it) that it must refuse or get right, and ever closer clouds around the worst.
+    """
 
     def __init__(self, request: Request, c_span: tuple[float, float]) -> None:
         rng = np.random.default_rng(1981)
@@ -48,7 +52,7 @@ class Gauge:
         self.count = len(self._points) + 3 * len(_ZOOMS) * _PEAKS * _CLOUD
 
     def _errors(self, kernel: Kernel, points: Array) -> Array:
-        """NaN where the kernel flags the sample, or a table leaves it to ctdo.compute."""
+        """Return the errors: NaN where the kernel flags a sample, or leaves it to ctdo.compute."""
         c, t, p = points.T
         o2, s = np.random.default_rng(1992).uniform(1, 450, len(c)), reference.salinity(c, t, p)
         right = np.array([s, reference.sigma_t(s, t), o2 / reference.one_percent_umol_l(s, t)])
@@ -65,17 +69,15 @@ class Gauge:
         return np.transpose([reference.conductivity(s, t, p), t, p])
 
     def worst(self, kernel: Kernel) -> list[Worst]:
-        """In salinity, sigma-t and per cent of the saturation, rounded up to three digits."""
+        """Return the worst in salinity, sigma-t and % of saturation, rounded up to 3 digits."""
         points, errors = self._points, self._errors(kernel, self._points)
-        if np.isnan(errors[0, : self._inside]).mean() > 0.5:  # it refuses its own envelope
+        if np.isnan(errors[0, : self._inside]).mean() > 0.5:  # it refuses its envelope
             return [Worst(math.inf, (0.0, 0.0, 0.0))] * 3
         for zoom in _ZOOMS:
             peaks = np.argsort(-np.nan_to_num(errors), kind="stable")[:, :_PEAKS]
             cloud = self._around(points[peaks.ravel()], zoom)
-            points, errors = (
-                np.vstack([points, cloud]),
-                np.hstack([errors, self._errors(kernel, cloud)]),
-            )
+            points = np.vstack([points, cloud])
+            errors = np.hstack([errors, self._errors(kernel, cloud)])
         found = []
         for row in np.nan_to_num(errors):
             size = max(float(row.max()) * _MARGIN, 1e-12)

@@ -1,4 +1,4 @@
-"""The shapes that a table can take. Each gives its errors, and their slopes, for coefficients."""
+"""The shapes that a reduced kernel can take. Each gives its errors, and their slopes."""
 
 import itertools
 from abc import ABC, abstractmethod
@@ -15,14 +15,15 @@ Coefficients = dict[Key, float]
 
 
 @dataclass(frozen=True)
-class Variable:
-    """`name`, or its square root, less `centre`. Each of those costs an operation."""
+class Predictor:
+    """A polynomial's input: `name` or its square root, less `centre`. Each costs an operation."""
 
     name: str
     centre: float = 0.0
     root: bool = False
 
     def of(self, values: Array) -> Array:
+        """Return its values for those of `name`."""
         return (np.sqrt(values) if self.root else values) - self.centre
 
     def _text(self) -> str:
@@ -31,6 +32,7 @@ class Variable:
         return f"{text} {sign} {abs(self.centre)!r}" if self.centre else text
 
     def lines(self) -> list[str]:
+        """Return the statement that computes it in place, if one is needed."""
         return [f"{self.name} = {self._text()}"] if self.centre or self.root else []
 
     def __str__(self) -> str:
@@ -53,7 +55,9 @@ def _fitted(at: Sequence[Array], keys: Collection[Key], part: int, goal: Array) 
 
 
 class Model(ABC):
-    variables: Sequence[Sequence[Variable]]  # of each polynomial
+    """One or more polynomials that give a result, and the points on which they are fitted."""
+
+    variables: Sequence[Sequence[Predictor]]  # of each polynomial
     degrees: Sequence[Term]
     first_terms: Sequence[Key]
     fixed: frozenset[Key] = frozenset()  # never refitted, nor dropped
@@ -61,21 +65,21 @@ class Model(ABC):
 
     @abstractmethod
     def start(self, keys: Collection[Key]) -> Coefficients:
-        """Coefficients for these terms that are near the best."""
+        """Return coefficients for these terms that are near the best."""
 
     @abstractmethod
     def linearise(self, coefficients: Coefficients, keys: Sequence[Key]) -> tuple[Array, Array]:
-        """The error at each point, and its slope with respect to each of `keys`."""
+        """Return the error at each point, and its slope with respect to each of `keys`."""
 
     @abstractmethod
     def body(self, coefficients: Coefficients, literals: Mapping[Key, str]) -> list[str]:
-        """The lines of the function that evaluates it."""
+        """Return the lines of the function that evaluates it."""
 
     def _allows(self, key: Key) -> bool:
         return True
 
     def candidates(self, keys: Collection[Key], gapless: bool) -> list[Key]:
-        """Terms to add. A set with no gaps gives the same fit however it is centred."""
+        """Return terms to add. A set with no gaps gives the same fit however it is centred."""
         found = []
         for part, degrees in enumerate(self.degrees):
             for term in next_terms(_terms(keys, part), degrees):
@@ -86,15 +90,15 @@ class Model(ABC):
         return found
 
     def cost(self, keys: Collection[Key]) -> int:
-        """Float operations, with a square root as two: it is a call as well."""
+        """Count the float operations, with a square root as two: it is a call as well."""
         parts = (frozenset(_terms(keys, part)) for part in range(len(self.variables)))
         distinct = {variable for variables in self.variables for variable in variables}
         preparing = sum(bool(v.centre) + 2 * v.root for v in distinct)
         return sum(horner.plan(terms)[0] for terms in parts) + preparing + len(self.variables) - 1
 
     def _statements(self, literals: Mapping[Key, str], part: int, ending: str) -> list[str]:
-        own = {term: literals[part, term] for term in _terms(literals, part)}
-        lines, last = horner.statements(own, [v.name for v in self.variables[part]])
+        of_part = {term: literals[part, term] for term in _terms(literals, part)}
+        lines, last = horner.statements(of_part, [v.name for v in self.variables[part]])
         return [*lines, f"{ending} {last}"]
 
 
@@ -105,7 +109,7 @@ class Surface(Model):
     first_terms = ((0, (0, 0)),)
 
     def __init__(
-        self, variables: Sequence[Variable], points: Sequence[Array], goal: Array, weight: Array
+        self, variables: Sequence[Predictor], points: Sequence[Array], goal: Array, weight: Array
     ) -> None:
         self.variables = [variables]
         self._at = [variable.of(p) for variable, p in zip(variables, points, strict=True)]
@@ -124,8 +128,10 @@ class Surface(Model):
 
 
 class Salinity(Model):
-    """S = P(x, t, p) with x = c / D(t, p, c). It keeps PSS-78's shape, where x is the ratio Rt,
-    and so needs far fewer terms than one polynomial in c, t and p."""
+    """Salinity as P(x, t, p), with x = c / D(t, p, c).
+
+    That is PSS-78's shape, where x is Rt, and needs far fewer terms than one polynomial.
+    """
 
     linear = False
     degrees = ((5, 4, 2), (9, 3, 2))
@@ -133,10 +139,10 @@ class Salinity(Model):
     fixed = frozenset(first_terms[:1])  # the scale of x is free, so one term must set it
 
     def __init__(
-        self, x: Variable, t: Variable, points: Sequence[Array], goal: Array, divisor: Array
+        self, x: Predictor, t: Predictor, points: Sequence[Array], goal: Array, divisor: Array
     ) -> None:
-        """`points` is t, p and c. `divisor` is PSS-78's own D, to start from."""
-        self.variables = [(t, Variable("p"), Variable("c")), (x, t, Variable("p"))]
+        """Fit on `points`, which is t, p and c. `divisor` is PSS-78's D, to start from."""
+        self.variables = [(t, Predictor("p"), Predictor("c")), (x, t, Predictor("p"))]
         self._x, self._goal, self._divisor = x, goal, divisor
         self._at = [t.of(points[0]), points[1], points[2]]
 
@@ -149,9 +155,8 @@ class Salinity(Model):
         exact = round(inner[constant] * 4) / 4  # at any precision
         inner = {key: value * exact / inner[constant] for key, value in inner.items()}
         inner[constant] = exact
-        return inner | _fitted(
-            (self._x.of(self._ratio(inner)), *self._at[:2]), keys, 1, self._goal
-        )
+        outer = (self._x.of(self._ratio(inner)), *self._at[:2])
+        return inner | _fitted(outer, keys, 1, self._goal)
 
     def _ratio(self, coefficients: Coefficients) -> Array:
         return np.abs(self._at[2] / _value(self._at, coefficients, 0))
@@ -166,7 +171,8 @@ class Salinity(Model):
         }
         slope = _value(outer, derivative, 1) * -(outer[0] + self._x.centre) * ratio / self._at[2]
         slope /= 2 if self._x.root else 1
-        slopes, is_outer = np.empty((len(ratio), len(keys))), np.array([k[0] for k in keys], bool)
+        slopes = np.empty((len(ratio), len(keys)))
+        is_outer = np.array([part for part, _ in keys], bool)
         slopes[:, is_outer] = monomials(outer, _terms(keys, 1))
         slopes[:, ~is_outer] = monomials(self._at, _terms(keys, 0)) * slope[:, None]
         return _value(outer, coefficients, 1) - self._goal, slopes
@@ -186,7 +192,7 @@ class Salinity(Model):
 
 
 def outwards(low: float, high: float) -> tuple[float, float]:
-    """A span widened to four digits."""
+    """Widen a span to ends of four digits."""
     unit = 10.0 ** (np.floor(np.log10(high)) - 3)
     ends = (np.floor(low / unit) * unit, np.ceil(high / unit) * unit)
     return float(f"{ends[0]:.6g}"), float(f"{ends[1]:.6g}")

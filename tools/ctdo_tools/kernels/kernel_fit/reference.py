@@ -10,10 +10,11 @@ from ctdo._folded import eos80, garcia_gordon, pss78
 from ctdo.constants import UMOL_PER_ML
 from ctdo_tools.data.calibration.regression import Array
 
-DRY_MS_CM = 0.01  # a table leaves what is below this to ctdo.compute, which knows a dry cell
+DRY_MS_CM = 0.01  # below this, a reduced kernel leaves ctdo.compute to flag a dry cell
 
 
 def _on_arrays(function: Callable[..., float]) -> Any:
+    """Return a copy of a function whose sqrt, exp and log are NumPy's."""
     return types.FunctionType(function.__code__, {"sqrt": np.sqrt, "exp": np.exp, "log": np.log})
 
 
@@ -23,17 +24,19 @@ _plain, _hill = _on_arrays(pss78.salinity), _on_arrays(pss78.hill)
 
 
 def one_percent_umol_l(s: Array, t: Array) -> Array:
+    """Return the oxygen that is one per cent of saturation."""
     return np.asarray(UMOL_PER_ML / 100 * _ml_l(s, t))
 
 
 def salinity(c: Array, t: Array, p: Array) -> Array:
+    """Return practical salinity, with Hill's extension below 2."""
     rt = ratio(c, t, p)
     s = _plain(rt, t)
     return np.asarray(np.where(s < 2, _hill(s.copy(), rt, t), s))  # it works in place
 
 
 def conductivity(s: Array, t: Array, p: Array) -> Array:
-    """By bisection, and never below DRY_MS_CM."""
+    """Find the conductivity of a salinity by bisection. It is never below DRY_MS_CM."""
     low, high = np.full(s.shape, DRY_MS_CM), np.full(s.shape, 100.0)
     for _ in range(34):
         middle = (low + high) / 2
@@ -43,7 +46,7 @@ def conductivity(s: Array, t: Array, p: Array) -> Array:
 
 
 def nodes(spans: list[tuple[float, float]], counts: tuple[int, ...]) -> list[Array]:
-    """Chebyshev's, which crowd the edges, where a polynomial's error grows."""
+    """Return a grid of Chebyshev nodes. They crowd the edges, where a polynomial's error grows."""
     axes = (
         (low + high) / 2 - (high - low) / 2 * np.cos(np.linspace(0, np.pi, count))
         for (low, high), count in zip(spans, counts, strict=True)

@@ -1,4 +1,4 @@
-"""What a table is asked to do."""
+"""What a reduced kernel is asked to do, and the shipped presets."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,8 @@ SUFFIXES = {"python": ".py", "c": ".h"}  # by language
 
 @dataclass(frozen=True)
 class Request:
+    """An envelope, an error budget, and the arithmetic that the kernel will run in."""
+
     salinity: Span
     temperature: Span
     pressure: Span
@@ -17,6 +19,7 @@ class Request:
     language: str = "python"
 
     def command(self) -> str:
+        """Return the `ctdo tables` command that asks for this."""
         spans = zip(("salinity", "temperature", "pressure"), self.spans(), strict=True)
         limits = zip(("salinity", "density", "saturation"), self.budget, strict=True)
         return (
@@ -27,6 +30,7 @@ class Request:
         )
 
     def spans(self) -> tuple[Span, Span, Span]:
+        """Return the envelope in salinity, temperature and pressure."""
         return self.salinity, self.temperature, self.pressure
 
 

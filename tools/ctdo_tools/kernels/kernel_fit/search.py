@@ -21,6 +21,8 @@ _MINIMAX_GAIN = 0.35  # the most that minimax is hoped to take off least squares
 
 @dataclass(frozen=True)
 class Solution:
+    """A model's coefficients, and their errors on its points."""
+
     model: Model
     coefficients: Coefficients
     worst: float
@@ -28,6 +30,7 @@ class Solution:
 
     @property
     def cost(self) -> int:
+        """Its float operations."""
         return self.model.cost(list(self.coefficients))
 
 
@@ -37,7 +40,7 @@ def _least_squares_step(slopes: Array, errors: Array) -> Array:
 
 
 def _minimax_step(slopes: Array, errors: Array) -> Array:
-    """A linear programme on the points that matter, adding those that its answer leaves out."""
+    """Solve a linear programme on the points that matter, adding those that it misses."""
     fit = Regression(slopes, -errors)
     scale = max(float(np.abs(fit.residuals).max()), 1e-300)
     basis, goal = fit.basis * math.sqrt(len(errors)), fit.residuals / scale
@@ -69,7 +72,7 @@ def _minimax_step(slopes: Array, errors: Array) -> Array:
 def refit(
     model: Model, coefficients: Coefficients, minimax: bool = False, hold: Collection[Key] = ()
 ) -> Solution:
-    """Gauss-Newton, on the sum of squares or on the worst error."""
+    """Improve coefficients by Gauss-Newton, on the sum of squares or on the worst error."""
     keys = [key for key in coefficients if key not in model.fixed and key not in hold]
     step = _minimax_step if minimax else _least_squares_step
     errors, slopes = model.linearise(coefficients, keys)
@@ -81,7 +84,7 @@ def refit(
             trial = coefficients | {key: coefficients[key] + float(by) for key, by in moved}
             new_errors, new_slopes = model.linearise(trial, keys)
             new_size = np.linalg.norm(new_errors, np.inf if minimax else 2)
-            # A long step bends off the linear model, and the next one mends that.
+            # A long step bends off the linear model, and the next one corrects that.
             if new_size < size or (share == 1 and new_size < 30 * size and not model.linear):
                 coefficients, errors, slopes = trial, new_errors, new_slopes
                 break
@@ -98,21 +101,24 @@ def _regression(solution: Solution) -> tuple[list[Key], Regression]:
 
 
 def _additions(solution: Solution, gapless: bool) -> list[Key]:
-    """The terms that could be added, the best for its operations first."""
+    """Return the terms that could be added, the best for its operations first."""
     model, keys = solution.model, list(solution.coefficients)
     candidates = model.candidates(keys, gapless)
-    gains = _regression(solution)[1].gains(model.linearise(solution.coefficients, candidates)[1])
+    _, fit = _regression(solution)
+    _, slopes = model.linearise(solution.coefficients, candidates)
+    gains = fit.gains(slopes)
     extra = [max(model.cost([*keys, key]) - solution.cost, 1) for key in candidates]
     order = np.argsort(-gains / extra, kind="stable")
     return [candidates[at] for at in order if gains[at] > 0]
 
 
 def _without(solution: Solution, limit: float) -> list[Solution]:
-    """The least-squares fits with one term fewer that might still meet `limit`."""
+    """Return the least-squares fits with one term fewer that might still meet `limit`."""
     keys, fit = _regression(solution)
     points, found = len(fit.residuals), []
     for at, loss in enumerate(fit.losses()):
-        is_last = sum(key[0] == keys[at][0] for key in solution.coefficients) <= 2
+        its_part, _ = keys[at]
+        is_last = sum(part == its_part for part, _ in solution.coefficients) <= 2
         if not is_last and math.sqrt((fit.sum_of_squares + loss) / points) < limit:
             # Start from the linear prediction: merely deleting a term is far from any optimum.
             covariance = fit.from_basis @ fit.from_basis[at]
@@ -124,14 +130,14 @@ def _without(solution: Solution, limit: float) -> list[Solution]:
 
 
 def _meets(solution: Solution, limit: float) -> bool:
-    """Whether these terms can be within `limit`, judged on the linearised model.
+    """Return whether these terms can be within `limit`, judged on the linearised model.
 
     Lawson's reweighting brackets the minimax error far sooner than a linear programme finds it:
     any weighted rms is a floor, and any worst error is a ceiling.
     """
     if not solution.worst * _MINIMAX_GAIN <= limit:
         return False
-    fit = _regression(solution)[1]
+    _, fit = _regression(solution)
     errors, weights = fit.residuals, np.full(len(fit.residuals), 1 / len(fit.residuals))
     floor = 0.0
     for _ in range(_REWEIGHTINGS):
@@ -140,10 +146,8 @@ def _meets(solution: Solution, limit: float) -> bool:
         weights *= np.abs(errors)
         weights /= weights.sum()
         weighted = fit.basis.T * weights
-        errors = (
-            errors
-            - fit.basis @ np.linalg.lstsq(weighted @ fit.basis, weighted @ errors, rcond=None)[0]
-        )
+        step, *_ = np.linalg.lstsq(weighted @ fit.basis, weighted @ errors, rcond=None)
+        errors = errors - fit.basis @ step
         floor = math.sqrt(weights @ errors**2)
     else:
         return floor <= 0.985 * limit  # by now the floor is about that near the answer
@@ -175,7 +179,7 @@ def _cheaper(solution: Solution, limit: float) -> Solution | None:
 
 
 def grow(model: Model, limit: float) -> Solution:
-    """A beam search, a term at a time, for the first fit to meet `limit`; else the best one."""
+    """Add terms by beam search. Return the first fit to meet `limit`, or else the best."""
     beam = [refit(model, model.start(model.first_terms))]
     best = beam[0]
     for _ in range(_MOST_TERMS):
@@ -196,7 +200,7 @@ def grow(model: Model, limit: float) -> Solution:
 
 
 def prune(solution: Solution, limit: float) -> list[Solution]:
-    """Ever cheaper fits within `limit`, starting with this one."""
+    """Return ever cheaper fits within `limit`, starting with this one."""
     steps = [solution]
     while found := _cheaper(steps[-1], limit):
         steps.append(found)

@@ -58,19 +58,19 @@ def _green() -> Iterator[Check]:
 def _enns() -> Iterator[Check]:
     header, *lines = data("enns_1965")
     rows = [
-        (float(line[1]), convert_pressure(float(atm), "atm"), float(cell) / float(line[2]))
-        for line in lines
-        for atm, cell in zip(header[3:], line[3:], strict=True)
+        (float(t), convert_pressure(float(atm), "atm"), float(cell) / float(at_surface))
+        for _, t, at_surface, *cells in lines
+        for atm, cell in zip(header[3:], cells, strict=True)
     ]
     # Their runs at one pressure spread over 0.013.
     yield Check("Enns 1965, hydrostatic factor", "scor.hydrostatic_factor", rows, 0.01)
 
 
 def checks() -> list[Check]:
+    """Return a check of each fit against each set of measurements."""
     carpenter = [(salinity_from_chlorinity(cl), t, o2) for cl, t, o2 in _numbers("carpenter_1966")]
     found = list(_against_every_fit("Carpenter 1966", carpenter, 0))
     for method, column in (("chemical", 1), ("gasometric", None)):
-        lines = (line for line in data("murray_riley_1969") if line[3] == method)
-        rows = [[float(cell) for cell in line[:3]] for line in lines]
+        rows = [[*map(float, cells)] for *cells, how in data("murray_riley_1969") if how == method]
         found += _against_every_fit(f"Murray & Riley 1969 {method}", rows, column)
     return [*found, *_green(), *_enns()]

@@ -41,26 +41,26 @@ FOOTNOTE = (
 
 
 def _unesco_1981() -> Iterator[Check]:
+    pss = [(r * STANDARD_MS_CM, t90_from_t68(t68), 10 * bars) for r, t68, bars, *_ in _PSS78]
+    eos = [(s, t90_from_t68(t68), 10 * bars) for s, t68, bars, *_ in _EOS80]
+    bench = [(big_rt, t90_from_t68(t68)) for _, t68, *_, big_rt, _ in _PSS78]
+    *_, rp, small_rt, big_rt, s = zip(*_PSS78, strict=True)
+    *_, density, k = zip(*_EOS80, strict=True)
     rt = "salinity.conductivity_ratio"
-    columns = (
-        ("Rp", f"lambda c, t, p: {rt}(c, t, 0.0) / {rt}(c, t, p)", 5e-8, 5e-7),
-        ("rt", f"lambda c, t, p: c / {STANDARD_MS_CM} / {rt}(c, t, 0.0)", 5e-8, 5e-7),
-        ("Rt", rt, 5e-8, 5e-7),
-        ("salinity", "salinity.practical_salinity", 5e-7, 2e-5),
-        ("salinity by compute", "lambda c, t, p: compute(c, t, p, 250.0)", 5e-7, 2e-5),
-    )
-    for index, (name, function, limit, float32) in zip((3, 4, 5, 6, 6), columns, strict=True):
-        rows = [(r[0] * STANDARD_MS_CM, t90_from_t68(r[1]), 10 * r[2], r[index]) for r in _PSS78]
+    small = f"lambda c, t, p: c / {STANDARD_MS_CM} / {rt}(c, t, 0.0)"
+    for name, function, inputs, printed, limit, float32 in (
+        ("Rp", f"lambda c, t, p: {rt}(c, t, 0.0) / {rt}(c, t, p)", pss, rp, 5e-8, 5e-7),
+        ("rt", small, pss, small_rt, 5e-8, 5e-7),
+        ("Rt", rt, pss, big_rt, 5e-8, 5e-7),
+        ("salinity", "salinity.practical_salinity", pss, s, 5e-7, 2e-5),
+        ("salinity by compute", "lambda c, t, p: compute(c, t, p, 250.0)", pss, s, 5e-7, 2e-5),
+        # The printed Rt is itself rounded, which is worth 2e-6 in salinity.
+        ("salinity from Rt", "salinity.salinity_from_ratio", bench, s, 25e-7, 2e-5),
+        ("density", "density.density", eos, density, 5e-6, 1.5e-4),
+        ("secant bulk modulus", "density.secant_bulk_modulus_bar", eos, k, 5e-6, 8e-3),
+    ):
+        rows = [(*given, value) for given, value in zip(inputs, printed, strict=True)]
         yield Check(f"UNESCO 1981, {name}", function, rows, limit, float32)
-    bench = [(r[5], t90_from_t68(r[1]), r[6]) for r in _PSS78]
-    # The printed Rt is itself rounded, which is worth 2e-6 in salinity.
-    yield Check(
-        "UNESCO 1981, salinity from Rt", "salinity.salinity_from_ratio", bench, 25e-7, 2e-5
-    )
-    for index, name, float32 in ((3, "density", 1.5e-4), (4, "secant_bulk_modulus_bar", 8e-3)):
-        rows = [(r[0], t90_from_t68(r[1]), 10 * r[2], r[index]) for r in _EOS80]
-        label = name.replace("_bar", "").replace("_", " ")
-        yield Check(f"UNESCO 1981, {label}", f"density.{name}", rows, 5e-6, float32)
 
 
 def _garcia_gordon() -> Iterator[Check]:
@@ -104,20 +104,20 @@ def _green_carritt() -> Iterator[Check]:
     for number, (name, function, limit, float32) in enumerate(tables, 1):
         header, *lines = data(f"green_carritt_table_{number}")
         rows = [
-            (float(column), float(line[0]), float(cell))
-            for line in lines
-            for column, cell in zip(header[1:], line[1:], strict=True)
+            (float(column), float(t), float(cell))
+            for t, *cells in lines
+            for column, cell in zip(header[1:], cells, strict=True)
             if cell
         ]
-        yield Check(
-            f"Green & Carritt 1967, table {name} +", function, rows, 1.005 * limit, float32
-        )
+        source = f"Green & Carritt 1967, table {name} +"
+        yield Check(source, function, rows, 1.005 * limit, float32)
 
 
 def core_checks() -> list[Check]:
-    """The equations that an instrument runs."""
+    """Return the checks of the equations that an instrument runs."""
     return [*_unesco_1981(), *_garcia_gordon()]
 
 
 def checks() -> list[Check]:
+    """Return the checks of every printed value."""
     return [*core_checks(), *_fofonoff_bryden(), *_unesco_44(), *_green_carritt()]

@@ -10,15 +10,17 @@ _DIGITS = 13
 
 
 def literal(value: Fraction | float) -> str:
+    """Format a number to 13 significant digits."""
     return repr(float(f"{float(value):.{_DIGITS}g}")).replace("e+", "e")
 
 
 def plus(value: Fraction | float) -> str:
+    """Format a number as a term of a sum, as in "- 1.5"."""
     return f"{'-' if value < 0 else '+'} {literal(abs(float(value)))}"
 
 
 def nested(x: str, row: Sequence[Fraction]) -> str:
-    """Nesting to the left needs little stack, which keeps the frame off the heap."""
+    """Format a polynomial. Nesting to the left needs little stack, so no frame on the heap."""
     text = x if row[-1] == 1 else f"{literal(row[-1])} * {x}"
     for power in reversed(range(len(row) - 1)):
         text = f"({text} {plus(row[power])})" if row[power] else text
@@ -27,7 +29,7 @@ def nested(x: str, row: Sequence[Fraction]) -> str:
 
 
 def statement(start: str, *parts: str) -> list[str]:
-    """`start` and an expression, in brackets with a part to a line if it is too long for one."""
+    """Return `start` and an expression. If too long, it is in brackets, with a part to a line."""
     whole = ast.unparse(ast.parse(" ".join(parts))).replace("e+", "e")
     if len(f"{start} {whole}") <= _WIDTH:
         return [f"{start} {whole}"]

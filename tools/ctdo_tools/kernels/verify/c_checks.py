@@ -34,7 +34,7 @@ def _covering(check: Check) -> list[Check]:
 
 
 def covered(checks: list[Check]) -> tuple[list[Check], str]:
-    """Those checks, put in terms of the header's functions, and a note on the others."""
+    """Return the checks put in terms of the header's functions, and a sentence on the others."""
     found = [_covering(check) for check in checks]
     return sum(found, []), (
         f"These rows come from {len(checks) - found.count([])} checks. {found.count([])} of the "

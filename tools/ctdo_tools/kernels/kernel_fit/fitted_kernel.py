@@ -1,4 +1,4 @@
-"""A table as a kernel module, and as CSV."""
+"""A fitted kernel as a Python module, and its coefficients as CSV."""
 
 import csv
 import sys
@@ -57,13 +57,16 @@ def compute(
 
 
 @dataclass(frozen=True)
-class Table:
+class FittedKernel:
+    """The three fits that make a reduced kernel."""
+
     request: Request
     c_span: tuple[float, float]
     solutions: tuple[Solution, ...]  # salinity, sigma-t, saturation
 
     @property
     def cost(self) -> int:
+        """Its float operations for one sample."""
         return sum(solution.cost for solution in self.solutions) + _OUTSIDE_THE_FITS
 
     def _body(self, solution: Solution) -> str:
@@ -73,6 +76,7 @@ class Table:
         return "\n".join(f"    {line}" for line in lines)
 
     def source(self, errors: str = "") -> str:
+        """Return it as a Python module, with `errors` in the docstring."""
         salinity, sigma_t, saturation = bodies = [self._body(each) for each in self.solutions]
         envelope = tuple(float(end) for span in self.request.spans() for end in span)
         return _MODULE.format(
@@ -80,7 +84,7 @@ class Table:
             command=self.request.command(),
             cost=self.cost,
             errors=errors,
-            imports="from math import sqrt\n\n" * any("sqrt" in body for body in bodies),
+            imports="from math import sqrt\n\n" if "sqrt" in "".join(bodies) else "",
             salinity=salinity,
             sigma_t=sigma_t,
             saturation=saturation,
@@ -90,18 +94,20 @@ class Table:
         )
 
     def print_coefficients(self) -> None:
+        """Print each term as a row of CSV, with its exact value as an integer and an exponent."""
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(["polynomial", "term", "coefficient", "integer", "power_of_2"])
         names = (("c_over_x", "salinity"), ("sigma_t",), ("pct_per_umol_l",))
         for solution, parts in zip(self.solutions, names, strict=True):
             for (part, term), value in sorted(solution.coefficients.items()):
                 powers = zip(solution.model.variables[part], term, strict=True)
-                text = " * ".join(str(v) + f"^{n}" * (n > 1) for v, n in powers if n) or "1"
+                text = " * ".join(f"{v}^{n}" if n > 1 else str(v) for v, n in powers if n) or "1"
                 exact = arithmetic.integer_and_exponent(value, self.request.precision)
                 writer.writerow([parts[part], text, f"{value:.9g}", *exact])
 
 
 def errors_text(request: Request, worst: list[Worst], count: int) -> str:
+    """Describe the worst errors that were measured on `count` points."""
     arithmetic_name = _ARITHMETIC[request.precision]
     lines = [
         f"Worst errors against the published equations, in {arithmetic_name}, on {count} points:"
