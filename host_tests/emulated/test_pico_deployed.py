@@ -91,9 +91,9 @@ def test_a_mooring_through_power_cuts(ctdo, mooring, tmp_path):
     assert pico.resets == ["power"] * 2
     assert 4000 < pico.now_ms - on_ms < 7500
 
-    rows, told = fetched_and_replayed(ctdo, pico, tmp_path)
+    rows, summary = fetched_and_replayed(ctdo, pico, tmp_path)
     assert 2 <= len(rows) <= 3
-    assert "power" in told
+    assert "power" in summary
     assert_dated(rows, origin_s, 900)
     assert sorted(path.name for path in tmp_path.glob("logs/*")) == [f"0000{n}.pak" for n in "123"]
 

@@ -19,7 +19,7 @@ from ctdo_tools.device.live.state import State
 from ctdo_tools.targets.emulators import build, desktop
 
 _ROW_MS = 4000
-_TABLE_SPEED, _VIEW_SPEED = 60.0, 15.0
+_PLAIN_SPEED, _VIEW_SPEED = 60.0, 15.0
 _LAST_LOOK_S = 60.0  # of the cast's time
 _COLUMNS = ("Conductivity (mS/cm)", "Temperature (degC)", "Pressure (dbar)", "Oxygen (umol/L)")
 
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--speed",
         type=options.positive,
-        help=f"x real time: {_VIEW_SPEED:g} for the live view, {_TABLE_SPEED:g} for the table",
+        help=f"x real time: {_VIEW_SPEED:g} for the live view, {_PLAIN_SPEED:g} for the table",
     )
     parser.add_argument("--plain", action="store_true", help="a table in place of the live view")
     parser.add_argument("--save", type=Path, metavar="FILE", help="keep the instrument's log")
@@ -84,7 +84,7 @@ def run(arguments: argparse.Namespace) -> int:
     command, name = _interpreter()
     print(f"Simulated cast and simulated sensors, computed by main.py on {name}.")
     view = State() if not arguments.plain and _can_watch() else Readout()
-    speed = arguments.speed or (_VIEW_SPEED if isinstance(view, State) else _TABLE_SPEED)
+    speed = arguments.speed or (_VIEW_SPEED if isinstance(view, State) else _PLAIN_SPEED)
     program = (
         f"from ctdo_tools.targets.simulation import demo\ndemo.play({rows}, {_ROW_MS}, {speed})"
     )

@@ -47,12 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="a .py, or a .h for C")
     add("--preset", choices=PRESETS, help="start from a shipped envelope")
     for (name, unit), span in zip(_SPANS.items(), WHOLE_RANGE.spans(), strict=True):
-        add(
-            f"--{name}",
-            type=_span(span),
-            metavar="LOW:HIGH",
-            help=f"{unit}within {span[0]}:{span[1]}",
-        )
+        within = "{}:{}".format(*span)
+        add(f"--{name}", type=_span(span), metavar="LOW:HIGH", help=f"{unit}within {within}")
     for (name, unit), limit in zip(_ERRORS.items(), WHOLE_RANGE.budget, strict=True):
         add(f"--{name}-error", type=options.positive, metavar="E", help=f"{unit}default {limit}")
     add("--precision", choices=PRECISIONS, help="of the coefficients (default float32)")

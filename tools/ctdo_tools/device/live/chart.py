@@ -10,7 +10,7 @@ from ctdo_tools.device.live import labels
 from ctdo_tools.device.live.history import PlotPoint
 
 _EARLIER = "#6c6c6c"
-_SMALLEST = (16, 5)  # plotext fails with no space inside its axes
+_LEAST_WIDTH, _LEAST_HEIGHT = 16, 5  # plotext fails with no space inside its axes
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Chart(PlotextPlot):
         self.border_title = f" {curve.title} "
         self.plt.clear_figure()
         self.refresh()
-        fits = self.size.width >= _SMALLEST[0] and self.size.height >= _SMALLEST[1]
+        fits = self.size.width >= _LEAST_WIDTH and self.size.height >= _LEAST_HEIGHT
         drawn = fits and bool(curve.points or curve.earlier)
         self.plt.frame(drawn)
         return drawn

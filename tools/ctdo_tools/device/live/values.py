@@ -12,7 +12,7 @@ from ctdo.unesco44 import depth_m
 from ctdo_tools.data.logs import sentences
 
 _INPUTS = sentences.FIELDS[2 : 2 + INPUT_COUNT]
-_LATITUDE = 45.0  # a board does not know its own, and this is within 0.3 % anywhere
+_LATITUDE = 45.0  # a board does not know where it is, and this is within 0.3 % anywhere
 _STANDARD_SALINITY = 35.0
 _OLD_OXYGEN_MS = 5000
 # These flags do not say which of the CTD's channels is at fault, so they apply to all.

@@ -33,6 +33,7 @@ class _Circuit:
         return b"*ER" if reply[0] == _REFUSED else ("(no reply: status %d)" % reply[0]).encode()
 
     def write(self, data: bytes) -> int:
+        """Collect typed bytes, and send each whole line as a command."""
         for byte in data:
             if byte in b"\x08\x7f":
                 self._line = self._line[:-1]
@@ -47,9 +48,11 @@ class _Circuit:
         return len(data)
 
     def any(self) -> int:
+        """Return how many bytes of reply are waiting."""
         return len(self._reply)
 
     def read(self, count: int) -> bytes:
+        """Take up to `count` bytes of the reply."""
         data, self._reply = self._reply[:count], self._reply[count:]
         return data
 

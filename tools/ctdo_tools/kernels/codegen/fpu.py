@@ -91,6 +91,8 @@ def exp(x):  # exp(x/4) - 1, squared twice in a form that never rounds 1 + small
 
 
 class _FpuWriter:
+    """Collects a kernel's assembler lines and constants."""
+
     def __init__(self) -> None:
         self.lines: list[str] = []
         self.pool: dict[bytes, int] = {}  # each constant's place
@@ -139,6 +141,7 @@ class _FpuWriter:
                 return [f"# {text}"]
 
     def write(self, step: steps.Step) -> None:
+        """Add the instructions for one step."""
         self.lines.extend(self._instructions(step))
 
 

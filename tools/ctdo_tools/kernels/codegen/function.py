@@ -23,7 +23,7 @@ class Function:
     parameters: list[str]
     body: list[ast.stmt]
     kind: Kind
-    origin: str = ""  # the Python function's own name, in full
+    origin: str = ""  # the Python function's qualified name
 
 
 def names_in(body: list[ast.stmt]) -> set[str]:

@@ -47,6 +47,8 @@ class _Frame:
 
 
 class _Lowering:
+    """Collects a kernel's steps, giving each new value a new slot."""
+
     def __init__(self, program: Program, native: Collection[str]) -> None:
         self.steps: list[Step] = []
         self._functions, self._native = program.functions, native
@@ -54,6 +56,7 @@ class _Lowering:
         self._labels = itertools.count(1)
 
     def kernel(self, function: Function) -> None:
+        """Add the steps of the outermost function."""
         names: dict[str, Value] = {name: next(self._slots) for name in function.parameters}
         frame = _Frame(names, None, self._label(), function.body[-1])
         self._block(function.body, frame)

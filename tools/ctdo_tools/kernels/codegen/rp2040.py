@@ -173,6 +173,8 @@ def _run(r0, r1, r2):
 
 
 class _ThumbWriter:
+    """Collects a kernel's listing and constants, and counts its slots."""
+
     def __init__(self) -> None:
         self.lines: list[str] = []
         self.pool: dict[bytes, int] = {}  # each constant's place
@@ -218,6 +220,7 @@ class _ThumbWriter:
         self.lines += [f"b{condition} {past}", f"bl {label}", f"{past}:"]
 
     def write(self, step: steps.Step) -> None:
+        """Add the instructions for one step."""
         match step:
             case steps.Operation(name, into, operands, spent):
                 self._load(*operands, spent=spent)

@@ -144,11 +144,13 @@ class Salinity(Model):
         """Fit on `points`, which is t, p and c. `divisor` is PSS-78's D, to start from."""
         self.variables = [(t, Predictor("p"), Predictor("c")), (x, t, Predictor("p"))]
         self._x, self._goal, self._divisor = x, goal, divisor
-        self._at = [t.of(points[0]), points[1], points[2]]
+        t_c, p_dbar, self._c = points
+        self._at = [t.of(t_c), p_dbar, self._c]
 
     def _allows(self, key: Key) -> bool:
         part, term = key
-        return bool(part or term[1] or not term[2])  # c enters D only through pressure
+        _, p_power, c_power = term
+        return bool(part or p_power or not c_power)  # c enters D only through pressure
 
     def start(self, keys: Collection[Key]) -> Coefficients:
         inner, constant = _fitted(self._at, keys, 0, self._divisor), self.first_terms[0]
@@ -159,7 +161,7 @@ class Salinity(Model):
         return inner | _fitted(outer, keys, 1, self._goal)
 
     def _ratio(self, coefficients: Coefficients) -> Array:
-        return np.abs(self._at[2] / _value(self._at, coefficients, 0))
+        return np.abs(self._c / _value(self._at, coefficients, 0))
 
     def linearise(self, coefficients: Coefficients, keys: Sequence[Key]) -> tuple[Array, Array]:
         ratio = self._ratio(coefficients)
@@ -169,7 +171,7 @@ class Salinity(Model):
             for i, *j in _terms(coefficients, 1)
             if i
         }
-        slope = _value(outer, derivative, 1) * -(outer[0] + self._x.centre) * ratio / self._at[2]
+        slope = _value(outer, derivative, 1) * -(outer[0] + self._x.centre) * ratio / self._c
         slope /= 2 if self._x.root else 1
         slopes = np.empty((len(ratio), len(keys)))
         is_outer = np.array([part for part, _ in keys], bool)

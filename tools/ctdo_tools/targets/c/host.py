@@ -76,6 +76,7 @@ class _Compensation:
         self._library, self._optode = library, calls.optode(**settings)
 
     def factor(self, s: float, t_c: float, p_dbar: float, t_optode_c: float = math.nan) -> float:
+        """Return the true oxygen over the optode's reading, as C computes it."""
         return self._library.call("factor", s, t_c, p_dbar, t_optode_c, *self._optode)[0]
 
 

@@ -70,7 +70,8 @@ NAMES = (*RECIPES, *pico_firmware.BUILDS, *VERSIONS, *_TOOLCHAINS)
 def packages(name: str) -> tuple[str, ...]:
     """Return the Debian packages that an interpreter or a toolchain needs."""
     if name in _TOOLCHAINS:
-        return _TOOLCHAINS[name][1]
+        _, needed = _TOOLCHAINS[name]
+        return needed
     if name in VERSIONS:
         return npm.PACKAGES
     return pico_firmware.PACKAGES if name in pico_firmware.BUILDS else RECIPES[name].packages
@@ -96,7 +97,8 @@ def interpreter(name: str) -> Path:
     posix.require(f"running on {name}")
     debian.check(packages(name), name)
     if name in _TOOLCHAINS:
-        return Path(_TOOLCHAINS[name][0])
+        program, _ = _TOOLCHAINS[name]
+        return Path(program)
     if name in VERSIONS:
         modules = npm.node_modules(f"micropython-{name}", f"{_WEBASSEMBLY}@{VERSIONS[name]}")
         return modules / _WEBASSEMBLY / "micropython.mjs"

@@ -21,16 +21,13 @@ from ctdo_tools.targets.mpy_library import library_folder
 _MPS2 = ["-machine", "mps2-an386"]
 _NRF51 = ["-machine", "microbit"]
 _NRF51 += ["-global", "nrf51-soc.flash-size=1048576", "-global", "nrf51-soc.sram-size=262144"]
-_BOARDS = {
-    "m0": (_NRF51, "emulated Cortex-M0, float32"),
-    "m4f": (_MPS2, "emulated Cortex-M4F, float32"),
-    "float30": (_MPS2, "emulated Cortex-M4F, 30-bit floats"),
-}
+_MACHINES = {"m0": _NRF51, "m4f": _MPS2, "float30": _MPS2}
+_CORES = {"m0": "M0, float32", "m4f": "M4F, float32", "float30": "M4F, 30-bit floats"}
 
 
 def qemu_command(name: str, kernel: Path, counting: bool) -> list[str]:
     """Return the command that runs a program on a board. `counting` makes its time exact."""
-    command = ["qemu-system-arm", *_BOARDS[name][0], "-display", "none", "-monitor", "none"]
+    command = ["qemu-system-arm", *_MACHINES[name], "-display", "none", "-monitor", "none"]
     command += ["-semihosting", "-kernel", str(kernel)]
     # One instruction is then one nanosecond on the board's timers.
     return command + (["-icount", "shift=0"] if counting else [])
@@ -108,7 +105,7 @@ class EmulatedCortex(Target):
         try:
             self._repl = Repl(self._qemu.port)
             self._repl.enter(soft_reset=False)
-            self.description = f"MicroPython {self._version()}, {_BOARDS[name][1]}"
+            self.description = f"MicroPython {self._version()}, emulated Cortex-{_CORES[name]}"
         except BaseException:
             self._qemu.close()
             raise

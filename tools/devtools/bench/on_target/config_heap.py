@@ -15,7 +15,10 @@ _SECTORS = 8192
 
 
 class _Pyb:
+    """A mock of the module `pyb`."""
+
     def SDCard(self) -> Disk:
+        """Return the card, which is a file on the host."""
         return Disk("card", _SECTORS)
 
 
