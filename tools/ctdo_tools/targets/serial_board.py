@@ -1,6 +1,7 @@
 """A board on a serial port, as a target."""
 
 import contextlib
+import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -9,6 +10,7 @@ from ctdo_tools.device.transport import mpy_compiler
 from ctdo_tools.device.transport.repl import Repl
 from ctdo_tools.device.transport.session import stopped_board
 from ctdo_tools.targets.base import Target
+from ctdo_tools.targets.mpy_library import library_folder
 
 _MPY_FORMAT = 6  # what the mpy-cross of the `tools` extra writes
 _MPY_NATIVE_REVISION = 3
@@ -16,7 +18,7 @@ _ARCHS = "none x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xt
 
 
 def check_mpy(repl: Repl, native_arch: str | None = None) -> None:
-    """Refuse a board that cannot load our .mpy files, machine code for `native_arch` included."""
+    """Refuse a board that cannot load ctdo's .mpy files, or machine code for `native_arch`."""
     mpy = int(repl.run("import sys\nprint(getattr(sys.implementation, '_mpy', 0))"))
     if mpy & 0xFF != _MPY_FORMAT:
         raise TargetError(
@@ -35,14 +37,14 @@ def check_mpy(repl: Repl, native_arch: str | None = None) -> None:
 
 
 class RealBoard(Target):
-    """Runs this computer's copy of ctdo from a mounted folder, leaving the board's own alone."""
+    """A board that runs this computer's ctdo from a mounted folder. Its files are not touched."""
 
     _rows_at_once = 50
 
     def __init__(self, port: str) -> None:
         with contextlib.ExitStack() as stack:
             self._library = library = Path(stack.enter_context(TemporaryDirectory()), "lib")
-            mpy_compiler.copy_library(library)
+            shutil.copytree(library_folder(), library)
             self._repl = repl = stack.enter_context(stopped_board(port))
             check_mpy(repl)
             repl.run("import gc\ngc.threshold(8192)")  # or a small heap is soon in fragments

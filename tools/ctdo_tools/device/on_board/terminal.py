@@ -33,6 +33,7 @@ class _Circuit:
         return b"*ER" if reply[0] == _REFUSED else ("(no reply: status %d)" % reply[0]).encode()
 
     def write(self, data: bytes) -> int:
+        """Collect typed bytes, and send each whole line as a command."""
         for byte in data:
             if byte in b"\x08\x7f":
                 self._line = self._line[:-1]
@@ -47,22 +48,24 @@ class _Circuit:
         return len(data)
 
     def any(self) -> int:
+        """Return how many bytes of reply are waiting."""
         return len(self._reply)
 
     def read(self, count: int) -> bytes:
+        """Take up to `count` bytes of the reply."""
         data, self._reply = self._reply[:count], self._reply[count:]
         return data
 
 
 def _described(sensor: "Any") -> "tuple[str, bytes, bool, bool]":
-    """Its name, its line end (empty if it takes no text), and whether it is an EZO, and on I2C."""
+    """Return its name, line end (empty if it takes no text), whether an EZO, whether on I2C."""
     port = getattr(sensor, "port", None)
     line_end = getattr(sensor, "line_end", b"") if port else b""
     return sensor.name, line_end, hasattr(sensor, "address"), hasattr(port, "writeto")
 
 
 def _relay(sensor: "Any", renew: "Any") -> None:
-    """The host sends `WAIT_MS HEX`, and gets `sent` that long after the bytes have gone."""
+    """Relay for ever. The host sends `WAIT_MS HEX`, and gets `sent` that long after it goes."""
     port = sensor.port
     if hasattr(port, "writeto"):
         port = _Circuit(port, sensor.address)

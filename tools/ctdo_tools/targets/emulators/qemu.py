@@ -1,7 +1,8 @@
-"""Emulated Cortex-M boards: QEMU running MicroPython, which runs the mpy-cross output."""
+"""EmulatedCortex Cortex-M boards: QEMU running MicroPython, which runs the mpy-cross output."""
 
 import contextlib
 import os
+import shutil
 import socket
 import subprocess
 import tempfile
@@ -15,19 +16,18 @@ from ctdo_tools.device.transport.repl import Repl
 from ctdo_tools.targets import on_target
 from ctdo_tools.targets.base import Target
 from ctdo_tools.targets.emulators import build
+from ctdo_tools.targets.mpy_library import library_folder
 
 _MPS2 = ["-machine", "mps2-an386"]
 _NRF51 = ["-machine", "microbit"]
 _NRF51 += ["-global", "nrf51-soc.flash-size=1048576", "-global", "nrf51-soc.sram-size=262144"]
-_BOARDS = {
-    "m0": (_NRF51, "emulated Cortex-M0, float32"),
-    "m4f": (_MPS2, "emulated Cortex-M4F, float32"),
-    "float30": (_MPS2, "emulated Cortex-M4F, 30-bit floats"),
-}
+_MACHINES = {"m0": _NRF51, "m4f": _MPS2, "float30": _MPS2}
+_CORES = {"m0": "M0, float32", "m4f": "M4F, float32", "float30": "M4F, 30-bit floats"}
 
 
 def qemu_command(name: str, kernel: Path, counting: bool) -> list[str]:
-    command = ["qemu-system-arm", *_BOARDS[name][0], "-display", "none", "-monitor", "none"]
+    """Return the command that runs a program on a board. `counting` makes its time exact."""
+    command = ["qemu-system-arm", *_MACHINES[name], "-display", "none", "-monitor", "none"]
     command += ["-semihosting", "-kernel", str(kernel)]
     # One instruction is then one nanosecond on the board's timers.
     return command + (["-icount", "shift=0"] if counting else [])
@@ -41,29 +41,34 @@ class Qemu:
         command = qemu_command(name, build.interpreter(name), counting)
         self._temporary = tempfile.TemporaryDirectory(prefix="ctdo-")
         self.folder = Path(self._temporary.name)
-        mpy_compiler.copy_library(self.folder / "lib")
+        shutil.copytree(library_folder(), self.folder / "lib")
         boot = (Path(on_target.__file__).parent / "boot.py").read_text(encoding="utf-8")
         (self.folder / "boot.py").write_text(boot + then_boot, encoding="utf-8")
-        # Our own terminal, because QEMU looks for a client on its own only once a second.
+        # Not QEMU's pseudo-terminal, on which it looks for a client only once a second.
         board_end, self._host_end, self.port = posix.open_terminal()
-        ours, theirs = socket.socketpair()
+        monitor_end, qemu_end = socket.socketpair()
         command += ["-chardev", "stdio,id=uart,signal=off", "-serial", "chardev:uart"]
-        command += ["-chardev", f"socket,id=qmp,fd={theirs.fileno()}", "-mon", "qmp,mode=control"]
+        command += [
+            "-chardev",
+            f"socket,id=qmp,fd={qemu_end.fileno()}",
+            "-mon",
+            "qmp,mode=control",
+        ]
         self._process = subprocess.Popen(
             command,
             stdin=board_end,
             stdout=board_end,
             stderr=subprocess.DEVNULL,
             cwd=self.folder,
-            pass_fds=[theirs.fileno()],
+            pass_fds=[qemu_end.fileno()],
         )
         os.close(board_end)
-        with ours, theirs:  # the file keeps our end open
-            self._monitor = ours.makefile("rwb", buffering=0)
-        self._order("qmp_capabilities")
+        with monitor_end, qemu_end:  # the file keeps its end open
+            self._monitor = monitor_end.makefile("rwb", buffering=0)
+        self._send_qmp("qmp_capabilities")
 
-    def _order(self, command: str) -> None:
-        """Not by SIGSTOP: the kernel hangs up on a stopped job whose shell has exited."""
+    def _send_qmp(self, command: str) -> None:
+        """Send a monitor command. Not SIGSTOP: a stopped job is hung up when its shell exits."""
         with contextlib.suppress(ConnectionError):
             self._monitor.write(b'{"execute": "%s"}\n' % command.encode())
             if any(line.startswith(b'{"return"') for line in self._monitor):
@@ -73,13 +78,14 @@ class Qemu:
     @contextlib.contextmanager
     def awake(self) -> Iterator[None]:
         """Run the board only for this block: waiting on its UART, it would keep a core busy."""
-        self._order("cont")
+        self._send_qmp("cont")
         try:
             yield
         finally:
-            self._order("stop")
+            self._send_qmp("stop")
 
     def close(self) -> None:
+        """Stop QEMU, and remove its folder."""
         self._process.kill()
         self._process.wait()
         self._monitor.close()
@@ -87,7 +93,9 @@ class Qemu:
         self._temporary.cleanup()
 
 
-class Emulated(Target):
+class EmulatedCortex(Target):
+    """`--on m0`, `m4f` or `float30`: a board in QEMU, at its raw REPL."""
+
     _rows_at_once = 20000
 
     def __init__(self, name: str, counting: bool = False) -> None:
@@ -97,7 +105,7 @@ class Emulated(Target):
         try:
             self._repl = Repl(self._qemu.port)
             self._repl.enter(soft_reset=False)
-            self.description = f"MicroPython {self._version()}, {_BOARDS[name][1]}"
+            self.description = f"MicroPython {self._version()}, emulated Cortex-{_CORES[name]}"
         except BaseException:
             self._qemu.close()
             raise
