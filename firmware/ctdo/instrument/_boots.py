@@ -1,7 +1,7 @@
 """Carries one run of the instrument across the boots of DEEP_SLEEP."""
 
 from ctdo.instrument import _port, clocks, record
-from ctdo.instrument._deep import DeepSleep
+from ctdo.instrument._deep_sleep import DeepSleep
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -22,7 +22,7 @@ class Boots:
         self._uarts, self._time = _port.uarts(hardware["sensors"], hardware["output"]), time
         self._lost = None
         if deployment.instrument.settings["log_folder"] is not None:
-            from ctdo.instrument._lost_wakes import LostWakes
+            from ctdo.instrument._deep_sleep_outage import LostWakes
 
             self._lost = LostWakes()
         self._origin_ms: "int | None" = None  # the clock's reading at the instrument's time 0

@@ -7,15 +7,15 @@ module of its own, which only a config that uses it imports.
 import sys
 
 from ctdo.instrument import record
-from ctdo.instrument._wakes import NEVER_MS, Wakes
+from ctdo.instrument._bursts import NEVER_MS, BurstSchedule
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
     from typing import Any
 
     from ctdo._types import Hardware, Time
+    from ctdo.instrument._inputs import SensorInput
     from ctdo.instrument._outputs import Outputs
-    from ctdo.instrument._source import Source
     from ctdo.instrument.loop import Instrument
 
 _CRYSTAL_DRIFT = 1e-4
@@ -31,7 +31,7 @@ class Deployment:
         hardware: "Hardware",
         time: "Time",
         outputs: "Outputs",
-        sources: "list[Source]",
+        sources: "list[SensorInput]",
     ) -> None:
         settings, on_fault = instrument.settings, instrument.count_fault
         self.instrument, self.outputs, self.sources = instrument, outputs, sources
@@ -45,11 +45,11 @@ class Deployment:
         self._halt_check_ms = self._listen_ms = 0
         self.supply = self.timekeeper = self._extras = self._control = self._boots = None
         if hardware["power"] is not None:
-            from ctdo.instrument._supply import Supply
+            from ctdo.instrument._power import Power
 
             warm_up_ms, sensors = settings["warm_up_ms"], hardware["sensors"]
-            self.supply = Supply(hardware["power"], warm_up_ms, sensors, time, on_fault)
-        self.wakes = Wakes(settings, self.supply)
+            self.supply = Power(hardware["power"], warm_up_ms, sensors, time, on_fault)
+        self.wakes = BurstSchedule(settings, self.supply)
         if hardware["clock"] is not None:
             from ctdo.instrument._utc import Timekeeper
 
@@ -68,7 +68,7 @@ class Deployment:
 
             self.packer = Packer(self.header)
         if hardware["commands"] is not None:
-            from ctdo.instrument._control import Control
+            from ctdo.instrument._commands import Control
 
             self._control = Control(hardware["commands"], self)
         if settings["deep_sleep"]:

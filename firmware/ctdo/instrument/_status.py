@@ -3,8 +3,8 @@
 from ctdo.instrument import record
 
 if False:  # for type checkers; the compiler drops it
+    from ctdo.instrument._inputs import SensorInput
     from ctdo.instrument._outputs import Outputs
-    from ctdo.instrument._source import Source
     from ctdo.instrument.loop import Instrument
 
 _CHANGE_MS = 10000  # a sensor that comes and goes must not fill the log with the news
@@ -12,7 +12,7 @@ _REPEAT_MS = 60000  # for whoever plugs in late
 _HOURLY_MS = 3600000
 
 
-def sensor_status(time_ms: int, source: "Source") -> bytes:
+def sensor_status(time_ms: int, source: "SensorInput") -> bytes:
     sensor = source.sensor
     problems = [sensor.problem or "no reading"] if source.lost else []
     text = "; ".join(problems + list(sensor.status_warnings.values())) or "ok"
@@ -21,7 +21,7 @@ def sensor_status(time_ms: int, source: "Source") -> bytes:
 
 
 class Reporter:
-    def __init__(self, sources: "list[Source]", outputs: "Outputs", header: bytes) -> None:
+    def __init__(self, sources: "list[SensorInput]", outputs: "Outputs", header: bytes) -> None:
         self._sources, self._outputs, self._header = sources, outputs, header
         self._repeat_ms = _REPEAT_MS
 
@@ -45,7 +45,7 @@ class Reporter:
             self._outputs.show(record.status(time_ms, "loop", counts, text))
 
     def _report_sensor(
-        self, time_ms: int, source: "Source", state: "tuple[bool, int]", repeat: bool
+        self, time_ms: int, source: "SensorInput", state: "tuple[bool, int]", repeat: bool
     ) -> None:
         wait_ms = _HOURLY_MS if state == source.told else _CHANGE_MS
         for_log = time_ms - source.told_ms >= wait_ms

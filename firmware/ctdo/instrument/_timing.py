@@ -6,7 +6,7 @@ if False:  # for type checkers; the compiler drops it
     from ctdo._types import Time
 
 
-class Clock:
+class Uptime:
     """Milliseconds since the start, counting on through the wrap of ticks_ms."""
 
     def __init__(self, time: "Time", light_sleep: bool) -> None:

@@ -3,10 +3,10 @@
 from ctdo import flags
 from ctdo._folded import NAN
 from ctdo.instrument import record, settings
+from ctdo.instrument._inputs import SensorInput
 from ctdo.instrument._outputs import Outputs
-from ctdo.instrument._source import Source
 from ctdo.instrument._status import Reporter
-from ctdo.instrument._timing import Clock, Schedule
+from ctdo.instrument._timing import Schedule, Uptime
 from ctdo.instrument.pipeline import INPUT_COUNT, Pipeline
 
 if False:  # for type checkers; the compiler drops it
@@ -14,8 +14,8 @@ if False:  # for type checkers; the compiler drops it
     from typing import Any
 
     from ctdo._types import Result, Time
+    from ctdo.instrument._bursts import BurstSchedule
     from ctdo.instrument._deployment import Deployment
-    from ctdo.instrument._wakes import Wakes
     from ctdo.instrument.log import Log
 
 _LONGEST_SLEEP_MS = 2000  # half the shortest watchdog
@@ -32,14 +32,14 @@ class Instrument:
         self.problem = ""  # the last of those faults
         self._sensors = hardware["sensors"]
         self._card: "Any" = hardware["log_mount"]
-        self._sources = [Source(sensor) for sensor in self._sensors]
+        self._sources = [SensorInput(sensor) for sensor in self._sensors]
         if hardware["sleep"]:
             from ctdo.instrument._sleep import LightSleep
 
             hardware["sleep"] = LightSleep(hardware["sleep"], hardware, time)
         self._time, self._light_sleep = time, hardware["sleep"]
-        self._clock = Clock(time, bool(self._light_sleep))
-        self._schedule: "Schedule | Wakes" = Schedule(self.settings["interval_ms"])
+        self._clock = Uptime(time, bool(self._light_sleep))
+        self._schedule: "Schedule | BurstSchedule" = Schedule(self.settings["interval_ms"])
         self._pipeline = Pipeline(self.settings)
         self.header = record.header(self.settings, time.gmtime())
         self._outputs = Outputs(self.settings, hardware, self.count_fault)

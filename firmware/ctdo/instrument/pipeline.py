@@ -27,7 +27,7 @@ if False:  # for type checkers; the compiler drops it
     from ctdo.corrections._history import History
     from ctdo.corrections.compensation import Compensation
     from ctdo.instrument._calibration import Calibration
-    from ctdo.instrument._profiling import Cell
+    from ctdo.instrument._lag import Cell
 
 # A sample's inputs are the MEASURED channels, and then the age of the oxygen in ms.
 OXYGEN_AGE = len(MEASURED)
@@ -240,7 +240,7 @@ def _from_phase(settings: "Settings") -> "Callable[[float, float, float], float]
 def _cell(settings: "Settings") -> "Cell | None":
     if settings["thermal_mass"] is None:
         return None
-    from ctdo.instrument._profiling import Cell
+    from ctdo.instrument._lag import Cell
 
     return Cell(settings)
 
@@ -248,7 +248,7 @@ def _cell(settings: "Settings") -> "Cell | None":
 def _lag(settings: "Settings") -> "FoilLag | None":
     if settings["response_time_s"] is None:
         return None
-    from ctdo.instrument._profiling import foil_lag
+    from ctdo.instrument._lag import foil_lag
 
     return foil_lag(settings["response_time_s"], settings)
 

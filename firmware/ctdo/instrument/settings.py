@@ -108,9 +108,9 @@ def read(config: "dict[str, object]") -> "tuple[Settings, Hardware]":
         if hardware[field] is not None and not callable(hardware[field]):
             raise _check.refuse(field.upper(), hardware[field], "a function or None")
     if hardware["log_mount"]:
-        from ctdo.instrument._card import Card
+        from ctdo.instrument._log_mount import LogMount
 
-        hardware["log_mount"] = Card(hardware["log_mount"])
+        hardware["log_mount"] = LogMount(hardware["log_mount"])
     streams = not all([sensor.polled for sensor in hardware["sensors"]])
     if hardware["sleep"] and streams and not settings.get("power"):
         raise ValueError("SLEEP stops the UARTs: it needs POWER unless every sensor is polled")

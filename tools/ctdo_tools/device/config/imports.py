@@ -10,9 +10,7 @@ from unittest import mock
 from ctdo_tools.device.transport import mpy_compiler
 
 # Outside their classes these only set things up, so `watching` sees what they import there.
-_SET_UP = [
-    f"ctdo.instrument.{name}" for name in ("pipeline", "settings", "_calibration", "_profiling")
-]
+_SET_UP = [f"ctdo.instrument.{name}" for name in ("pipeline", "settings", "_calibration", "_lag")]
 _SET_UP += ["ctdo.instrument._deployment_settings"]
 # Their classes are made once, when the config is checked, so it sees what those import too.
 _MADE_AT_START = ("ctdo.instrument.loop", "ctdo.instrument._deployment")

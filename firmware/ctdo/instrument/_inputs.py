@@ -10,7 +10,7 @@ if False:  # for type checkers; the compiler drops it
     from ctdo.sensors.base import Sensor
 
 
-class Source:
+class SensorInput:
     def __init__(self, sensor: "Sensor") -> None:
         self.sensor = sensor
         self.lost = False  # it had no reading for the last sample

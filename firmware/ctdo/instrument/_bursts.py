@@ -2,16 +2,16 @@
 
 if False:  # for type checkers; the compiler drops it
     from ctdo._types import Settings
-    from ctdo.instrument._supply import Supply
+    from ctdo.instrument._power import Power
 
 NEVER_MS = 1 << 60
 _LATE_MS = 1000  # a sample that begins later than this has its true time, for its date's sake
 
 
-class Wakes:
+class BurstSchedule:
     """It takes the place of the loop's `Schedule`."""
 
-    def __init__(self, settings: "Settings", supply: "Supply | None") -> None:
+    def __init__(self, settings: "Settings", supply: "Power | None") -> None:
         self.is_running = False
         self.wake_ms = 0  # of this burst, or the next
         self.began_ms = 0  # the last sample

@@ -13,7 +13,7 @@ _SHORTEST_OFF_MS = 2000  # after less, an Aanderaa optode may neither run on nor
 _SENDING_MS = 100
 
 
-class Supply:
+class Power:
     def __init__(
         self,
         switch: "Callable[[int], object]",

@@ -7,7 +7,7 @@ if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
 
 
-class Card:
+class LogMount:
     """Call it to have the card mounted, whether or not it is already."""
 
     def __init__(self, mount: "Callable[[], object]") -> None:
