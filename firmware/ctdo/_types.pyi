@@ -2,14 +2,14 @@
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, Protocol, TypeAlias, TypedDict
 
-from ctdo.sensors.base import Sensor
-
 Result: TypeAlias = tuple[float, float, float, float, int]
 Kernel: TypeAlias = Callable[[float, float, float, float], Result]
 Steps: TypeAlias = Generator[int]
 Values: TypeAlias = list[float]  # a reading, in the order of sensors.base.CHANNELS
 Inputs: TypeAlias = list[float]  # of a sample: the MEASURED channels, then the oxygen's age
 Water: TypeAlias = tuple[float, float, float]  # mS/cm, °C and sea pressure
+Clock: TypeAlias = Callable[[], int]  # gives the instrument's time: milliseconds since the start
+OnFault: TypeAlias = Callable[[Exception], None]  # counts an error that must not stop the loop
 
 class Uart(Protocol):
     def any(self) -> int: ...
@@ -46,7 +46,7 @@ class Applied(TypedDict, total=False):
     absolute_pressure: bool
     thermal_mass: bool
 
-class Calibration(TypedDict):  # the arguments of Polynomial
+class PolynomialArguments(TypedDict):  # an entry of CALIBRATION
     inputs: Sequence[tuple[str, float]]
     terms: Sequence[Sequence[float]]
 
@@ -66,7 +66,7 @@ class Settings(TypedDict):  # what a log's header holds
     air_hpa: float
     salinity: float | None
     pressure_dbar: float | None
-    calibration: dict[str, Calibration]
+    calibration: dict[str, PolynomialArguments]
     optode: dict[str, object] | None
     oxygen_offset: float
     oxygen_gain: float
@@ -94,7 +94,7 @@ class Settings(TypedDict):  # what a log's header holds
     warm_up_ms: int
 
 class Hardware(TypedDict):
-    sensors: Sequence[Sensor]
+    sensors: Sequence[Any]  # of sensors.base.Sensor, whose module imports this one
     log_mount: Callable[[], object] | None
     output: Stream | None
     sleep: Callable[[int], object] | None

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ctdo.instrument import _console
+from ctdo.instrument import _esp32_console
 from ctdo_tools.device.on_board import lease
 from helpers.support import records
 from moorings import Mooring
@@ -28,8 +28,8 @@ def test_a_usb_console_that_nobody_reads_costs_few_samples(monkeypatch):
         platform="esp32", stdout=SimpleNamespace(buffer=SimpleNamespace(write=write))
     )
     monkeypatch.setattr("ctdo.instrument._port.sys", port)
-    monkeypatch.setattr(_console, "sys", port)
-    monkeypatch.setattr(_console, "time", rig.time)
+    monkeypatch.setattr(_esp32_console, "sys", port)
+    monkeypatch.setattr(_esp32_console, "time", rig.time)
     rig.oceanographic(OUTPUT=None, INTERVAL_MS=250).run(200_000)
     assert rig.instrument.skipped < 0.02 * 800
     assert records(b"".join(read).splitlines())[-1]["time_ms"] > 199_000
@@ -40,7 +40,7 @@ def test_dates_from_an_rtc_that_sleeps_are_said_to_be_approximate(ctdo, monkeypa
         moment = datetime.fromtimestamp(rig.chip.unix_ms() // 1000, UTC)
         return (*moment.timetuple()[:3], moment.weekday(), *moment.timetuple()[3:6], 0)
 
-    monkeypatch.setattr("ctdo.instrument._deployment.sys", SimpleNamespace(platform="esp32"))
+    monkeypatch.setattr("ctdo.instrument._utc.sys", SimpleNamespace(platform="esp32"))
     rig = Mooring()
     rig.boot(CLOCK=SimpleNamespace(datetime=now), SLEEP=rig.time.sleep_ms, LOG_FOLDER="log")
     rig.run(3_600_000)

@@ -101,7 +101,7 @@ def test_the_rate_holds_through_the_wrap_and_stalls():
 def test_time_past_a_boards_small_integers(on):
     board = on("m4f")
     board.add_module(ROOT / "host_tests/helpers/micropython/rigs.py", "rigs")
-    start = "i._clock._now_ms = i._schedule.next_ms = 2**33 - 4000"
+    start = "i._uptime._now_ms = i._schedule.next_ms = 2**33 - 4000"
     source = f"import rigs\nr = rigs.Rig().low_cost()\ni = r.instrument\n{start}\nr.run(10000)"
     lines = board.run(f"{source}\nfor x in r.lines: print(x.decode())").encode().split(b"\n")
     found = records(lines)

@@ -3,6 +3,7 @@
 if False:  # for type checkers; the compiler drops it
     from ctdo._types import Settings
     from ctdo.instrument._power import Power
+    from ctdo.instrument._utc import Timekeeper
 
 NEVER_MS = 1 << 60
 _LATE_MS = 1000  # a sample that begins later than this has its true time, for its date's sake
@@ -11,22 +12,34 @@ _LATE_MS = 1000  # a sample that begins later than this has its true time, for i
 class BurstSchedule:
     """It takes the place of the loop's `Schedule`."""
 
-    def __init__(self, settings: "Settings", supply: "Power | None") -> None:
+    def __init__(
+        self, settings: "Settings", power: "Power | None", timekeeper: "Timekeeper | None"
+    ) -> None:
         self.is_running = False
         self.wake_ms = 0  # of this burst, or the next
         self.began_ms = 0  # the last sample
         self._warm_up_ms = settings["warm_up_ms"]
         self.next_ms = NEVER_MS
-        self._interval_ms, self._supply = settings["interval_ms"], supply
+        self._interval_ms, self._power = settings["interval_ms"], power
         self._burst, self._burst_ms = settings["burst"], settings["burst_ms"]
+        # With DEEP_SLEEP the wakes follow the clock even if its date is wrong, through `align`.
+        self._timekeeper = timekeeper if settings["align"] and not settings["deep_sleep"] else None
         self._origin_ms: "int | None" = None  # by which `wake_ms` is a round time
         self._taken = 0  # of this burst
         self._is_asked = False  # for a sample outside the schedule
 
+    def state(self) -> int:
+        """Return the time of the next wake, to outlast a deep sleep."""
+        return self.wake_ms
+
+    def restore(self, state: int) -> None:
+        """Run on from the wake that `state` returned."""
+        self.is_running, self.wake_ms = True, state
+
     def is_between_bursts(self) -> bool:
         return not self._taken
 
-    def run(self, now_ms: int) -> None:
+    def start(self, now_ms: int) -> None:
         if not self.is_running:
             self.is_running, self.wake_ms = True, now_ms + self._warm_up_ms
             self._origin_ms = None
@@ -34,8 +47,14 @@ class BurstSchedule:
     def stop(self) -> None:
         self.is_running, self._taken = False, 0
 
-    def ask(self) -> None:
+    def request_sample(self) -> None:
         self._is_asked = True
+
+    def follow_clock(self, now_ms: int) -> None:
+        """With ALIGN, move the next wake to a round time in UTC, if the date is known."""
+        origin_ms = self._timekeeper.origin_ms() if self._timekeeper else None
+        if origin_ms is not None:
+            self.align(origin_ms, now_ms)
 
     def align(self, origin_ms: int, now_ms: int) -> None:
         """Move the next wake to a round time. `origin_ms` is Unix time at the instrument's 0."""
@@ -48,15 +67,15 @@ class BurstSchedule:
             soonest_ms = now_ms + self._warm_up_ms
             self.wake_ms = soonest_ms + -(origin_ms + soonest_ms) % self._interval_ms
 
-    def tend(self, now_ms: int, is_sampling: bool) -> "int | None":
+    def service(self, now_ms: int, is_sampling: bool) -> "int | None":
         """Switch the supply, and set `next_ms`. Returns when it next needs a call."""
         if is_sampling:
             return None
         self.next_ms = now_ms if self._is_asked else self._due_ms()
-        if not self._supply:
+        if not self._power:
             return None
-        due_ms = self._supply.tend(now_ms, self.next_ms, bool(self._taken))
-        if not self._supply.is_warm:
+        due_ms = self._power.service(now_ms, self.next_ms, bool(self._taken))
+        if not self._power.is_warm:
             self.next_ms = NEVER_MS
         return due_ms
 

@@ -1,190 +1,224 @@
 """COMMANDS: a controller's requests on a UART. docs/profiler.md gives them and their replies."""
 
 from ctdo.instrument import record
-from ctdo.instrument._status import sensor_status
+from ctdo.instrument._status import loop_status, sensor_status
 from ctdo.sensors.serial import LineReader
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
 
-    from ctdo._types import Uart
-    from ctdo.instrument._deployment import Deployment
-
-    # It is given what follows the command, and returns its lines, or None if they come later.
-    Handler = Callable[[str], list[bytes] | None]
-    Plain = Callable[[], list[bytes] | None]
+    from ctdo._types import Clock, Uart
+    from ctdo.instrument._bursts import BurstSchedule
+    from ctdo.instrument._extras import Battery
+    from ctdo.instrument._inputs import SensorInput
+    from ctdo.instrument._outputs import Outputs
+    from ctdo.instrument._status import Counters
+    from ctdo.instrument._utc import Timekeeper
 
 _POLL_MS = 15
 _READ_BYTES = 64
 _ABANDONED_MS = 3000
 _PREFIX = b"$PCTDC,1,"
+_TAKE_A_VALUE = ("time",)
 
 
 class Commands:
-    def __init__(self, uart: "Uart", handlers: "dict[str, Handler]") -> None:
+    """Carries out each of a controller's commands.
+
+    To add one, write its handler and list it in `_handlers`. A handler returns the lines of its
+    reply, or None if they come later. To refuse, it raises ValueError with the reason.
+    """
+
+    def __init__(
+        self,
+        uart: "Uart",
+        header: bytes,
+        clock: "Clock",
+        counters: "Counters",
+        inputs: "list[SensorInput]",
+        outputs: "Outputs",
+        schedule: "BurstSchedule",
+        timekeeper: "Timekeeper | None",
+        battery: "Battery | None",
+    ) -> None:
+        self._link, self._clock, self._counters = _Link(uart), clock, counters
+        self._inputs, self._outputs, self._schedule = inputs, outputs, schedule
+        self._timekeeper, self._battery = timekeeper, battery
+        self._asked_ms: "int | None" = None  # for a sample that is still to come
+        self._asked_count = 0
+        self._last_lines: "list[bytes]" = []
+        self._handlers: "dict[str, Callable[..., list[bytes] | None]]" = {
+            "header": lambda: [header],
+            "last": self._last,
+            "sample": self._sample,
+            "start": self._start,
+            "status": self._status,
+            "stop": self._stop,
+            "time": self._time,
+        }
+
+    def start(self, now_ms: int) -> None:
+        """Say in a new log that the instrument is stopped, if it waits for a command."""
+        if not self._schedule.is_running:
+            self._outputs.log_and_send(self._commands_status(now_ms), now_ms)
+
+    def service(self, now_ms: int) -> int:
+        """Carry out at most one command, and return when to call again."""
+        words = self._link.receive(now_ms)
+        if words is not None:
+            self._dispatch(words)
+        return now_ms + _POLL_MS
+
+    def after_record(self, lines: "list[bytes]") -> None:
+        """Keep a record's lines for `last`, and answer a `sample` that came before it began."""
+        self._last_lines = lines
+        if self._asked_ms is not None and self._schedule.began_ms >= self._asked_ms:
+            for _ in range(self._asked_count):
+                self._link.reply("sample", lines)
+            self._asked_ms, self._asked_count = None, 0
+
+    def _dispatch(self, words: "list[str]") -> None:
+        if not words or words[0] not in self._handlers or len(words) > 2:
+            self._link.refuse("", "the commands are " + " ".join(sorted(self._handlers)))
+            return
+        command, values = words[0], words[1:]
+        try:
+            if values and command not in _TAKE_A_VALUE:
+                raise ValueError("it takes no value")
+            lines = self._handlers[command](*values)
+        except (ValueError, OSError) as error:
+            self._link.refuse(command, str(error))
+        else:
+            self._link.accept(command, lines)
+
+    def _last(self) -> "list[bytes]":
+        if not self._last_lines:
+            raise ValueError("there is no record yet")
+        return self._last_lines
+
+    def _sample(self) -> None:
+        self._refuse_if_battery_is_low()
+        if self._asked_count == 2:
+            raise ValueError("a sample is already on its way")
+        if self._asked_ms is None:
+            self._asked_ms = self._clock()
+            self._schedule.request_sample()
+        self._asked_count += 1
+
+    def _start(self) -> "list[bytes]":
+        self._refuse_if_battery_is_low()
+        now_ms = self._clock()
+        if not self._schedule.is_running:
+            self._schedule.start(now_ms)
+            self._schedule.follow_clock(now_ms)
+            self._outputs.log_and_send(self._commands_status(now_ms), now_ms)
+        return [self._commands_status(now_ms)]
+
+    def _status(self) -> "list[bytes]":
+        now_ms, log = self._clock(), self._outputs.log
+        lines = [sensor_status(now_ms, each) for each in self._inputs]
+        lines.append(loop_status(now_ms, self._counters, "ok"))
+        if log:
+            counts = record.counts(errors=1 if log.problem else 0)
+            lines.append(record.status(now_ms, "log", counts, log.problem or "ok"))
+        return lines + [self._commands_status(now_ms)]
+
+    def _stop(self) -> "list[bytes]":
+        now_ms = self._clock()
+        if self._schedule.is_running:
+            self._schedule.stop()
+            self._outputs.log_and_send(self._commands_status(now_ms), now_ms)
+        return [self._commands_status(now_ms)]
+
+    def _time(self, value: str = "") -> "list[bytes]":
+        timekeeper, now_ms = self._timekeeper, self._clock()
+        if not timekeeper:
+            raise ValueError("the config has no CLOCK")
+        if value:
+            timekeeper.set(now_ms, _unix_s(value))
+        else:
+            timekeeper.check(now_ms)
+        self._schedule.follow_clock(now_ms)
+        return [timekeeper.sentence(now_ms)]
+
+    def _refuse_if_battery_is_low(self) -> None:
+        if self._battery and self._battery.problem:
+            raise ValueError(self._battery.problem)
+
+    def _commands_status(self, now_ms: int) -> bytes:
+        if self._battery and self._battery.problem:
+            text = self._battery.problem
+        else:
+            text = "ok" if self._schedule.is_running else "stopped"
+        counts = record.counts(self._link.good, self._link.bad, self._link.errors)
+        return record.status(now_ms, "commands", counts, text)
+
+
+class _Link:
+    """The protocol on the UART: lines to commands, and replies. It counts faults, never raises."""
+
+    def __init__(self, uart: "Uart") -> None:
         self.good = self.bad = self.errors = 0
-        self._uart, self._handlers = uart, handlers
+        self._uart = uart
         self._reader, self._heard_ms = LineReader(), 0
         self._waiting: "list[bytes]" = []
 
-    def tend(self, now_ms: int) -> int:
-        """Obey at most one command. Returns when it next needs a call."""
+    def receive(self, now_ms: int) -> "list[str] | None":
+        """Return the next command's words in lower case: none for noise, None if no line waits."""
         try:
             # While a reply is still leaving, another could fill the buffer and hold up the loop.
-            if not hasattr(self._uart, "txdone") or self._uart.txdone():
-                self._listen(now_ms)
-                if self._waiting:
-                    self._obey(self._waiting.pop(0))
+            if hasattr(self._uart, "txdone") and not self._uart.txdone():
+                return None
+            self._read(now_ms)
         except OSError:
             self.errors += 1
-        return now_ms + _POLL_MS
+            return None
+        return self._words(self._waiting.pop(0)) if self._waiting else None
 
-    def _listen(self, now_ms: int) -> None:
-        count = min(self._uart.any(), _READ_BYTES)
-        if count and not self._waiting:
-            if now_ms - self._heard_ms > _ABANDONED_MS:  # old noise must not spoil a command
-                self._reader = LineReader()
-            self._heard_ms = now_ms
-            self._waiting = self._reader.feed(self._uart.read(count) or b"")
-            if self._reader.dropped:
-                self._reader.dropped = 0
-                self._refuse("", "the line is too long")
-
-    def _obey(self, line: bytes) -> None:
-        if line.startswith(b"$PCTD") and not line.startswith(b"$PCTDC"):
-            return  # our own reply, echoed: to answer it would never end
-        if line.startswith(_PREFIX):
-            body, _, digits = line[1:].partition(b"*")
-            if digits.strip().upper() != b"%02X" % record.checksum(body):
-                return self._refuse("", "bad checksum")
-            line = body[len(_PREFIX) - 1 :].replace(b",", b" ")
-        words = line.decode().lower().split() if max(line or b" ") < 127 else []
-        if not words or words[0] not in self._handlers or len(words) > 2:
-            return self._refuse("", "the commands are " + " ".join(sorted(self._handlers)))
-        try:
-            lines = self._handlers[words[0]]("".join(words[1:]))
-        except (ValueError, OSError) as error:
-            return self._refuse(words[0], str(error))
+    def accept(self, command: str, lines: "list[bytes] | None") -> None:
+        """Count a command that was carried out, and reply unless its lines come later."""
         self.good += 1
         if lines is not None:
-            self.reply(words[0], lines)
+            self.reply(command, lines)
 
-    def _refuse(self, command: str, reason: str) -> None:
+    def refuse(self, command: str, reason: str) -> None:
+        """Count a bad command, and reply with the reason."""
         self.bad += 1
         self.reply(command, [], reason)
 
     def reply(self, command: str, lines: "list[bytes]", text: str = "ok") -> None:
+        """Send these lines, and then the $PCTDR sentence that ends a reply."""
         try:
             for line in lines + [record.sentence(b"R", [command.encode(), record.escaped(text)])]:
                 self._uart.write(line)
         except OSError:
             self.errors += 1
 
+    def _read(self, now_ms: int) -> None:
+        count = min(self._uart.any(), _READ_BYTES)
+        if count and not self._waiting:
+            if now_ms - self._heard_ms > _ABANDONED_MS:  # old noise must not corrupt a command
+                self._reader = LineReader()
+            self._heard_ms, dropped = now_ms, self._reader.dropped
+            self._waiting = self._reader.feed(self._uart.read(count) or b"")
+            if self._reader.dropped > dropped:
+                self.refuse("", "the line is too long")
 
-class Control:
-    def __init__(self, uart: "Uart", deployment: "Deployment") -> None:
-        self._it = deployment
-        self._asked_ms: "int | None" = None  # for a sample that is still to come
-        self._asked_count = 0
-        self._last: "list[bytes]" = []
-        plain: "dict[str, Plain]" = {
-            "sample": self._sample,
-            "last": self._last_record,
-            "status": self._status,
-            "header": lambda: [deployment.header],
-            "stop": self._stop,
-            "start": self._start,
-        }
-        handlers = {name: _without_value(handler) for name, handler in plain.items()}
-        handlers["time"] = self._time
-        self._commands = Commands(uart, handlers)
-
-    def start(self, now_ms: int) -> None:
-        if not self._it.wakes.is_running:
-            self._it.outputs.keep(self._own_status(now_ms), now_ms)
-
-    def tend(self, now_ms: int) -> int:
-        return self._commands.tend(now_ms)
-
-    def after_record(self, began_ms: int, lines: "list[bytes]") -> None:
-        self._last = lines
-        if self._asked_ms is not None and began_ms >= self._asked_ms:
-            for _ in range(self._asked_count):
-                self._commands.reply("sample", lines)
-            self._asked_ms, self._asked_count = None, 0
-
-    def _sample(self) -> None:
-        if self._it.halt:
-            raise ValueError(self._it.halt)
-        if self._asked_count == 2:
-            raise ValueError("a sample is already on its way")
-        if self._asked_ms is None:
-            self._asked_ms = self._it.instrument.clock()
-            self._it.wakes.ask()
-        self._asked_count += 1
-
-    def _last_record(self) -> "list[bytes]":
-        if not self._last:
-            raise ValueError("there is no record yet")
-        return self._last
-
-    def _own_status(self, now_ms: int) -> bytes:
-        text = self._it.halt or ("ok" if self._it.wakes.is_running else "stopped")
-        counts = record.counts(self._commands.good, self._commands.bad, self._commands.errors)
-        return record.status(now_ms, "commands", counts, text)
-
-    def _status(self) -> "list[bytes]":
-        loop, now_ms = self._it.instrument, self._it.instrument.clock()
-        counts = record.counts(good=loop.sequence, errors=loop.errors, missed=loop.skipped)
-        lines = [sensor_status(now_ms, source) for source in self._it.sources]
-        lines.append(record.status(now_ms, "loop", counts, loop.problem or "ok"))
-        if loop.log:
-            counts = record.counts(errors=int(bool(loop.log.problem)))
-            lines.append(record.status(now_ms, "log", counts, loop.log.problem or "ok"))
-        return lines + [self._own_status(now_ms)]
-
-    def _stop(self) -> "list[bytes]":
-        return self._switch(False)
-
-    def _start(self) -> "list[bytes]":
-        if self._it.halt:
-            raise ValueError(self._it.halt)
-        return self._switch(True)
-
-    def _switch(self, running: bool) -> "list[bytes]":
-        now_ms = self._it.instrument.clock()
-        if running != self._it.wakes.is_running:
-            if running:
-                self._it.wakes.run(now_ms)
-                self._it.align(now_ms)
-            else:
-                self._it.wakes.stop()
-            self._it.outputs.keep(self._own_status(now_ms), now_ms)
-        return [self._own_status(now_ms)]
-
-    def _time(self, value: str) -> "list[bytes]":
-        keeper, now_ms = self._it.timekeeper, self._it.instrument.clock()
-        if not keeper:
-            raise ValueError("the config has no CLOCK")
-        if value:
-            keeper.set(now_ms, _unix_s(value))
-        else:
-            keeper.check(now_ms)
-        self._it.align(now_ms)
-        return [keeper.sentence(now_ms)]
-
-
-def _without_value(handler: "Plain") -> "Handler":
-    def checked(value: str) -> "list[bytes] | None":
-        if value:
-            raise ValueError("it takes no value")
-        return handler()
-
-    return checked
+    def _words(self, line: bytes) -> "list[str] | None":
+        if line.startswith(b"$PCTD") and not line.startswith(b"$PCTDC"):
+            return None  # a reply, echoed: to answer it would never end
+        if line.startswith(_PREFIX):
+            body, _, digits = line[1:].partition(b"*")
+            if digits.strip().upper() != b"%02X" % record.checksum(body):
+                self.refuse("", "bad checksum")
+                return None
+            line = body[len(_PREFIX) - 1 :].replace(b",", b" ")
+        is_ascii = max(line or b" ") < 127
+        return line.decode().lower().split() if is_ascii else []
 
 
 def _unix_s(text: str) -> int:
-    """Ten digits, or ISO 8601 in UTC. A time that has lost a character is refused."""
+    """Parse ten digits, or ISO 8601 in UTC. A time that has lost a character is refused."""
     from ctdo.instrument.clocks import time_in
 
     if len(text) == 10 and text.isdigit():

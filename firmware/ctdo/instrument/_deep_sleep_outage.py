@@ -8,7 +8,7 @@ from ctdo.instrument.log import Log, disk_status
 _OUTAGE = "ctdo.outage"  # on the board's own flash, while its card is failing
 
 
-class LostWakes:
+class Outage:
     """Counts what wakes without a disk have lost, and logs that at the first wake with one."""
 
     def __init__(self) -> None:
@@ -19,7 +19,12 @@ class LostWakes:
             self.cause, self._errors, self._missed = "", 0, 0
         self._is_saved = bool(self.cause)
 
-    def before_sleep(self, log: Log, now_ms: int) -> None:
+    def sync(self, log: Log, now_ms: int) -> None:
+        """Sync the log for a deep sleep, and save what that will lose, or log what was lost."""
+        was_out = log.outage
+        log.write()
+        if log.outage and not was_out:  # try once more, since the sleep loses what it holds
+            log.write()
         if log.outage:
             self._is_saved = True
             missed = self._missed + log.missed + len(log.held_records())

@@ -6,6 +6,8 @@ from ctdo.instrument.pipeline import OXYGEN_AGE
 from ctdo.sensors.base import MEASURED, OXYGEN, PRESSURE
 
 if False:  # for type checkers; the compiler drops it
+    from typing import Any
+
     from ctdo._types import Inputs
     from ctdo.sensors.base import Sensor
 
@@ -15,7 +17,8 @@ class SensorInput:
         self.sensor = sensor
         self.lost = False  # it had no reading for the last sample
         self.missed = 0
-        self.told, self.told_ms = (False, 0), 0  # lost, and how many warnings: as last logged
+        # Its last status in the log: whether it was lost and how many warnings it had, and when.
+        self.logged_health, self.logged_ms = (False, 0), 0
         self._channels = [at for at, name in enumerate(MEASURED) if name in sensor.channels]
         self._is_ctd = any([channel <= PRESSURE for channel in self._channels])
         self._used = 0  # the number of the last reading
@@ -34,3 +37,18 @@ class SensorInput:
         is_repeat = self._is_ctd and 0 < self._used == self.sensor.good
         self._used = self.sensor.good
         return self.sensor.reading_flags | (flags.REPEATED if is_repeat else 0)
+
+    def set_logged(self, health: "tuple[bool, int]", time_ms: int) -> None:
+        """Remember what the log last said of the sensor, and when."""
+        self.logged_health, self.logged_ms = health, time_ms
+
+    def state(self) -> "tuple[Any, ...]":
+        """Return the sensor's counts and its last logged status, to outlast a deep sleep."""
+        counts = self.sensor.good, self.sensor.bad, self.sensor.errors, self.missed
+        return (counts,) + self.logged_health + (self.logged_ms,)
+
+    def restore(self, state: "tuple[Any, ...]") -> None:
+        """Go on from what `state` returned."""
+        (good, bad, errors, self.missed), lost, warnings, time_ms = state
+        self.sensor.restore_counts(good, bad, errors)
+        self.set_logged((lost, warnings), time_ms)

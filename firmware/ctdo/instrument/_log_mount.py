@@ -13,18 +13,22 @@ class LogMount:
     def __init__(self, mount: "Callable[[], object]") -> None:
         self._mount, self.is_mounted = mount, False
         self._points: "list[str]" = []
-        self.feed: "Callable[[], object]" = lambda: None  # the watchdog
+        self._feed: "Callable[[], object]" = lambda: None  # the watchdog
+
+    def use_watchdog(self, feed: "Callable[[], object]") -> None:
+        """Call `feed` around each mount from now on."""
+        self._feed = feed
 
     def __call__(self) -> None:
         if self.is_mounted:
             return
         before = os.listdir("/")
-        self.feed()  # a card can take 5 s to fail
+        self._feed()  # a card can take 5 s to fail
         try:
             self._mount()
             self.is_mounted = True
         finally:
-            self.feed()
+            self._feed()
             # Only what the function mounted is ours to unmount, and never the board's own flash.
             after = os.listdir("/")
             self._points = [name for name in set(after) if after.count(name) > before.count(name)]

@@ -5,7 +5,7 @@ from ctdo.instrument import _port, record
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
 
-    from ctdo._types import Hardware, Settings
+    from ctdo._types import Hardware, OnFault, Settings
     from ctdo.instrument._packed import Packer
     from ctdo.instrument.log import Log
 
@@ -13,30 +13,32 @@ if False:  # for type checkers; the compiler drops it
 class Outputs:
     """No fault of an output stops the instrument: it goes to `on_fault`, or to `log.problem`."""
 
-    def __init__(
-        self, settings: "Settings", hardware: "Hardware", on_fault: "Callable[[Exception], None]"
-    ) -> None:
+    def __init__(self, settings: "Settings", hardware: "Hardware", on_fault: "OnFault") -> None:
         self._settings, self._mount = settings, hardware["log_mount"]
         self._sensors, self._on_fault = hardware["sensors"], on_fault
         self._is_console = hardware["output"] is None
         self._live = _port.console() if hardware["output"] is None else hardware["output"]
         self.log: "Log | None" = None
-        self.time_sentence: "Callable[[int], bytes] | None" = None  # for the log
         self._log_problem = ""  # as last shown
 
-    def open(self, header: bytes, packer: "Packer | None" = None, path: str = "") -> None:
+    def open(
+        self,
+        header: bytes,
+        packer: "Packer | None" = None,
+        path: str = "",
+        time_sentence: "Callable[[int], bytes] | None" = None,
+    ) -> None:
         folder = self._settings["log_folder"]
         if folder is not None:
             from ctdo.instrument.log import Log
 
-            sync_ms, interval_ms = (
-                1000 * self._settings["log_sync_s"],
-                self._settings["interval_ms"],
+            sync_ms = 1000 * self._settings["log_sync_s"]
+            interval_ms = self._settings["interval_ms"]
+            self.log = Log(
+                folder, header, sync_ms, interval_ms, self._mount, packer, path, time_sentence
             )
-            self.log = Log(folder, header, sync_ms, interval_ms, self._mount, packer, path)
-            self.log.time_sentence = self.time_sentence
 
-    def show(self, line: bytes) -> None:
+    def send(self, line: bytes) -> None:
         """Send a line live, and do not keep it."""
         try:
             # The console is not held to this: it takes nothing while nobody reads it.
@@ -45,13 +47,13 @@ class Outputs:
         except OSError as error:
             self._on_fault(error)
 
-    def keep(self, line: bytes, time_ms: int) -> None:
+    def log_and_send(self, line: bytes, time_ms: int) -> None:
         """Log a line, and send it live."""
         if self.log:
             self.log.add(line, time_ms)
-        self.show(line)
+        self.send(line)
 
-    def tend(self, now_ms: int) -> "int | None":
+    def service(self, now_ms: int) -> "int | None":
         """Write the log if this is the moment. Returns when it next needs a call, if ever."""
         if not self.log:
             return None
@@ -77,8 +79,13 @@ class Outputs:
         if problem != self._log_problem or (repeat and problem):
             self._log_problem = problem
             counts = record.counts(errors=1 if problem else 0)
-            self.show(record.status(time_ms, "log", counts, problem or "ok"))
+            self.send(record.status(time_ms, "log", counts, problem or "ok"))
 
     def flush(self) -> None:
         if self.log:
             self.log.write()
+
+    def close(self) -> None:
+        """Sync the log, and write nothing more to it."""
+        self.flush()
+        self.log = None

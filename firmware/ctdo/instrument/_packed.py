@@ -60,12 +60,15 @@ class Packer:
 
     def __init__(self, header: bytes, state: "list[Any] | None" = None) -> None:
         self._header = header
-        state = state or [1, _BLOCK_BYTES, 0]
+        self._data, self._bits, self._count = bytearray(), 0, 0
+        self.restore(state or [1, _BLOCK_BYTES, 0])
+
+    def restore(self, state: "list[Any]") -> None:
+        """Go on with the block that `state` describes."""
         self._blocks, self._size, self._crc = int(state[0]), int(state[1]), int(state[2])
         self._shapes: "list[str]" = []
         # For each shape, three numbers a field: its last value, its last step, and its mode.
         self._memories: "list[list[int]]" = []
-        self._data, self._bits, self._count = bytearray(), 0, 0
         for shape, memory in state[3:]:
             self._shapes.append(shape)
             self._memories.append([int(each, 16) for each in memory.split()])

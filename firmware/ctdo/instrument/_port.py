@@ -3,14 +3,12 @@
 import sys
 
 if False:  # for type checkers; the compiler drops it
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable
     from typing import Any
 
     from ctdo._types import Stream, Time
-    from ctdo.sensors.base import Sensor
 
 _STM32 = "pyboard"  # the name of the whole port
-_BYTE_MS = 10  # at 1200 baud
 
 
 def console() -> "Stream":
@@ -20,7 +18,7 @@ def console() -> "Stream":
 
         return UsbConsole()
     if sys.platform == "esp32":
-        from ctdo.instrument._console import Esp32Console
+        from ctdo.instrument._esp32_console import Esp32Console
 
         return Esp32Console()
     stream: "Stream" = getattr(sys.stdout, "buffer", sys.stdout)
@@ -53,20 +51,3 @@ def reset_cause(machine: "Any") -> str:
 def uarts_run_while_writing(path: str) -> bool:
     """A board's own flash stops their interrupts, and a pyboard's card does not."""
     return sys.platform == _STM32 and path.startswith("/sd/")
-
-
-def uarts(sensors: "Sequence[Sensor]", output: object = None) -> "list[Any]":
-    """The sensors' UARTs and OUTPUT, if they can say whether they are sending."""
-    found = [output] + [getattr(each, "port", None) for each in sensors]
-    return [each for each in found if hasattr(each, "txdone")]
-
-
-def wait_until_sent(uarts: "Sequence[Any]", time: "Time", limit_ms: int) -> bool:
-    """Let the UARTs send what they hold, and return whether that took any time."""
-    waited_ms = 0
-    while waited_ms < limit_ms and not all([uart.txdone() for uart in uarts]):
-        time.sleep_ms(_BYTE_MS)
-        waited_ms += _BYTE_MS
-    if waited_ms:
-        time.sleep_ms(_BYTE_MS)  # some ports are done as their last byte begins
-    return waited_ms > 0

@@ -1,12 +1,12 @@
 """POWER: the sensors' supply, which is on only for each wake and the warm-up before it."""
 
-from ctdo.instrument import _port
+from ctdo.instrument import _sending
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable, Sequence
     from typing import Any
 
-    from ctdo._types import Time
+    from ctdo._types import OnFault, Time
     from ctdo.sensors.base import Sensor
 
 _SHORTEST_OFF_MS = 2000  # after less, an Aanderaa optode may neither run on nor start cleanly
@@ -20,16 +20,16 @@ class Power:
         warm_up_ms: int,
         sensors: "Sequence[Sensor]",
         time: "Time",
-        on_fault: "Callable[[Exception], None]",
+        on_fault: "OnFault",
     ) -> None:
         self.is_on = self.is_warm = False
         self._switch, self._warm_up_ms = switch, warm_up_ms
         self._sensors, self._on_fault = sensors, on_fault
-        self._uarts, self._time = _port.uarts(self._sensors), time
+        self._uarts, self._time = _sending.uarts(self._sensors), time
         self._changed_ms = -_SHORTEST_OFF_MS
         self._faults: "list[tuple[int, int]]" = []  # of each sensor, before the warm-up
 
-    def tend(self, now_ms: int, sample_ms: int, in_burst: bool) -> "int | None":
+    def service(self, now_ms: int, sample_ms: int, in_burst: bool) -> "int | None":
         """Be warm by `sample_ms`. Returns when it next needs a call."""
         on_ms = sample_ms - self._warm_up_ms
         if self.is_on and not in_burst and now_ms + _SHORTEST_OFF_MS < on_ms:
@@ -54,7 +54,7 @@ class Power:
     def turn_off(self, now_ms: int) -> None:
         for sensor in self._sensors:
             sensor.power_off()
-        _port.wait_until_sent(self._uarts, self._time, _SENDING_MS)  # their last commands
+        _sending.wait_until_sent(self._uarts, self._time, _SENDING_MS)  # their last commands
         self.is_on = self.is_warm = False
         self._changed_ms = now_ms
         self.switch(0)
@@ -64,15 +64,13 @@ class Power:
         self.is_on, self._changed_ms = True, now_ms
         self._faults = [(sensor.bad, sensor.errors) for sensor in self._sensors]
         for sensor in self._sensors:
-            if not sensor.polled:  # it needs a reading by the first sample
-                sensor.taken_ms = now_ms  # or the time that it was off would be taken for its pace
-                sensor.request(now_ms)
+            sensor.after_power_on(now_ms)
 
     def _end_warm_up(self) -> None:
         """What the sensors said as they started is no fault."""
         self.is_warm = True
-        for sensor, faults in zip(self._sensors, self._faults):
-            sensor.bad, sensor.errors = faults
+        for sensor, (bad, errors) in zip(self._sensors, self._faults):
+            sensor.restore_counts(sensor.good, bad, errors)
             port: "Any" = getattr(sensor, "port", None)
             try:
                 if sensor.polled and hasattr(port, "any") and port.any():

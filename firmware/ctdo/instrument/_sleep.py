@@ -2,7 +2,7 @@
 
 import sys
 
-from ctdo.instrument import _port
+from ctdo.instrument import _sending
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -22,7 +22,7 @@ class LightSleep:
         self, sleep: "Callable[[int], object]", hardware: "Hardware", time: "Time"
     ) -> None:
         self._sleep = sleep
-        self._uarts, self._time = _port.uarts(hardware["sensors"], hardware["output"]), time
+        self._uarts, self._time = _sending.uarts(hardware["sensors"], hardware["output"]), time
         self._is_rp2 = sys.platform == "rp2"
         # An rp2 stops its USB in sleep, and has no reset button: leave time for a computer.
         self._awake_ms = _USB_WINDOW_MS if self._is_rp2 else 0
@@ -32,7 +32,7 @@ class LightSleep:
             self._time.sleep_ms(wait_ms)
             return
         self._awake_ms = 0  # since the ticks wrap
-        if _port.wait_until_sent(self._uarts, self._time, wait_ms):
+        if _sending.wait_until_sent(self._uarts, self._time, wait_ms):
             return
         if self._is_rp2:
             self._sleep_rp2(wait_ms)

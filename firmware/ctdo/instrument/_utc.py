@@ -1,10 +1,13 @@
 """Ties the instrument's time to UTC with $PCTDT sentences, and says so when it cannot."""
 
+import sys
+
 from ctdo.instrument import clocks, record
 
 if False:  # for type checkers; the compiler drops it
     from typing import Any
 
+    from ctdo._types import Hardware, Settings
     from ctdo.instrument._outputs import Outputs
 
 _CHECK_MS = 10000
@@ -15,15 +18,23 @@ _HALF_SECOND_MS = 500  # a clock that reads a whole second is, on average, this 
 _DRIFT_MS = 1000  # with that half second, a date stays within 2 s
 _JUMP_MS = 3000
 _COAST_MS = 400  # the drift that may build up while the clock cannot be read
+# The most by which the board's time may run fast or slow, as a share.
+_CRYSTAL_DRIFT = 1e-4
+_RC_DRIFT = 0.02  # what times an ESP32's light sleep
 
 
 class Timekeeper:
-    """`drift` is the most by which the board's own time may run fast or slow, as a share."""
+    """Follows the config's CLOCK, distrusts one that jumps, and logs the date as that changes."""
 
-    def __init__(self, given: "Any", outputs: "Outputs", drift: float) -> None:
-        self.accuracy = "ok"  # the text of a sentence that has a date
-        self._given, self._clock = given, clocks.clock_of(given)
-        self._outputs, self._drift = outputs, drift
+    def __init__(self, settings: "Settings", hardware: "Hardware", outputs: "Outputs") -> None:
+        self._given, self._clock = hardware["clock"], clocks.clock_of(hardware["clock"])
+        self._outputs = outputs
+        is_esp32 = sys.platform == "esp32"
+        self._drift = _RC_DRIFT if is_esp32 and hardware["sleep"] else _CRYSTAL_DRIFT
+        self._accuracy = "ok"  # the text of a sentence that has a date
+        sleeps = hardware["sleep"] or settings["deep_sleep"]
+        if is_esp32 and sleeps and settings["clock"] == "RTC":
+            self._accuracy = "approximate: an ESP32's RTC drifts in sleep"
         self._origin_ms: "int | None" = None  # Unix time, in ms, at the instrument's time 0
         self._agreed_ms = 0  # when the clock last bore that out
         self._problem = "the clock has not been read"
@@ -31,19 +42,26 @@ class Timekeeper:
         self._checked_ms = self._shown_ms = -_HOURLY_MS
         self._logged: "list[Any]" = [-_HOURLY_MS, None, ""]  # when, and the origin and problem
 
-    def start(self, now_ms: int, state: "list[Any] | None" = None) -> None:
-        """`state` is what `state()` gave before a deep sleep."""
+    def start(self, now_ms: int) -> None:
+        """Read the clock, and give a new log its first date."""
+        self._logged = [-_HOURLY_MS, None, ""]
+        self._first_check(now_ms)
+
+    def state(self) -> "list[Any]":
+        """Return what the log last said of the date, to outlast a deep sleep."""
+        return self._logged
+
+    def restore(self, state: "list[Any]", now_ms: int) -> None:
+        """Go on from what `state` returned, in place of `start`, and read the clock."""
+        self._logged, self._origin_ms, self._agreed_ms = state, state[1], now_ms
+        self._first_check(now_ms)
+
+    def _first_check(self, now_ms: int) -> None:
         memory = clocks.recalled()
         self._reached_s, self._distrust = (int(memory), "") if memory.isdigit() else (0, memory)
-        self._logged = state or [-_HOURLY_MS, None, ""]
-        if state:
-            self._origin_ms, self._agreed_ms = state[1], now_ms
         self._checked_ms = now_ms - _CHECK_MS
         if self._clock:
             self.check(now_ms)
-
-    def state(self) -> "list[Any]":
-        return self._logged
 
     def origin_ms(self) -> "int | None":
         return None if self._problem else self._origin_ms
@@ -54,7 +72,7 @@ class Timekeeper:
             return record.sentence(b"T", [b"%d" % now_ms, b"", record.escaped(self._problem)])
         time_s = (origin_ms + now_ms) // 1000
         fields = [b"%d" % (1000 * time_s - origin_ms), b"%d" % time_s]
-        return record.sentence(b"T", fields + [record.escaped(text or self.accuracy)])
+        return record.sentence(b"T", fields + [record.escaped(text or self._accuracy)])
 
     def check(self, now_ms: int) -> None:
         """Call this before each record."""
@@ -78,7 +96,12 @@ class Timekeeper:
         self._logged[0] = -_HOURLY_MS
         self._tell(now_ms, "set")
 
-    def distrust(self, reason: str) -> str:
+    def clock_went_back(self) -> None:
+        """Distrust a clock that reads earlier than before a deep sleep, unless it has been set."""
+        if clocks.recalled():  # setting it clears this
+            self._distrust_clock("the clock has gone back")
+
+    def _distrust_clock(self, reason: str) -> str:
         """Until the clock is set, even after a restart."""
         if not self._distrust:
             self._distrust = reason
@@ -108,11 +131,13 @@ class Timekeeper:
         origin_ms = 1000 * time_s + _HALF_SECOND_MS - at_ms
         if self._origin_ms is None:
             if time_s < self._reached_s or self._distrust:
-                return self.distrust("the clock has gone back")
+                return self._distrust_clock("the clock has gone back")
         else:
             error_ms = origin_ms - self._origin_ms
             if abs(error_ms) > _JUMP_MS + int(3 * self._drift * (at_ms - self._agreed_ms)):
-                return self.distrust("the clock jumped by %d s" % ((error_ms + 500) // 1000))
+                return self._distrust_clock(
+                    "the clock jumped by %d s" % ((error_ms + 500) // 1000)
+                )
             if abs(error_ms) <= _DRIFT_MS:
                 origin_ms = self._origin_ms
         self._origin_ms, self._agreed_ms = origin_ms, at_ms
@@ -130,7 +155,7 @@ class Timekeeper:
         # A few seconds early, or with records on the hour every other one would just miss.
         if is_news or now_ms - logged_ms >= _HOURLY_MS - _CHECK_MS:
             self._logged, self._shown_ms = [now_ms, self.origin_ms(), self._problem], now_ms
-            self._outputs.keep(self.sentence(now_ms, text), now_ms)
+            self._outputs.log_and_send(self.sentence(now_ms, text), now_ms)
         elif now_ms - self._shown_ms >= _REPEAT_MS:
             self._shown_ms = now_ms
-            self._outputs.show(self.sentence(now_ms))
+            self._outputs.send(self.sentence(now_ms))

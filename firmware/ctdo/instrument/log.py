@@ -3,6 +3,7 @@
 import gc
 import os
 
+from ctdo._const import const
 from ctdo.instrument import record
 
 if False:  # for type checkers; the compiler drops it
@@ -11,13 +12,14 @@ if False:  # for type checkers; the compiler drops it
 
     from ctdo.instrument._packed import Packer
 
-_BATCH_BYTES = 1024
-_HELD_BYTES = 3072  # past this, write whether or not the sensors are quiet
-_FIRST_RETRY_MS, _LONGEST_RETRY_MS = 1000, 300000
+_BATCH_BYTES = const(1024)
+_HELD_BYTES = const(3072)  # past this, write whether or not the sensors are quiet
+_FIRST_RETRY_MS = const(1000)
+_LONGEST_RETRY_MS = const(300000)
 _RECORD = b"$PCTDO"
-_FULL = 28  # ENOSPC
-_FILE_BYTES = 32 << 20
-_UNLIMITED_BYTES = 2 * _FILE_BYTES  # since a file never grows that far
+_FULL = const(28)  # ENOSPC
+_FILE_BYTES = const(32 << 20)
+_UNLIMITED_BYTES = const(2 * _FILE_BYTES)  # since a file never grows that far
 RESERVE_BYTES = 32 << 10  # a full disk could not take a new config
 
 
@@ -62,13 +64,14 @@ class Log:
         mount: "Callable[[], object] | None" = None,
         packer: "Packer | None" = None,
         path: str = "",
+        time_sentence: "Callable[[int], bytes] | None" = None,
     ) -> None:
-        """With a `path`, it continues that file."""
+        """With a `path`, it continues that file. `time_sentence` dates a file after an outage."""
         self.problem = ""
         self.outage = ""  # its cause, while the log is trying again
         self.errors = self.missed = 0  # failed tries, and records that could not be held
         self._last_path = ""  # of the last file that opened
-        self.time_sentence: "Callable[[int], bytes] | None" = None  # to date a file after one
+        self._time_sentence = time_sentence
         self.path, self._packer = path, packer
         self._mount: "Any" = mount
         self.deadline_ms: "int | None" = None  # for the oldest line that is not yet safe
@@ -148,9 +151,9 @@ class Log:
         """For a file after an outage: the date of the oldest record held, and what happened."""
         verb = "resumed" if self._last_path else "began"
         lines = [disk_status(self._time_ms, self.outage, self.errors, self.missed, verb)]
-        if self.time_sentence:
+        if self._time_sentence:
             times = [int(line.split(b",")[3].decode()) for line in self.held_records()[:1]]
-            lines.insert(0, self.time_sentence(times[0] if times else self._time_ms))
+            lines.insert(0, self._time_sentence(times[0] if times else self._time_ms))
         return lines
 
     def _begin_again(self) -> None:

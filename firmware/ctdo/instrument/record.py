@@ -8,6 +8,7 @@ if False:  # for type checkers; the compiler drops it
     from ctdo._types import Inputs, Result, Settings
 
     Counts = tuple[int, int, int, int]
+    Named = dict[str, float | None]
 
 VERSION = 1
 FIELDS = (
@@ -65,6 +66,13 @@ def sample(sequence: int, time_ms: int, inputs: "Inputs", result: "Result") -> b
     s, sigma_t, percent, per_kg, flags = result
     numbers = _numbers(tuple(inputs) + (s, sigma_t, percent, per_kg))
     return sentence(b"O", [b"%d" % sequence, b"%d" % time_ms, numbers, b"%d" % flags])
+
+
+def by_name(values: "list[float]", more: "Named") -> "Named":
+    """Return a record's values as a dict by FIELDS, with those of `more` added."""
+    named: "Named" = dict(zip(FIELDS.split(), values))
+    named.update(more)
+    return named
 
 
 def counts(good: int = 0, bad: int = 0, errors: int = 0, missed: int = 0) -> "Counts":

@@ -59,6 +59,11 @@ def given(config: "dict[str, object]") -> "dict[str, Any]":
     return found
 
 
+def is_deployment(config: "dict[str, object]") -> bool:
+    """Return whether a config has any of the settings for a deployment."""
+    return any([name.upper() in config for name in _FOR_DEPLOYMENT.split()])
+
+
 def _check_declarations(sensor: Sensor) -> None:
     """A slip in a driver of the user's own would otherwise leave out a correction."""
     if isinstance(sensor.channels, str):
@@ -96,7 +101,6 @@ def read(config: "dict[str, object]") -> "tuple[Settings, Hardware]":
     """The plain settings, and the hardware. `Pipeline` checks the settings that it uses."""
     settings: "Any" = dict(_DEFAULTS)  # a user's values have no type until they are checked
     settings.update(given(config))
-    is_deployed = len(settings) > len(_DEFAULTS)
     hardware: "Any" = {name: settings.pop(name) for name in _HARDWARE}
     settings["measured"], settings["applied"] = _declared(hardware["sensors"])
     settings["drivers"] = [sensor.name for sensor in hardware["sensors"]]
@@ -122,7 +126,7 @@ def read(config: "dict[str, object]") -> "tuple[Settings, Hardware]":
         # A flash write must fit inside it, and an RP2040's counts no further.
         _check.whole("WATCHDOG_MS", settings["watchdog_ms"], 4000, 8388)
     settle_air(settings)
-    if is_deployed:
+    if is_deployment(config):
         from ctdo.instrument._deployment_settings import settle
 
         settle(settings, hardware)

@@ -4,6 +4,7 @@ import gc
 import os
 import time
 
+from ctdo._const import const
 from ctdo.instrument import _port, record
 
 if False:  # for type checkers; the compiler drops it
@@ -13,8 +14,8 @@ if False:  # for type checkers; the compiler drops it
     from ctdo._types import Stream
     from ctdo.instrument.loop import Instrument
 
-_HOLD_MS = 30000
-_RETRY_MS = 5000
+_HOLD_MS = const(30000)
+_RETRY_MS = const(5000)
 _HOLD = "ctdo.hold"
 
 

@@ -6,7 +6,7 @@ from ctdo.sensors.serial import OWN_ERROR
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
 
-    from ctdo._types import Steps, Uart
+    from ctdo._types import Settings, Steps, Uart
 
     Poll = Callable[[bytes], Steps]
 
@@ -21,14 +21,26 @@ class Pump:
 
     def __init__(self, poll: "Poll", command: bytes, dry_ms_cm: float) -> None:
         self._poll, self._command, self._dry_ms_cm = poll, command, dry_ms_cm
-        self.stays_on = False  # between samples, if it is one that is switched
-        self.is_resting = False
-        self.retry_ms = 0
+        self._is_resting = False
+        self._retry_ms = 0
+
+    def fit_to(self, settings: "Settings", timeout_ms: int) -> None:
+        """Adapt to the config. `timeout_ms` is the longest that a pumped poll may take."""
+        if settings.get("deep_sleep"):  # any wake may be on deck, so look first
+            self._is_resting = True
+
+    def state(self) -> "tuple[bool, int]":
+        """Return whether it is resting and when it may be tried, to outlast a deep sleep."""
+        return self._is_resting, self._retry_ms
+
+    def restore(self, state: "tuple[bool, int]") -> None:
+        """Go on from what `state` returned."""
+        self._is_resting, self._retry_ms = state
 
     def measure(self) -> "Steps":
-        if self.is_resting:
+        if self._is_resting:
             yield from self._poll(_UNPUMPED)
-        if not self.is_resting:
+        if not self._is_resting:
             yield from self._poll_pumped()
 
     def _poll_pumped(self) -> "Steps":
@@ -37,18 +49,18 @@ class Pump:
     def flags_for(self, c_ms_cm: float, now_ms: int, problem: str) -> "int | None":
         """Call this with each reading. None is for one that a pumped reading is to follow."""
         is_low = c_ms_cm < self._dry_ms_cm
-        if not self.is_resting:
-            self.is_resting, self.retry_ms = is_low, now_ms + _RETRY_MS
+        if not self._is_resting:
+            self._is_resting, self._retry_ms = is_low, now_ms + _RETRY_MS
             return flags.UNPUMPED if problem.startswith(OWN_ERROR) else 0  # it refused a command
         # Air drains away by itself, but fresh water may stay in the plumbing for ever.
-        if is_low and (c_ms_cm < _AIR_MS_CM or now_ms < self.retry_ms):
+        if is_low and (c_ms_cm < _AIR_MS_CM or now_ms < self._retry_ms):
             return flags.UNPUMPED
-        self.is_resting = False
+        self._is_resting = False
         return None
 
     def after_fault(self) -> None:
         """With no reading, nothing shows that it is in water."""
-        self.is_resting = True
+        self._is_resting = True
 
     def power_off(self) -> None:
         """The CTD may lose its power now."""
@@ -63,13 +75,18 @@ class SwitchedPump(Pump):
         super().__init__(poll, command, dry_ms_cm)
         self._uart, self._flush_ms = uart, flush_ms
         self._is_flushed = False
+        self._stays_on = False  # between samples
+
+    def fit_to(self, settings: "Settings", timeout_ms: int) -> None:
+        super().fit_to(settings, timeout_ms)
+        self._stays_on = settings["interval_ms"] < timeout_ms  # no time to flush for each sample
 
     def _poll_pumped(self) -> "Steps":
         self._uart.write(b"PumpOn\r")  # even if it should be on, as the CTD may have restarted
         yield _PROMPT_MS if self._is_flushed else self._flush_ms
         self._is_flushed = True
         yield from self._poll(self._command)
-        if self.is_resting or not self.stays_on:
+        if self._is_resting or not self._stays_on:
             self._turn_off()
 
     def after_fault(self) -> None:

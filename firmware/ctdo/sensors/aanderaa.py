@@ -3,6 +3,7 @@
 from math import log
 
 from ctdo import _check, flags
+from ctdo._const import const
 from ctdo._folded import computable
 from ctdo._folded.garcia_gordon_combined import ml_l
 from ctdo.constants import MG_PER_UMOL
@@ -30,9 +31,9 @@ _LABELS = {
     b"BPhase:": PHASE,
 }
 # With text off and raw data on, seven more values follow. These are places among them.
-_RAW_COUNT = 7
-_RAW_PHASE = 1  # TCPhase, or an old model's BPhase
-_RAW_RED_PHASE = 2  # an old model's RPhase
+_RAW_COUNT = const(7)
+_RAW_PHASE = const(1)  # TCPhase, or an old model's BPhase
+_RAW_RED_PHASE = const(2)  # an old model's RPhase
 _UMOL_PER_ML = 44.637  # between the two constants, 44.614 and 44.659, that firmwares use
 _SLACK_PCT = 0.02  # for the rounding of what is printed
 _SLACK_SHARE = 0.004  # a salinity setting that is off by 1 shows as about 0.6 %

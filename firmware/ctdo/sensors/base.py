@@ -150,6 +150,16 @@ class Sensor:
         self._measurement = self.due_ms = self._values = None
         self.restart()
 
+    def after_power_on(self, now_ms: int) -> None:
+        """Called as POWER is turned on. A stream is joined now, for a reading by the sample."""
+        if not self.polled:
+            self.taken_ms = now_ms  # or the time that it was off would be taken for its pace
+            self.request(now_ms)
+
+    def restore_counts(self, good: int, bad: int, errors: int) -> None:
+        """Go back to earlier counts: those from before a deep sleep, or before a warm-up."""
+        self.good, self.bad, self.errors = good, bad, errors
+
     def before_deep_sleep(self) -> object:
         """Return what the driver must remember at its next wake, as anything that JSON holds."""
         return None

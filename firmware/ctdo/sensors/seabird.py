@@ -1,6 +1,7 @@
 """Sea-Bird CTDs in converted decimal output: SBE 37, 49 and 16plus."""
 
 from ctdo import _check
+from ctdo._const import const
 from ctdo.sensors._fields import Fields
 from ctdo.sensors.base import CONDUCTIVITY, OXYGEN, PRESSURE, SALINITY, TEMPERATURE, blank, number
 from ctdo.sensors.serial import SerialSensor
@@ -15,9 +16,9 @@ if False:  # for type checkers; the compiler drops it
 _CTP = ("temperature", "conductivity", "pressure")
 # Each unit's size in mS/cm, and the decimals that it is printed with.
 _CONDUCTIVITY_UNITS = {"S/m": (10.0, 5), "mS/cm": (1.0, 4), "uS/cm": (0.001, 1)}
-_MOST_DIGITS = 9
-_IDLE_MS = 120000  # after which a CTD goes to sleep by itself, and says `time out`
-_ECHO_MS = 100
+_MOST_DIGITS = const(9)
+_IDLE_MS = const(120000)  # after which a CTD goes to sleep by itself, and says `time out`
+_ECHO_MS = const(100)
 # Defaults for a CTD that sleeps between samples.
 _SLEEPER: "dict[str, Any]" = {"polled": True, "wake": "\r", "wake_ms": 500, "timeout_s": 15.0}
 
@@ -75,8 +76,8 @@ class _SeaBird(SerialSensor):
         self._pump: "Pump | None" = None
 
     def fit_to(self, settings: "Settings") -> None:
-        if self._pump and settings.get("deep_sleep"):  # any wake may be on deck, so look first
-            self._pump.is_resting = True
+        if self._pump:
+            self._pump.fit_to(settings, self._timeout_ms)
 
     def measure(self) -> "Steps":
         return self._pump.measure() if self._pump else super().measure()
@@ -95,11 +96,11 @@ class _SeaBird(SerialSensor):
             super().power_off()
 
     def before_deep_sleep(self) -> object:
-        return self._pump and (self._pump.is_resting, self._pump.retry_ms)
+        return self._pump and self._pump.state()
 
     def after_deep_sleep(self, state: "Any") -> None:
         if self._pump:
-            self._pump.is_resting, self._pump.retry_ms = state
+            self._pump.restore(state)
 
     def _take(self, values: "Values") -> None:
         if self._pump:
@@ -227,11 +228,6 @@ class SBE49(_SeaBird):
 
             self._timeout_ms += flush_ms
             self._pump = SwitchedPump(self._poll, self._command, self._dry_ms_cm, uart, flush_ms)
-
-    def fit_to(self, settings: "Settings") -> None:
-        super().fit_to(settings)
-        if self._pump:  # there may be no time to flush for each sample
-            self._pump.stays_on = settings["interval_ms"] < self._timeout_ms
 
     def _without_commas(self, line: bytes) -> "Values":
         """OutputFormat=1: three numbers of six hex digits, each with an offset and a scale."""

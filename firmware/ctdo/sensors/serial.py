@@ -1,6 +1,7 @@
 """The line reader that every serial driver shares, and their common base."""
 
 from ctdo import _check
+from ctdo._const import const
 from ctdo.sensors.base import Sensor
 
 if False:  # for type checkers; the compiler drops it
@@ -9,23 +10,25 @@ if False:  # for type checkers; the compiler drops it
 LINE_LIMIT = 400
 OWN_ERROR = "it says: "  # how a problem begins that is in the sensor's own words
 _XON, _XOFF = b"\x11", b"\x13"
-_READ_LIMIT = 512  # a pass, so that a babbling sensor cannot hold up the loop
-_FIFO_BYTES = 32  # what an RP2 can hold while it writes flash
-_ESP32_PIECE_BYTES = 128  # a piece that its buffer has no room for is held back whole
+_READ_LIMIT = const(512)  # a pass, so that a babbling sensor cannot hold up the loop
+_FIFO_BYTES = const(32)  # what an RP2 can hold while it writes flash
+_ESP32_PIECE_BYTES = const(128)  # a piece that its buffer has no room for is held back whole
 
 # How errors begin: Sea-Bird's two, RBR's two, Aanderaa's and PyroScience's.
 _ERROR_MARKS = b"?cmd <error err- e0 * #erro"
 
-_POLL_MS = 100
-_CLOSE_POLL_MS = 25  # when a line is about due
-_LONGEST_POLL_MS = 2000  # a line out of its rhythm must not wait long, and then pass for new
+_POLL_MS = const(100)
+_CLOSE_POLL_MS = const(25)  # when a line is about due
+# A line out of its rhythm must not wait long, and then pass for new.
+_LONGEST_POLL_MS = const(2000)
 _EARLY_MS = 2  # looking a little early each time keeps an estimate from creeping late
-_WRITE_MS = 250  # the time that a flash write and the next line's first bytes may take
-_RHYTHM_MS = 250  # a stream that is faster than this, or later by this, is looked at steadily
-_SILENCES = 2  # long gaps together, after which the rhythm is taken to have changed
-_BETWEEN_LINES_MS = 50
-_ABANDONED_MS = 1000
-_NUDGE_MS = 10000
+_WRITE_MS = const(250)  # the time that a flash write and the next line's first bytes may take
+# A stream that is faster than this, or later by this, is looked at steadily.
+_RHYTHM_MS = const(250)
+_SILENCES = const(2)  # long gaps together, after which the rhythm is taken to have changed
+_BETWEEN_LINES_MS = const(50)
+_ABANDONED_MS = const(1000)
+_NUDGE_MS = const(10000)
 
 
 class LineReader:
@@ -115,7 +118,8 @@ class SerialSensor(Sensor):
         self._start = _encoded("start", start)
         self._wake_ms = _check.whole("wake_ms", wake_ms, 0, self._timeout_ms - 1)
         self._lines = LineReader()
-        self._lines.skipping = not polled  # a stream may be joined in the middle of a line
+        if not polled:  # a stream may be joined in the middle of a line
+            self._lines.skip()
         self._asked = False  # and not yet answered
         self._bad_when_asked = self._silences_allowed = 0
         self.asked_ms = self._heard_ms = self._last_gap_ms = 0
@@ -190,7 +194,7 @@ class SerialSensor(Sensor):
                 words = own_error(self._lines.partial)  # `?cmd S>` has no line end
                 if words:
                     self._refuse(words)
-                self._lines.partial, self._lines.skipping = b"", False
+                self._lines = LineReader()
 
     def _refuse(self, reason: str) -> None:
         self.bad += 1
@@ -198,6 +202,7 @@ class SerialSensor(Sensor):
 
     def feed(self, data: bytes) -> None:
         """Take in bytes from the sensor, however they are split."""
+        dropped = self._lines.dropped
         for line in self._lines.feed(data):
             try:
                 values = self.parse(line)
@@ -209,9 +214,8 @@ class SerialSensor(Sensor):
             if values and (self._asked or not self.polled):
                 self.last_line = line
                 self._take(values)
-        if self._lines.dropped:
-            self.bad += self._lines.dropped
-            self._lines.dropped = 0
+        if self._lines.dropped > dropped:
+            self.bad += self._lines.dropped - dropped
             self.problem = "a line is too long: check the baud rate"
 
     def _take(self, values: "Values") -> None:
