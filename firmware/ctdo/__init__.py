@@ -14,6 +14,7 @@ else:
             found = getattr(__import__("ctdo._compute")._compute, name)
         # MicroPython comes here for `from ctdo import <module>`, and tries nothing else. Its dir()
         # and tab completion come with every name it knows, and trying those would fill the heap.
+        # The names are in one string, which takes less memory than a tuple would.
         elif " %s " % name in (
             " air constants corrections density flags fofonoff_bryden green_carritt instrument"
             " kernels oxygen oxygen_units quality salinity scales scor sensors solubility unesco44"

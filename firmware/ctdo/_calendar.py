@@ -13,16 +13,17 @@ def _month_days(year: int, month: int) -> int:
 
 
 def unix_s(year: int, month: int, day: int, hour: int, minute: int, second: int) -> int:
+    """Return the Unix time of a moment in UTC, or raise ValueError outside 2000 to 2099."""
     is_date = 2000 <= year <= 2099 and 1 <= month <= 12 and 1 <= day <= _month_days(year, month)
     if not (is_date and 0 <= hour < 24 and 0 <= minute < 60 and 0 <= second < 60):
         raise ValueError("not a time from 2000 to 2099")
-    days = 365 * (year - 2000) + (year - 1997) // 4 + day - 1
+    days = 365 * (year - 2000) + (year - 1997) // 4 + day - 1  # the quotient is past leap days
     days += sum([_month_days(year, earlier) for earlier in range(1, month)])
     return _UNIX_2000_S + days * _DAY_S + 3600 * hour + 60 * minute + second
 
 
 def parts(time_s: int) -> "tuple[int, int, int, int, int, int, int]":
-    """Year, month, day, weekday, hour, minute and second: the order of `RTC.datetime`."""
+    """Return year, month, day, weekday, hour, minute and second: the order of `RTC.datetime`."""
     if not _UNIX_2000_S <= time_s <= LAST_S:
         raise ValueError("not a time from 2000 to 2099")
     days, seconds = divmod(time_s - _UNIX_2000_S, _DAY_S)

@@ -2,7 +2,10 @@
 
 
 def crc16(data: "bytes | bytearray", crc: int = 0xFFFF) -> int:
-    """CRC-16/CCITT-FALSE, a byte at a time. Give `crc` to carry on from earlier data."""
+    """Return the CRC-16/CCITT-FALSE, a byte at a time.
+
+    Give `crc` to continue from earlier data.
+    """
     for byte in data:
         top = crc >> 8 ^ byte
         top ^= top >> 4

@@ -5,6 +5,7 @@ if False:  # for type checkers; the compiler drops it
 
 
 def poly(x: float, row: "Sequence[float]") -> float:
+    """Return the sum over k of row[k] * x**k, by Horner's rule."""
     i = len(row) - 1
     total = row[i]
     while i:
@@ -14,7 +15,7 @@ def poly(x: float, row: "Sequence[float]") -> float:
 
 
 def poly2(x: float, y: float, rows: "Sequence[Sequence[float]]") -> float:
-    """The sum over k of x**k * poly(y, rows[k])."""
+    """Return the sum over k of x**k * poly(y, rows[k])."""
     i = len(rows) - 1
     total = poly(y, rows[i])
     while i:

@@ -9,12 +9,12 @@ from ctdo.constants import T68_PER_T90 as _T68
 
 
 def sigma_t(s: float, t_c: float) -> float:
-    """Density at one atmosphere less 1000, kg/m³."""
+    """Return the density at one atmosphere less 1000, kg/m³."""
     return _eos80.sigma_t(s, t_c) if _computable(s, t_c) else _NAN
 
 
 def secant_bulk_modulus_bar(s: float, t_c: float, p_dbar: float) -> float:
-    """K(S, t, p), in bars as published."""
+    """Return the secant bulk modulus K(S, t, p), in bars as published."""
     if not _computable(s, t_c, p_dbar):
         return _NAN
     # UNESCO Technical Papers in Marine Science 36 (1981), annex 1, equations 11 to 15.
@@ -33,7 +33,7 @@ def secant_bulk_modulus_bar(s: float, t_c: float, p_dbar: float) -> float:
 
 
 def density(s: float, t_c: float, p_dbar: float) -> float:
-    """In-situ density, kg/m³."""
+    """Return the in-situ density, kg/m³."""
     k = secant_bulk_modulus_bar(s, t_c, p_dbar)
     if k != k:
         return _NAN
@@ -44,5 +44,5 @@ def density(s: float, t_c: float, p_dbar: float) -> float:
 
 
 def specific_volume(s: float, t_c: float, p_dbar: float) -> float:
-    """m³/kg."""
+    """Return the reciprocal of the in-situ density, m³/kg."""
     return 1.0 / density(s, t_c, p_dbar)

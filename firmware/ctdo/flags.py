@@ -27,5 +27,5 @@ GROSS_RANGE = 65536
 TEMPERATURE_MISMATCH = 131072  # the optode's thermometer against the CTD's
 # What only the instrument can know of its sensors. A replay takes these from the record.
 REPEATED = 262144  # the CTD has had no new reading since the last record
-SALINITY_SETTING = 524288  # the optode stores another salinity than its driver was told
+SALINITY_SETTING = 524288  # the optode stores another salinity than its driver was given
 UNPUMPED = 1048576  # a CTD that needs its pump was polled without it

@@ -27,15 +27,15 @@ _DENSITY = (
 
 
 def specific_gravity_anomaly(s: float, t_c: float) -> float:
-    """Their sigma-t: 1000 x (specific gravity - 1)."""
+    """Return their sigma-t: 1000 x (specific gravity - 1)."""
     return _poly2(t_c * _T68, s, _SPECIFIC_GRAVITY) if _computable(s, t_c) else _NAN
 
 
 def specific_gravity(s: float, t_c: float) -> float:
-    """Density over that of pure water at 4 °C."""
+    """Return the density over that of pure water at 4 °C."""
     return 1.0 + specific_gravity_anomaly(s, t_c) / 1000.0
 
 
 def density_anomaly(s: float, t_c: float) -> float:
-    """Density less 1000, kg/m³: the one to compare with `ctdo.density.sigma_t`."""
+    """Return the density less 1000, kg/m³: the one to compare with `ctdo.density.sigma_t`."""
     return _poly2(t_c * _T68, s, _DENSITY) if _computable(s, t_c) else _NAN

@@ -13,12 +13,12 @@ TABLE_UG_AT_PER_ML = 89.23  # table II's ideal-gas factor, 0.1 % low: only for r
 
 
 def bunsen_coefficient(chlorinity: float, t_c: float) -> float:
-    """Volumes of oxygen at STP per volume of water, under one atmosphere of oxygen."""
+    """Return the volumes of oxygen at STP per volume of water, under one atmosphere of oxygen."""
     return _green.bunsen_ml_l(chlorinity, t_c) / 1000.0 if _computable(chlorinity, t_c) else _NAN
 
 
 def vapour_pressure_atm(chlorinity: float, t_c: float) -> float:
-    """Goff and Gratch's formula, lowered for sea salt."""
+    """Return the vapour pressure by Goff and Gratch's formula, lowered for sea salt."""
     if not _computable(chlorinity, t_c):
         return _NAN
     x = (t_c - 100.0) / (t_c + _KELVIN)  # 1 - 373.16/T, without the cancellation
@@ -29,6 +29,6 @@ def vapour_pressure_atm(chlorinity: float, t_c: float) -> float:
 
 
 def solubility_ml_l(chlorinity: float, t_c: float) -> float:
-    """From moist air at one atmosphere: their table I."""
+    """Return the solubility from moist air at one atmosphere: their table I."""
     dry = 1.0 - vapour_pressure_atm(chlorinity, t_c)
     return OXYGEN_IN_AIR * 1000.0 * bunsen_coefficient(chlorinity, t_c) * dry

@@ -11,15 +11,18 @@ from ctdo.constants import UMOL_PER_ML as _UMOL_PER_ML
 
 
 def solubility_umol_l(s: float, t_c: float) -> float:
-    """Their per-volume fit, which defines percent saturation."""
+    """Return the solubility by their per-volume fit, which defines percent saturation."""
     return _UMOL_PER_ML * _fit.ml_l(s, t_c) if _computable(s, t_c) else _NAN
 
 
 def solubility_umol_kg(s: float, t_c: float) -> float:
-    """Their per-mass fit: a separate regression, up to 0.023 % from the other over density."""
+    """Return the solubility by their per-mass fit.
+
+    It is a separate regression, up to 0.023 % from the other over density.
+    """
     return _fit.umol_kg(s, t_c) if _computable(s, t_c) else _NAN
 
 
 def apparent_utilisation_umol_kg(o2_umol_kg: float, s: float, theta_c: float) -> float:
-    """Apparent oxygen utilisation: solubility at the potential temperature, less the oxygen."""
+    """Return apparent oxygen utilisation: solubility at potential temperature, less the oxygen."""
     return solubility_umol_kg(s, theta_c) - o2_umol_kg

@@ -15,7 +15,7 @@ _WHICH_TEST = _f.SPIKE | _f.FLAT_LINE | _f.GROSS_RANGE | _f.TEMPERATURE_MISMATCH
 
 
 def qartod(flags: int) -> int:
-    """1, 3, 4 or 9 for the whole sample, and so for oxygen, which depends on every input."""
+    """Return 1, 3, 4 or 9 for the whole sample, and so for oxygen, which needs every input."""
     if flags & _FAILED:
         return FAIL
     if flags & _ABSENT:
@@ -24,11 +24,11 @@ def qartod(flags: int) -> int:
 
 
 def qartod_salinity(flags: int) -> int:
-    """The same for salinity and sigma-t, which a dead oxygen sensor does not spoil."""
+    """Return 1, 3, 4 or 9 for salinity and sigma-t, which a dead oxygen sensor does not affect."""
     return qartod(flags & ~(_OXYGEN_ONLY | _WHICH_TEST))
 
 
 def reasons(flags: int) -> "list[str]":
-    """The names of the bits that are set, in lower case and in bit order."""
+    """Return the names of the bits that are set, in lower case and in bit order."""
     bits = sorted((getattr(_f, name), name) for name in dir(_f) if name[0] != "_")
     return [name.lower() for bit, name in bits if flags & bit]

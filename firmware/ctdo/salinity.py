@@ -12,8 +12,9 @@ from ctdo._salinity import salinity_from_ratio as salinity_from_ratio
 
 
 def practical_salinity(c_ms_cm: float, t_c: float, p_dbar: float, hill: bool = True) -> float:
-    """With Hill's extension below 2; `hill=False` is plain PSS-78, as Sea-Bird and RBR print.
+    """Return the practical salinity of water with this in-situ conductivity.
 
+    It has Hill's extension below 2; `hill=False` is plain PSS-78, as Sea-Bird and RBR print.
     A dry cell (about zero conductivity, either sign) gives 0.0.
     """
     return salinity_from_ratio(conductivity_ratio(c_ms_cm, t_c, p_dbar), t_c, hill)
@@ -26,7 +27,7 @@ def _unclamped(c_ms_cm: float, t_c: float, p_dbar: float) -> float:
 
 
 def conductivity(s: float, t_c: float, p_dbar: float) -> float:
-    """In-situ mS/cm: the inverse of `practical_salinity`. Salinity 0 gives 0.0."""
+    """Return the in-situ mS/cm: the inverse of `practical_salinity`. Salinity 0 gives 0.0."""
     if not _computable(s, t_c, p_dbar):
         return _NAN
     if s == 0.0:

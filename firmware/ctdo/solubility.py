@@ -25,7 +25,7 @@ FITS = tuple(sorted(_FITS))
 
 
 def _function(name: str, unit: str) -> "Callable[[float, float], float]":
-    """The fit as it was published, of salinity and temperature."""
+    """Return the fit as it was published, of salinity and temperature."""
     if name == "green-carritt":
         from ctdo.green_carritt import solubility_ml_l
         from ctdo.scales import chlorinity_from_salinity
@@ -37,7 +37,7 @@ def _function(name: str, unit: str) -> "Callable[[float, float], float]":
 
 
 class Fit:
-    """One fit in one unit: `Fit("weiss", "mL/L").solubility(35, 10)`.
+    """Computes solubility by one fit, in one unit: `Fit("weiss", "mL/L").solubility(35, 10)`.
 
     The paper's own coefficients for the unit are used where it has them. Otherwise its set on
     the same basis (litre or kilogram) is converted, and failing that EOS-80 changes the basis.
@@ -54,7 +54,10 @@ class Fit:
         self._function = _function(name, source)
 
     def solubility(self, s: float, t_c: float, air_hpa: float = _ATMOSPHERE) -> float:
-        """In equilibrium with moist air at `air_hpa`. Extrapolates: see `flags`."""
+        """Return the oxygen in equilibrium with moist air at `air_hpa`.
+
+        It extrapolates: see `flags`.
+        """
         if not _computable(s, t_c):
             return _NAN
         value = self._factor * self._function(s, t_c)
@@ -67,11 +70,11 @@ class Fit:
     def saturation_pct(
         self, o2: float, s: float, t_c: float, air_hpa: float = _ATMOSPHERE
     ) -> float:
-        """Percent saturation of `o2`, which is in this fit's unit."""
+        """Return the percent saturation of `o2`, which is in this fit's unit."""
         return o2 * (100.0 / self.solubility(s, t_c, air_hpa))
 
     def flags(self, s: float, t_c: float) -> int:
-        """0 inside the range that the paper states."""
+        """Return the flags for this water, which are 0 inside the range that the paper states."""
         if not _computable(s, t_c):
             return _flags.CTD_MISSING if s != s or t_c != t_c else _flags.CTD_INVALID
         lowest = self.t_min_c

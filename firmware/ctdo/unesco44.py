@@ -45,14 +45,14 @@ def _lapse(s: float, t68: float, p: float) -> float:
 
 
 def lapse_rate(s: float, t_c: float, p_dbar: float) -> float:
-    """Adiabatic warming, °C per dbar."""
+    """Return the adiabatic warming, °C per dbar."""
     return _lapse(s, t_c * _T68, p_dbar) / _T68 if _computable(s, t_c, p_dbar) else _NAN
 
 
 def potential_temperature(
     s: float, t_c: float, p_dbar: float, reference_dbar: float = 0.0
 ) -> float:
-    """°C, by the report's single Runge-Kutta-Gill step."""
+    """Return the potential temperature in °C, by the report's single Runge-Kutta-Gill step."""
     if not (_computable(s, t_c, p_dbar) and _computable(s, t_c, reference_dbar)):
         return _NAN
     t, h = t_c * _T68, reference_dbar - p_dbar
@@ -69,13 +69,16 @@ def potential_temperature(
 
 
 def sigma_theta(s: float, t_c: float, p_dbar: float) -> float:
-    """Potential density at the surface less 1000, kg/m³."""
+    """Return the potential density at the surface less 1000, kg/m³."""
     theta = potential_temperature(s, t_c, p_dbar)
     return _sigma_t(s, theta) if _computable(s, theta) else _NAN
 
 
 def potential_density(s: float, t_c: float, p_dbar: float, reference_dbar: float = 0.0) -> float:
-    """kg/m³. At the surface it is what Argo and Sea-Bird divide by for µmol/kg."""
+    """Return the potential density, kg/m³.
+
+    At the surface it is what Argo and Sea-Bird divide by for µmol/kg.
+    """
     if reference_dbar == 0.0:
         return 1000.0 + sigma_theta(s, t_c, p_dbar)
     from ctdo.density import density
@@ -84,14 +87,14 @@ def potential_density(s: float, t_c: float, p_dbar: float, reference_dbar: float
 
 
 def freezing_point_c(s: float, p_dbar: float) -> float:
-    """Stated for S 4 to 40, to 500 dbar."""
+    """Return seawater's freezing point. It is stated for S 4 to 40, to 500 dbar."""
     if not _computable(s, 0.0, p_dbar):
         return _NAN
     return ((1.710523e-3 * _sqrt(s) - 2.154996e-4 * s - 0.0575) * s - 7.53e-4 * p_dbar) / _T68
 
 
 def depth_m(p_dbar: float, latitude_deg: float) -> float:
-    """In a standard ocean, S 35 and 0 °C."""
+    """Return the depth of this sea pressure in a standard ocean, S 35 and 0 °C."""
     if not (_computable(0.0, 0.0, p_dbar) and -90.0 <= latitude_deg <= 90.0):
         return _NAN
     x = _sin(latitude_deg / 57.29577951308232)
@@ -101,7 +104,10 @@ def depth_m(p_dbar: float, latitude_deg: float) -> float:
 
 
 def sound_speed_m_s(s: float, t_c: float, p_dbar: float) -> float:
-    """Stated for S 0 to 40, 0 to 40 °C and 0 to 10,000 dbar."""
+    """Return the speed of sound, by Chen and Millero (1977).
+
+    It is stated for S 0 to 40, 0 to 40 °C and 0 to 10,000 dbar.
+    """
     if not _computable(s, t_c, p_dbar):
         return _NAN
     t, p = t_c * _T68, p_dbar / 10.0

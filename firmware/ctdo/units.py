@@ -30,7 +30,7 @@ OXYGEN = {
 
 
 def unit_name(unit: str, known: "dict[str, float] | tuple[str, ...]", field: str = "unit") -> str:
-    """The spelling of `unit` that `known` uses."""
+    """Return the spelling of `unit` that `known` uses."""
     wanted = str(unit).replace("µ", "u").replace("μ", "u").lower()
     for name in known:
         if name.lower() == wanted:
@@ -43,14 +43,17 @@ def _ratio(sizes: "dict[str, float]", from_unit: str, to_unit: str) -> float:
 
 
 def convert_conductivity(value: float, from_unit: str, to_unit: str = "mS/cm") -> float:
+    """Convert between any two of the units in CONDUCTIVITY."""
     return value * _ratio(CONDUCTIVITY, from_unit, to_unit)
 
 
 def convert_pressure(value: float, from_unit: str, to_unit: str = "dbar") -> float:
+    """Convert between any two of the units in PRESSURE. The air's pressure is not subtracted."""
     return value * _ratio(PRESSURE, from_unit, to_unit)
 
 
 def sea_pressure_dbar(absolute_dbar: float, air_hpa: float = _ATMOSPHERE) -> float:
+    """Return the absolute pressure less the air's, which is the pressure that ctdo takes."""
     return absolute_dbar - air_hpa / 100.0
 
 
@@ -60,7 +63,10 @@ def _referred_to_25(t_c: float, per_c: float) -> float:
 
 
 def specific_conductance(conductivity: float, t_c: float, per_c: float = 0.020) -> float:
-    """Conductivity referred to 25 °C, in the same unit. Sea-Bird uses 0.020 and RBR 0.0191."""
+    """Return the conductivity referred to 25 °C, in the same unit.
+
+    Sea-Bird uses 0.020 and RBR 0.0191.
+    """
     return conductivity / _referred_to_25(t_c, per_c)
 
 

@@ -88,8 +88,8 @@ def some_optode(rng, rig, case):
     else:
         device, driver = devices.Aanderaa4831(*lags), Aanderaa
         device.period_ms = rng.choice((0, 1000, 1130, 2000, 2000))
-        device.salinity, told = rng.choice(((0, 0),) * 5 + ((35, 35), (35, 0), (0, 35)))
-        options = {"polled": not device.period_ms, "salinity_setting": told}
+        device.salinity, setting = rng.choice(((0, 0),) * 5 + ((35, 35), (35, 0), (0, 35)))
+        options = {"polled": not device.period_ms, "salinity_setting": setting}
         if rng.random() < 0.2:
             case.settings["OPTODE"] = {"equation": "svu", "SVUFoilCoef": physics.SVU}
     if case.tau_s and rng.random() < 0.7:

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("on_a_disk")
 
 
 def test_a_usb_console_that_nobody_reads_costs_few_samples(monkeypatch):
-    """mp_usbd_cdc.c waits 500 ms for room, and mphalport.c always polls ready to write."""
+    """mp_usbd_cdc.c waits 500 ms for space, and mphalport.c always polls ready to write."""
     rig, read = Rig(), []
 
     def write(line):

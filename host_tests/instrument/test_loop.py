@@ -142,7 +142,7 @@ def test_only_an_optode_and_a_fixed_salinity():
     assert last["flags"] == 0
 
 
-def test_fixed_values_stand_in_for_a_dead_ctd_under_a_flag():
+def test_fixed_values_replace_a_dead_ctd_under_a_flag():
     rig = Rig().oceanographic(steady, SALINITY=34.86, PRESSURE_DBAR=100)
     rig.set_fault(0, "silent")
     last = records(rig.run(9000).lines)[-1]

@@ -95,7 +95,7 @@ def test_light_sleep_is_only_for_when_the_sensors_are_off():
 
 @pytest.mark.parametrize("log_format", ["text", "packed"])
 @pytest.mark.parametrize("how", ["alarm", "board"])
-def test_each_wake_carries_on_the_same_log(tmp_path, how, log_format):
+def test_each_wake_continues_the_same_log(tmp_path, how, log_format):
     rig = Sleeper(how, LOG_FORMAT=log_format, BURST=2).live(12 * HOUR_MS)
     (path,) = tmp_path.glob("log/0*")
     lines = logged(path)
@@ -124,15 +124,15 @@ def test_an_outage_leaves_a_trace_and_the_dates_stay_true(tmp_path):
         assert (record["temperature"], record["flags"]) == (approx(water[1], abs=1e-3), 0)
 
 
-@pytest.mark.parametrize("change", ["config", "log", "note", "clock", "set"])
+@pytest.mark.parametrize("change", ["config", "log", "snapshot", "clock", "set"])
 def test_what_calls_for_a_new_log(tmp_path, change):
     rig = Sleeper("alarm", LOG_FORMAT="packed").live(HOUR_MS)
     if change == "config":
         rig.settings["OXYGEN_GAIN"] = 1.1
-    elif change == "log":  # as if the power failed between the log and the note
+    elif change == "log":  # as if the power failed between the log and the snapshot
         with (tmp_path / "log/00001.pak").open("ab") as file:
             file.write(b"\0")
-    elif change == "note":
+    elif change == "snapshot":
         (tmp_path / "log/wake.json").write_text('{"size": ')
     else:
         rig.chip.origin_ms -= HOUR_MS

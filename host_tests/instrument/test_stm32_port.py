@@ -64,8 +64,8 @@ def test_an_unread_console_never_stalls_sampling(monkeypatch):
     rig = Rig()
     vcp = Vcp(rig.time)
     port = SimpleNamespace(platform="pyboard", stdout=SimpleNamespace(buffer=vcp))
-    for name, stand_in in (("sys", port), ("select", vcp), ("time", rig.time)):
-        monkeypatch.setattr(_console, name, stand_in)
+    for name, mock in (("sys", port), ("select", vcp), ("time", rig.time)):
+        monkeypatch.setattr(_console, name, mock)
     rig.oceanographic(OUTPUT=None, INTERVAL_MS=250, NAME="a long header " * 100).run(58_000)
     vcp.reading = False  # just before that header is sent again
     rig.run(30_000)

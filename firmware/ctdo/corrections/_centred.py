@@ -15,7 +15,7 @@ _ONE = 10**24
 
 
 def _fixed(field: str, value: "float | str") -> int:
-    """value x 1e24. Text keeps digits that a board's float literal would lose."""
+    """Return value x 1e24, as an integer. Text keeps digits that a board's float would lose."""
     if isinstance(value, str):
         try:
             digits, _, power = value.strip().lower().partition("e")
@@ -31,6 +31,7 @@ def _fixed(field: str, value: "float | str") -> int:
 
 
 def _shift(row: "list[int]", centre: int) -> "list[int]":
+    """Re-expand a polynomial's coefficients about `centre`, in place."""
     for start in range(len(row) - 1):
         for i in range(len(row) - 2, start - 1, -1):
             row[i] += centre * row[i + 1]
@@ -38,10 +39,12 @@ def _shift(row: "list[int]", centre: int) -> "list[int]":
 
 
 class Centred:
+    """Evaluates a polynomial in x and y that is re-expanded about (x0, y0)."""
+
     def __init__(
         self, field: str, terms: "Iterable[tuple[float | str, int, int]]", x0: int, y0: int
     ) -> None:
-        """Each term is (coefficient, power of x, power of y), with powers up to 7."""
+        """Expand `terms`. Each is (coefficient, power of x, power of y), with powers up to 7."""
         grid = [[0] * 8 for _ in range(8)]
         for value, i, j in terms:
             grid[j][i] += _fixed(field, value)
@@ -57,8 +60,9 @@ class Centred:
             self._rows.pop()
 
     def at(self, x: float, y: float) -> float:
+        """Return its value at (x, y)."""
         return poly2(x - self._x0, y - self._y0, self._rows)
 
     def near(self, dx: float, dy: float) -> float:
-        """At this far from the centre."""
+        """Return its value this far from the centre."""
         return poly2(dx, dy, self._rows)

@@ -20,7 +20,10 @@ _MAGNIFIED_SHARE = 1.0 / 3.0
 
 
 class FoilLag:
-    """`add` a reading, and then read the attributes."""
+    """Estimates the water's oxygen in hPa from an optode's lagging readings.
+
+    `add` a reading, and then read the attributes.
+    """
 
     def __init__(self, tau_s: float, interval_ms: int, applied: "OxygenApplied") -> None:
         self.hpa = NAN  # the water's oxygen
@@ -34,14 +37,17 @@ class FoilLag:
         self._taken_ms: "int | None" = None
 
     def reading_per_hpa(self, s: float, t_c: float) -> float:
-        """The µmol/L that the sensor reports in this water for each hPa of oxygen."""
+        """Return the µmol/L that the sensor reports in this water for each hPa of oxygen."""
         if self._salinity_setting is None:
             return umol_l_from_hpa(1.0, s, t_c)
         salted = salinity_factor(self._salinity_setting, t_c, self._fit)
         return umol_l_from_hpa(salted, 0.0, t_c)
 
     def add(self, reading: float, taken_ms: int, s: float, t_c: float, t_optode_c: float) -> None:
-        """`s` and `t_c` are the water's when the reading was taken. It is used only once."""
+        """Update the attributes from a reading, which is used only once.
+
+        `s` and `t_c` are the water's when the reading was taken.
+        """
         if taken_ms == self._taken_ms:
             return
         gap_ms = 0 if self._taken_ms is None else taken_ms - self._taken_ms

@@ -12,7 +12,7 @@ _FLOAT = "f" if 1.0 + 1e-10 == 1.0 else "d"
 
 
 class History:
-    """The last `span_ms` of a fast sensor, thinned to `size` rows, to pair with a slow one."""
+    """Keeps a fast sensor's last `span_ms`, thinned to `size` rows, to pair with a slow one."""
 
     def __init__(self, span_ms: int, size: int = 32) -> None:
         self._size = _check.whole("size", size, 4, 1000)
@@ -20,6 +20,7 @@ class History:
         self._rows: "list[tuple[int, Sequence[float]]]" = []
 
     def add(self, time_ms: int, values: "tuple[float, ...]") -> None:
+        """Store the values of this time, which must not be before the last."""
         rows = self._rows
         if len(rows) > 1 and rows[-1][0] - rows[-2][0] < self._step:
             rows.pop()
@@ -28,7 +29,10 @@ class History:
         rows.append((time_ms, array(_FLOAT, values)))
 
     def at(self, time_ms: int) -> "tuple[float, ...] | None":
-        """Interpolated; the newest row for a later time; None for a time no longer held."""
+        """Return the values at this time, interpolated.
+
+        A later time gives the newest row, and a time that is no longer held gives None.
+        """
         after = None
         for row in reversed(self._rows):
             if row[0] <= time_ms:

@@ -30,6 +30,8 @@ _USUAL_O = (4, 5, 4, 3, 3, 3, 2, 2, 2, 2, 1, 1, 1, 1, 1) + (0,) * 13
 
 
 class _Optode:
+    """The base of the foils' equations, which applies PhaseCoef before and ConcCoef after."""
+
     def __init__(self, PhaseCoef: "Row", ConcCoef: "Row") -> None:
         self._phase = _check.numbers("PhaseCoef", PhaseCoef, 4)
         self._offset, self._gain = _check.numbers("ConcCoef", ConcCoef, 2)
@@ -38,7 +40,7 @@ class _Optode:
         raise NotImplementedError
 
     def umol_l(self, phase: float, t_c: float, p_dbar: float = 0.0) -> float:
-        """NaN for input that no optode could give."""
+        """Return fresh-water µmol/L from phase, or NaN for input that no optode could give."""
         if not (0.0 < phase < 100.0 and _computable(0.0, t_c, p_dbar)):
             return _NAN
         try:
@@ -49,7 +51,7 @@ class _Optode:
 
 
 class SternVolmer(_Optode):
-    """Stern-Volmer-Uchida: the 4330, 4831 and 4531 with a multipoint calibration."""
+    """Converts phase by Stern-Volmer-Uchida: the 4330, 4831 and 4531, multipoint calibrated."""
 
     def __init__(
         self, SVUFoilCoef: "Row", PhaseCoef: "Row" = _IDENTITY, ConcCoef: "Row" = (0.0, 1.0)
@@ -64,8 +66,9 @@ class SternVolmer(_Optode):
 
 
 class FoilPolynomial(_Optode):
-    """The 4330 and 4831 with a batch-calibrated foil. A coefficient given as text is exact.
+    """Converts phase for the 4330 and 4831 with a batch-calibrated foil.
 
+    A coefficient given as text is exact.
     `umol_per_ml` is the firmware's: 44.614 in Argo's processing, 44.659 in newer sensors.
     """
 
@@ -102,7 +105,10 @@ class FoilPolynomial(_Optode):
 
 
 class Optode3830(_Optode):
-    """The 3830 and 3835: a quartic in DPhase, each coefficient a cubic in temperature."""
+    """Converts phase for the 3830 and 3835.
+
+    The equation is a quartic in DPhase, each coefficient a cubic in temperature.
+    """
 
     def __init__(
         self,

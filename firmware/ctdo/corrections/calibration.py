@@ -1,4 +1,4 @@
-"""Calibrations of your own: two-point, in air, and the polynomials that `ctdo fit` prints.
+"""The user's calibrations: two-point, in air, and the polynomials that `ctdo fit` prints.
 
 Oxygen readings here are fresh-water µmol/L: an optode's, with its salinity setting at 0.
 """
@@ -14,7 +14,7 @@ if False:  # for type checkers; the compiler drops it
 
 
 def _in_air_umol_l(t_c: float, air_hpa: float, humidity_pct: float) -> float:
-    """What a perfect optode reads in air, which it takes for fresh water."""
+    """Return what a perfect optode reads in air, which it takes for fresh water."""
     from ctdo.oxygen import solubility_umol_l
 
     _check.number("t_c", t_c, -5, 45)
@@ -27,7 +27,7 @@ def _in_air_umol_l(t_c: float, air_hpa: float, humidity_pct: float) -> float:
 def two_point(
     zero_umol_l: float, saturated_umol_l: float, t_c: float, air_hpa: float = _ATMOSPHERE
 ) -> "tuple[float, float]":
-    """(offset, gain) from readings in oxygen-free and in air-saturated fresh water at `t_c`."""
+    """Return (offset, gain) from readings at `t_c` in anoxic and air-saturated fresh water."""
     span = _check.number("saturated_umol_l", saturated_umol_l, 50, 1000)
     span -= _check.number("zero_umol_l", zero_umol_l, -40, 40)
     gain = _in_air_umol_l(t_c, air_hpa, 100.0) / span
@@ -37,13 +37,16 @@ def two_point(
 def in_air_gain(
     reading_umol_l: float, t_c: float, air_hpa: float, humidity_pct: float = 100.0
 ) -> float:
-    """The gain from a reading in air. A wet foil has saturated air over it."""
+    """Return the gain from a reading in air. A wet foil has saturated air over it."""
     reading = _check.number("reading_umol_l", reading_umol_l, 50, 1000)
     return _in_air_umol_l(t_c, air_hpa, humidity_pct) / reading
 
 
 class Polynomial:
-    """`inputs` holds (name, centre) pairs, and each term is (coefficient, power of each input)."""
+    """Evaluates a calibration polynomial in several inputs, each less its centre.
+
+    `inputs` holds (name, centre) pairs, and each term is (coefficient, power of each input).
+    """
 
     def __init__(
         self, inputs: "Sequence[tuple[str, float]]", terms: "Sequence[Sequence[float]]"
@@ -62,7 +65,7 @@ class Polynomial:
         ]
 
     def at(self, values: "Sequence[float]") -> float:
-        """`values` is in the order of `names`."""
+        """Return its value for `values`, which is in the order of `names`."""
         offsets = [value - centre for value, centre in zip(values, self._centres)]
         total = 0.0
         for product, powers in reversed(self._terms):  # the small terms first

@@ -19,12 +19,12 @@ _DEPTHS = ("sbe63",) + tuple(_LINEAR_DEPTHS)
 
 
 def salinity_factor(s: float, t_c: float, fit: str = "garcia-gordon") -> float:
-    """Solubility at `s` over that in fresh water."""
+    """Return the solubility at `s` over that in fresh water."""
     return _FITS[_check.choice("fit", fit, _FITS)](s, t_c) if computable(s, t_c) else NAN
 
 
 def depth_factor(t_c: float, p_dbar: float, depth: "str | None") -> float:
-    """What repairs a foil's loss of response under pressure."""
+    """Return the factor that corrects a foil's loss of response under pressure."""
     _check.choice("depth", depth, _DEPTHS)
     return _depth_factor(t_c, p_dbar, depth) if computable(0.0, t_c, p_dbar) else NAN
 
@@ -37,7 +37,9 @@ def _depth_factor(t_c: float, p_dbar: float, depth: "str | None") -> float:
 
 
 class Compensation:
-    """Made from what a sensor has already applied, so that each correction is applied once.
+    """Finds the factor from an oxygen sensor's reading to the in-situ concentration.
+
+    It is made from what a sensor has already applied, so that each correction is applied once.
 
     salinity_setting: the salinity stored in the sensor; None if it uses the true salinity.
     fit: the solubility fit with which it applied that setting.
@@ -63,7 +65,10 @@ class Compensation:
         self._vapour = _check.choice("vapour", vapour, (True, False))
 
     def factor(self, s: float, t_c: float, p_dbar: float, t_optode_c: float = NAN) -> float:
-        """Multiply the reading by this. What the sensor applied is undone at its temperature."""
+        """Return what to multiply the reading by.
+
+        What the sensor applied is undone at its temperature.
+        """
         if not computable(s, t_c, p_dbar):
             return NAN
         factor = _depth_factor(t_c, p_dbar, self._depth)
@@ -76,7 +81,7 @@ class Compensation:
         return factor * salting.factor(s, t_c)
 
     def _applied(self, t_c: float) -> float:
-        """What the sensor has multiplied by."""
+        """Return what the sensor has multiplied by."""
         if not computable(0.0, t_c):
             return NAN
         for_depth = _depth_factor(t_c, self._reference_dbar, self._depth)

@@ -17,7 +17,7 @@ class ResponseTime:
         self._last = _NAN
 
     def correct(self, o2: float, dt_s: float) -> float:
-        """The oxygen halfway between this reading and the last, taken `dt_s` before.
+        """Return the oxygen halfway between this reading and the last, taken `dt_s` before.
 
         NaN for the first reading, and after a gap of more than twice tau.
         """
@@ -40,7 +40,7 @@ class ThermalMass:
         self._error = 0.0
 
     def correct(self, c_ms_cm: float, t_c: float, dt_s: float) -> float:
-        """Corrected mS/cm, for a sample taken `dt_s` after the last."""
+        """Return the corrected mS/cm, for a sample taken `dt_s` after the last."""
         last, self._last_t = self._last_t, t_c if _computable(0.0, t_c) else _NAN
         step = self._last_t - last
         # Past twice tau the recursion would ring, and the cell has forgotten anyway.

@@ -33,7 +33,7 @@ def _ascending(field: str, pair: "Pair | None") -> "Pair | None":
 
 
 class Tests:
-    """The tests for one variable. None turns a test off.
+    """Runs the range, spike and flat line tests on one variable. None turns a test off.
 
     bits: the flags to raise for suspect and for fail.
     range_bit: the flag that names the range test.
@@ -69,7 +69,7 @@ class Tests:
         self._spike_bits = self._flat_since_ms = self._repeats = 0
 
     def check(self, time_ms: int, value: float, reading: float, repeated: bool = False) -> int:
-        """Flags for `value`. `reading` is the sensor's own number, which is what gets stuck.
+        """Return the flags for `value`. `reading` is the sensor's raw number, which gets stuck.
 
         A reading that is `repeated` is as much of a spike as it was the first time.
         """
@@ -86,7 +86,9 @@ class Tests:
         return bits
 
     def _spike(self, value: float, sizes: "Pair") -> int:
-        """QARTOD's midpoint needs the next sample, which a live record cannot wait for. This is
+        """Return the spike test's flags for the newest value.
+
+        QARTOD's midpoint needs the next sample, which a live record cannot wait for. This is
         the bend: the distance from the line through the last two, and so a lone spike's height.
 
         On a smooth curve QARTOD measures half of the bend. So up to twice the limit passes, if
@@ -122,7 +124,7 @@ class Tests:
 
 
 def tests_for(limits: "dict[str, Limits]") -> "dict[str, Tests]":
-    """The instrument's tests by variable: the defaults, with the changes in a config's LIMITS."""
+    """Make the instrument's tests by variable: the defaults, as changed by a config's LIMITS."""
     for name in _check.mapping("LIMITS", limits):
         _check.choice("each name in LIMITS", name, LIMITS)
     tests = {}

@@ -12,7 +12,10 @@ _D1, _D2 = 1.92634e-4, -4.64803e-2  # the same on every sheet that we have seen
 
 
 class SBE43:
-    """For a 43F, `Voffset` is its Foffset, and the signal is in hertz."""
+    """Converts an SBE 43's signal to oxygen.
+
+    For a 43F, `Voffset` is its Foffset, and the signal is in hertz.
+    """
 
     def __init__(
         self,
@@ -36,7 +39,7 @@ class SBE43:
     def umol_l(
         self, volts: float, s: float, t_c: float, p_dbar: float, volts_per_s: float = 0.0
     ) -> float:
-        """The true in-situ oxygen, ready for `compute`: it needs no `Compensation`.
+        """Return the true in-situ oxygen, ready for `compute`: it needs no `Compensation`.
 
         `s`, `t_c` and `p_dbar` are the CTD's. NaN for input that no sensor could give.
         """

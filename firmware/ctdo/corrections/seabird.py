@@ -27,7 +27,10 @@ def _over(top: float, bottom: float) -> float:
 
 
 class Thermistor:
-    """°C ITS-90. Some sheets call the coefficients a0 to a3, and an SBE 3's g, h, i and j."""
+    """Converts a thermistor's signal to °C ITS-90, with a method for each model.
+
+    Some sheets call the coefficients a0 to a3, and an SBE 3's g, h, i and j.
+    """
 
     def __init__(self, TA0: float, TA1: float, TA2: float, TA3: float) -> None:
         self._a = _row("TA0 TA1 TA2 TA3", TA0, TA1, TA2, TA3)
@@ -39,22 +42,28 @@ class Thermistor:
         return t_c if _computable(0.0, t_c) else _NAN
 
     def sbe37(self, counts: float) -> float:
+        """Return °C from an SBE 37's counts."""
         return self._celsius(counts)
 
     def sbe16plus(self, counts: float) -> float:
-        """Also the 19plus and the 49."""
+        """Return °C from the counts of an SBE 16plus, 19plus or 49."""
         mv = (counts - 524288.0) / 1.6e7
         return self._celsius(_over(2.900e9 * mv + 1.024e8, 2.048e4 - 2.0e5 * mv))
 
     def sbe3(self, hz: float, f0: float = 1000.0) -> float:
+        """Return °C from an SBE 3's frequency. `f0` is on its sheet."""
         return self._celsius(_over(f0, hz))
 
     def sbe63(self, volts: float) -> float:
+        """Return °C from the voltage of an SBE 63's thermistor."""
         return self._celsius(_over(100000.0 * volts, 3.3 - volts))
 
 
 class ConductivityCell:
-    """WBOTC is on an SBE 37's sheet only. For an SBE 4 on a 911plus, divide the result by 10."""
+    """Converts a cell's frequency to conductivity.
+
+    WBOTC is on an SBE 37's sheet only. For an SBE 4 on a 911plus, divide the result by 10.
+    """
 
     def __init__(
         self,
@@ -74,6 +83,7 @@ class ConductivityCell:
         self._wbotc = _check.number("WBOTC", WBOTC, -1e-3, 1e-3)
 
     def ms_cm(self, hz: float, t_c: float, p_dbar: float) -> float:
+        """Return in-situ mS/cm, corrected for the cell's temperature and pressure."""
         if not (0.0 < hz < 1e5 and _computable(0.0, t_c, p_dbar)):
             return _NAN
         per_c, per_dbar = self._k
@@ -86,8 +96,10 @@ class ConductivityCell:
 
 
 class StrainGauge:
+    """Converts a strain gauge's counts to pressure."""
+
     def __init__(self, **sheet: float) -> None:
-        """PA0 to PA2, PTEMPA0 to PTEMPA2, PTCA0 to PTCA2 and PTCB0 to PTCB2."""
+        """Take PA0 to PA2, PTEMPA0 to PTEMPA2, PTCA0 to PTCA2 and PTCB0 to PTCB2."""
         self._rows = [
             [_check.number(name + i, sheet.pop(name + i, None)) for i in "012"]
             for name in ("PA", "PTEMPA", "PTCA", "PTCB")
@@ -96,7 +108,10 @@ class StrainGauge:
             raise ValueError("%s: not a strain gauge's coefficient" % ", ".join(sheet))
 
     def dbar(self, counts: float, compensation: float) -> float:
-        """Sea pressure. `compensation` is counts on an SBE 37, and counts / 13107 on a 16plus."""
+        """Return sea pressure.
+
+        `compensation` is counts on an SBE 37, and counts / 13107 on a 16plus.
+        """
         pa, ptempa, ptca, ptcb = self._rows
         t = _poly(compensation, ptempa)
         x = counts - ptca[0] - (ptca[2] * t + ptca[1]) * t
@@ -105,7 +120,7 @@ class StrainGauge:
 
 
 class SBE63Foil:
-    """Phase delay in µs to fresh-water µmol/L at zero pressure.
+    """Converts an SBE 63's phase delay in µs to fresh-water µmol/L at zero pressure.
 
     Sea-Bird's route leaves `p_dbar` at 0 and goes on to `Compensation(depth="sbe63")`. Argo's
     passes it and goes on to `Compensation(depth="phase")`.
@@ -125,6 +140,7 @@ class SBE63Foil:
         self._k = _row("A0 A1 A2 B0 B1 C0 C1 C2", A0, A1, A2, B0, B1, C0, C1, C2)
 
     def umol_l(self, phase: float, t_c: float, p_dbar: float = 0.0) -> float:
+        """Return fresh-water µmol/L from the phase delay in µs."""
         if not (0.0 < phase < 100.0 and _computable(0.0, t_c, p_dbar)):
             return _NAN
         k = self._k

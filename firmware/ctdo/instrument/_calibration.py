@@ -1,4 +1,4 @@
-"""The pipeline's stages for a config's CALIBRATION and OPTODE."""
+"""CALIBRATION and OPTODE: the pipeline's stages that calibrate, and find oxygen from phase."""
 
 from ctdo import _check
 from ctdo.sensors.base import CHANNELS, CONDUCTIVITY
@@ -19,11 +19,14 @@ _OPTODES = {
 
 
 class Calibration:
+    """Applies the polynomial that CALIBRATION gives for each channel."""
+
     def __init__(self, settings: "Settings") -> None:
         entries = _check.mapping("CALIBRATION", settings["calibration"]).items()
         self._entries = [_entry(name, each, settings["measured"]) for name, each in entries]
 
     def apply(self, inputs: "Inputs") -> "Inputs":
+        """Return a calibrated copy of a sample's inputs. Each polynomial takes the raw ones."""
         values = list(inputs)
         for channel, polynomial, sources in self._entries:
             if channel != CONDUCTIVITY or inputs[channel] > _DRY_MS_CM:
@@ -34,7 +37,7 @@ class Calibration:
 def _entry(
     name: str, arguments: object, measured: "list[str]"
 ) -> "tuple[int, Polynomial, list[int]]":
-    """The channel that is calibrated, its polynomial, and the channels that this takes."""
+    """Return the channel that is calibrated, its polynomial, and the channels that this takes."""
     from ctdo.corrections.calibration import Polynomial
 
     _check.choice("each name in CALIBRATION", name, measured)
@@ -46,7 +49,7 @@ def _entry(
 
 
 def from_phase(settings: "Settings") -> "Callable[[float, float, float], float]":
-    """The equation of the optode's calibration sheet."""
+    """Return the equation of the optode's calibration sheet: phase, °C and dbar to µmol/L."""
     if "phase" not in settings["measured"] or "oxygen" in settings["calibration"]:
         raise ValueError("OPTODE needs a sensor that reports phase, and no oxygen CALIBRATION")
     sheet = _check.mapping("OPTODE", settings["optode"])

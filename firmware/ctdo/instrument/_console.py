@@ -16,7 +16,10 @@ _TRIES = const(10)  # a millisecond apart, for a reader that was keeping up
 
 
 class UsbConsole:
-    """A line that finds no room is dropped. One that was begun is finished before the next."""
+    """Writes lines to the USB console of an rp2 or an stm32, for as long as they are read.
+
+    A line that finds no space is dropped. One that was begun is finished before the next.
+    """
 
     def __init__(self) -> None:
         self._stream = sys.stdout.buffer
@@ -30,7 +33,7 @@ class UsbConsole:
         self._rest = b""
         self._was_ready = True
 
-    def _has_room(self) -> bool:
+    def _has_space(self) -> bool:
         if not self._usb:
             return bool(self._poll.poll(0))
         # Polling also moves the next packet from the buffer to the controller.
@@ -38,20 +41,21 @@ class UsbConsole:
 
     def _ready(self) -> bool:
         for _ in range(_TRIES if self._was_ready else 0):
-            if self._has_room():
+            if self._has_space():
                 return True
             time.sleep_ms(1)
-        self._was_ready = self._has_room()
+        self._was_ready = self._has_space()
         return self._was_ready
 
     def _send(self, data: bytes) -> bytes:
-        """Returns what there was no room for."""
+        """Send as much as there is space for, and return the rest."""
         while data and self._ready():
             self._stream.write(data[:_PIECE_BYTES])
             data = data[_PIECE_BYTES:]
         return data
 
     def write(self, line: bytes) -> None:
+        """Finish any line that was begun, and then send this one or drop it."""
         self._rest = self._send(self._rest)
         if not self._rest:
             rest = self._send(line)

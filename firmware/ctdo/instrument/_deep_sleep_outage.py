@@ -5,15 +5,15 @@ import os
 
 from ctdo.instrument.log import Log, disk_status
 
-_OUTAGE = "ctdo.outage"  # on the board's own flash, while its card is failing
+_PATH = "ctdo.outage"  # on the board's own flash, while its card is failing
 
 
 class Outage:
-    """Counts what wakes without a disk have lost, and logs that at the first wake with one."""
+    """Counts the records that wakes without a disk have lost, and logs that once there is one."""
 
     def __init__(self) -> None:
         try:
-            with open(_OUTAGE) as file:
+            with open(_PATH) as file:
                 self.cause, self._errors, self._missed = json.load(file)
         except (OSError, ValueError, TypeError):
             self.cause, self._errors, self._missed = "", 0, 0
@@ -28,7 +28,7 @@ class Outage:
         if log.outage:
             self._is_saved = True
             missed = self._missed + log.missed + len(log.held_records())
-            with open(_OUTAGE, "w") as file:
+            with open(_PATH, "w") as file:
                 json.dump((self.cause or log.outage, self._errors + log.errors, missed), file)
         elif self._is_saved and not log.problem:
             if self.cause:
@@ -36,4 +36,4 @@ class Outage:
                 log.write()
             if not log.problem:
                 self.cause, self._errors, self._missed, self._is_saved = "", 0, 0, False
-                os.remove(_OUTAGE)
+                os.remove(_PATH)

@@ -1,4 +1,4 @@
-"""The settings for a deployment, checked. This is loaded only by a config that has one of them."""
+"""Checks and defaults for a deployment's settings. Only a config that has one loads this."""
 
 import sys
 
@@ -18,11 +18,14 @@ _DEFAULTS = {
     "stop_below": None,
     "warm_up_ms": 0,
 }
-_TAKEN = "sequence time_ms utc flags flag_reasons"  # by the columns that extras go beside
+_RESERVED_NAMES = "sequence time_ms utc flags flag_reasons"  # columns that extras go beside
 
 
-def settle(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
-    """Move what is hardware out of `settings`, and leave in its place what a header can hold."""
+def resolve(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
+    """Check a deployment's settings, and fill in their defaults.
+
+    What is hardware moves out of `settings`, and leaves in its place what a header can hold.
+    """
     for name, default in _DEFAULTS.items():
         settings.setdefault(name, default)
     for name in ("clock", "power", "deep_sleep", "extras", "commands", "on_record"):
@@ -32,14 +35,14 @@ def settle(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
             accepts = "a Pin or a function" if name == "power" else "a function"
             raise _check.refuse(name.upper(), hardware[name], accepts)
     _check.choice("LOG_FORMAT", settings["log_format"], ("text", "packed"))
-    _settle_wakes(settings, hardware)
-    _settle_clock(settings, hardware)
-    _settle_extras(settings, hardware)
-    _settle_commands(settings, hardware)
-    _settle_deep_sleep(settings, hardware)
+    _resolve_bursts(settings, hardware)
+    _resolve_clock(settings, hardware)
+    _resolve_extras(settings, hardware)
+    _resolve_commands(settings, hardware)
+    _resolve_deep_sleep(settings, hardware)
 
 
-def _settle_wakes(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
+def _resolve_bursts(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
     settings["power"] = hardware["power"] is not None
     if _check.whole("WARM_UP_MS", settings["warm_up_ms"], 0, _DAY_MS) and not settings["power"]:
         raise ValueError("WARM_UP_MS needs POWER")
@@ -52,7 +55,7 @@ def _settle_wakes(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> Non
             raise ValueError("WARM_UP_MS must leave %s time to start and stream" % sensor.name)
 
 
-def _settle_clock(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
+def _resolve_clock(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
     given, settings["clock"] = hardware["clock"], None
     if _check.choice("ALIGN", settings["align"], (True, False)) and given is None:
         raise ValueError("ALIGN needs a CLOCK")
@@ -66,10 +69,14 @@ def _settle_clock(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> Non
         settings["clock"] = "RTC" if hasattr(given, "datetime") else type(given).__name__
 
 
-def _settle_extras(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
+def _resolve_extras(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
     given = {} if hardware["extras"] is None else _check.mapping("EXTRAS", hardware["extras"])
     for name, entry in given.items():
-        if not isinstance(name, str) or not name or name in _TAKEN.split() + FIELDS.split():
+        if (
+            not isinstance(name, str)
+            or not name
+            or name in _RESERVED_NAMES.split() + FIELDS.split()
+        ):
             raise _check.refuse("each name in EXTRAS", name, "text that no column has already")
         field = "EXTRAS[%r]" % name
         function, decimals = entry if type(entry) is tuple and len(entry) == 2 else (entry, 3)
@@ -84,7 +91,7 @@ def _settle_extras(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> No
         _check.number("STOP_BELOW's voltage", volts, 0.1, 1000)
 
 
-def _settle_commands(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
+def _resolve_commands(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
     uart = hardware["commands"]
     if not _check.choice("AUTOSTART", settings["autostart"], (True, False)) and uart is None:
         raise ValueError("AUTOSTART = False needs COMMANDS, or nothing would ever sample")
@@ -97,7 +104,7 @@ def _settle_commands(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> 
             raise ValueError("COMMANDS needs a UART of its own, and not that of " + sensor.name)
 
 
-def _settle_deep_sleep(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
+def _resolve_deep_sleep(settings: "dict[str, Any]", hardware: "dict[str, Any]") -> None:
     how, settings["deep_sleep"] = hardware["deep_sleep"], None
     if how is None:
         return

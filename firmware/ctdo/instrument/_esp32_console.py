@@ -10,13 +10,14 @@ _STALL_MS, _REST_MS = 400, 60000
 
 
 class Esp32Console:
-    """An ESP32 cannot say whether there is room, so after a stall a minute's lines are dropped."""
+    """Drops a minute's lines after a stall, since an ESP32 cannot say whether there is space."""
 
     def __init__(self) -> None:
         self._stream = sys.stdout.buffer
         self._stalled_ms: "Any" = None
 
     def write(self, line: bytes) -> None:
+        """Send a line, unless a write has stalled within the last minute."""
         began_ms = time.ticks_ms()
         if self._stalled_ms is not None:
             if 0 <= time.ticks_diff(began_ms, self._stalled_ms) < _REST_MS:

@@ -13,6 +13,8 @@ if False:  # for type checkers; the compiler drops it
 
 
 class SensorInput:
+    """Copies one sensor's readings into each sample, and keeps what its status lines need."""
+
     def __init__(self, sensor: "Sensor") -> None:
         self.sensor = sensor
         self.lost = False  # it had no reading for the last sample
@@ -24,10 +26,14 @@ class SensorInput:
         self._used = 0  # the number of the last reading
 
     def fill(self, inputs: "Inputs", slot_ms: int) -> int:
-        """Returns the flags for its reading. Repeated oxygen needs none, as it has an age."""
+        """Put the sensor's reading, or NaN, into `inputs`, and return the reading's flags.
+
+        Repeated oxygen needs no flag, as it has an age.
+        """
         values = self.sensor.reading(slot_ms)
         self.lost = not values
-        self.missed += self.lost
+        if self.lost:
+            self.missed += 1
         for channel in self._channels:
             inputs[channel] = values[channel] if values else NAN
         if OXYGEN in self._channels:

@@ -1,4 +1,4 @@
-"""The pipeline's stages for a config's THERMAL_MASS and RESPONSE_TIME_S."""
+"""THERMAL_MASS and RESPONSE_TIME_S: the pipeline's stages that undo the sensors' lags."""
 
 from ctdo import _check
 from ctdo.corrections.dynamic import ThermalMass
@@ -13,7 +13,9 @@ def _time_constant(field: str, tau_s: float, settings: "Settings") -> float:
     return _check.number(field + ", at this INTERVAL_MS,", tau_s, shortest_s, 1000)
 
 
-class Cell:
+class CellLag:
+    """Corrects conductivity for the heat that its cell stores, as THERMAL_MASS describes."""
+
     def __init__(self, settings: "Settings") -> None:
         if settings["applied"].get("thermal_mass"):
             raise ValueError("THERMAL_MASS must be None: the CTD has applied that correction")
@@ -23,6 +25,7 @@ class Cell:
         self._last_ms = 0
 
     def undo_thermal_mass(self, time_ms: int, water: "Water") -> "Water":
+        """Return `water` with its conductivity corrected. Call it with each sample in turn."""
         c, t, p = water
         if c != c or t != t:  # the cell keeps its heat through a gap
             return water
@@ -31,6 +34,7 @@ class Cell:
 
 
 def foil_lag(tau_s: float, settings: "Settings") -> "FoilLag":
+    """Check RESPONSE_TIME_S, and make the filter that undoes the optode's lag."""
     from ctdo.corrections._foil import FoilLag
 
     tau_s = _time_constant("RESPONSE_TIME_S", tau_s, settings)

@@ -8,7 +8,7 @@ if False:  # for type checkers; the compiler drops it
 
 
 class LogMount:
-    """Call it to have the card mounted, whether or not it is already."""
+    """Mounts the card when it is called, unless that is mounted already."""
 
     def __init__(self, mount: "Callable[[], object]") -> None:
         self._mount, self.is_mounted = mount, False

@@ -11,7 +11,10 @@ if False:  # for type checkers; the compiler drops it
 
 
 class Outputs:
-    """No fault of an output stops the instrument: it goes to `on_fault`, or to `log.problem`."""
+    """Sends lines live and to the log, and chooses the moment to write the log.
+
+    No fault of an output stops the instrument: it goes to `on_fault`, or to `log.problem`.
+    """
 
     def __init__(self, settings: "Settings", hardware: "Hardware", on_fault: "OnFault") -> None:
         self._settings, self._mount = settings, hardware["log_mount"]
@@ -28,6 +31,7 @@ class Outputs:
         path: str = "",
         time_sentence: "Callable[[int], bytes] | None" = None,
     ) -> None:
+        """Open a log, if the config has a LOG_FOLDER. The arguments are those of `Log`."""
         folder = self._settings["log_folder"]
         if folder is not None:
             from ctdo.instrument.log import Log
@@ -39,7 +43,7 @@ class Outputs:
             )
 
     def send(self, line: bytes) -> None:
-        """Send a line live, and do not keep it."""
+        """Send a line live, and do not log it."""
         try:
             # The console is not held to this: it takes nothing while nobody reads it.
             if self._live.write(line) != len(line) and not self._is_console:
@@ -54,7 +58,7 @@ class Outputs:
         self.send(line)
 
     def service(self, now_ms: int) -> "int | None":
-        """Write the log if this is the moment. Returns when it next needs a call, if ever."""
+        """Write the log if this is the moment, and return when to call again, if ever."""
         if not self.log:
             return None
         due_ms = self.log.due_ms()
@@ -65,7 +69,7 @@ class Outputs:
         return self.log.deadline_ms
 
     def _write(self, log: "Log", now_ms: int) -> None:
-        """A write that stops the UARTs waits, if it can, for the sensors to be quiet."""
+        """Write the log. One that stops the UARTs waits, if it can, for quiet sensors."""
         if _port.uarts_run_while_writing(log.path):
             log.write(now_ms)
         elif log.urgency(now_ms) == log.NOW or all([s.quiet(now_ms) for s in self._sensors]):
@@ -74,7 +78,7 @@ class Outputs:
                 sensor.after_pause()
 
     def report_log(self, time_ms: int, repeat: bool) -> None:
-        """Show the log's problem when it changes, and again if this is a `repeat`."""
+        """Send the log's status live when it changes, and any problem again on a `repeat`."""
         problem = self.log.problem if self.log else ""
         if problem != self._log_problem or (repeat and problem):
             self._log_problem = problem
@@ -82,6 +86,7 @@ class Outputs:
             self.send(record.status(time_ms, "log", counts, problem or "ok"))
 
     def flush(self) -> None:
+        """Write and sync all that the log holds, now."""
         if self.log:
             self.log.write()
 

@@ -1,4 +1,4 @@
-"""Lines packed into a few bytes each, with nothing lost. docs/records.md gives the format."""
+"""LOG_FORMAT = "packed": a few bytes a line, with nothing lost. See docs/records.md."""
 
 from ctdo._crc import crc16
 from ctdo.instrument.record import checksum
@@ -14,11 +14,11 @@ TEXT, END = 10, 11  # in a shape, after the codes for 0 to 9 decimals
 FIRST_ORDER = 14
 FIRST_MODE = 64  # a field's mode is twice its level, and 1 more if its last step is to be repeated
 _BLOCK_BYTES = 2048
-_LONGEST_SENTENCE = 400  # a longer one is stored as it is, and takes no room in the state
+_LONGEST_SENTENCE = 400  # a longer one is stored as it is, and takes no space in the state
 
 
 def written(number: int, decimals: int) -> bytes:
-    """12345 with 3 decimals is 12.345."""
+    """Format an integer as a field with this many decimals: 12345 with 3 is 12.345."""
     digits = str(abs(number)).encode()
     if decimals:
         digits = b"0" * (decimals + 1 - len(digits)) + digits
@@ -27,7 +27,10 @@ def written(number: int, decimals: int) -> bytes:
 
 
 def _split(line: bytes) -> "tuple[str, list[int]] | None":
-    """A sentence's shape and its numbers. In the shape, each number is its count of decimals."""
+    """Return a sentence's shape and its numbers, or None if it must be stored as it is.
+
+    In the shape, each number is its count of decimals.
+    """
     if len(line) > _LONGEST_SENTENCE or not line.startswith(b"$PCTD"):
         return None
     body = line[1:-5]
@@ -39,7 +42,7 @@ def _split(line: bytes) -> "tuple[str, list[int]] | None":
         whole, _, fraction = field.partition(b".")
         digits = whole + fraction
         if digits.lstrip(b"-").isdigit() and len(digits) < 19 and len(fraction) < 10:
-            number = int(digits.lstrip(b"-").decode()) * (-1 if field[0] == 45 else 1)
+            number = int(digits.lstrip(b"-").decode()) * (-1 if field[:1] == b"-" else 1)
             if written(number, len(fraction)) == field:
                 fields[index] = b"%d" % len(fraction)
                 numbers.append(number)
@@ -47,16 +50,20 @@ def _split(line: bytes) -> "tuple[str, list[int]] | None":
 
 
 def _length(number: int) -> int:
-    """MicroPython has no int.bit_length."""
+    """Count a number's bits. MicroPython has no int.bit_length."""
     return len(bin(number)) - 2 if number else 0
 
 
 def _unsigned(number: int) -> int:
+    """Number 0, -1, 1, -2 and so on as 0, 1, 2, 3, so that a small one stays short."""
     return 2 * number if number >= 0 else -2 * number - 1
 
 
 class Packer:
-    """With neither a `state` nor `begin`, it adds new blocks to any packed file."""
+    """Encodes lines for a packed log, each as its change from the last one of its shape.
+
+    With neither a `state` nor `begin`, it adds new blocks to any packed file.
+    """
 
     def __init__(self, header: bytes, state: "list[Any] | None" = None) -> None:
         self._header = header
@@ -74,14 +81,17 @@ class Packer:
             self._memories.append([int(each, 16) for each in memory.split()])
 
     def state(self) -> "list[Any]":
-        """It holds only for the file as it is after the last write."""
+        """Return what it remembers, as JSON can hold it.
+
+        It holds only for the file as it is after the last write.
+        """
         state: "list[Any]" = [self._blocks, self._size, self._crc]
         for shape, memory in zip(self._shapes, self._memories):
             state.append([shape, " ".join(["%x" % each for each in memory])])
         return state
 
     def begin(self) -> bytes:
-        """The header has the first block to itself."""
+        """Return the bytes that begin a new file. The header has the first block to itself."""
         self._blocks = 0
         self._start_block()
         data = self._finish()
@@ -89,6 +99,7 @@ class Packer:
         return data
 
     def pack(self, lines: "list[bytes]") -> bytes:
+        """Return the bytes of one write that holds these lines, with its CRC."""
         if not lines:
             return b""
         if self._size >= _BLOCK_BYTES:
@@ -127,7 +138,7 @@ class Packer:
                 self._bits &= (1 << self._count) - 1
 
     def _put_number(self, number: int, order: int) -> None:
-        """An exponential Golomb code, which is shortest for numbers of up to `order` bits."""
+        """Add an exponential Golomb code, which is shortest for numbers of up to `order` bits."""
         number += 1 << order
         self._put(number, 2 * _length(number) - order - 1)
 
@@ -167,7 +178,10 @@ class Packer:
         self._memories.append(memory)
 
     def _put_changes(self, numbers: "list[int]", memory: "list[int]") -> None:
-        """A field's level follows the length of its misses, in quarters of a bit."""
+        """Add each field's miss: its difference from what its memory predicts.
+
+        A field's level follows the length of its misses, in quarters of a bit.
+        """
         at = 0
         for number in numbers:
             step, last_step, mode = number - memory[at], memory[at + 1], memory[at + 2]

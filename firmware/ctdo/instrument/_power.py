@@ -14,6 +14,8 @@ _SENDING_MS = 100
 
 
 class Power:
+    """Switches the sensors' supply, and times their warm-up."""
+
     def __init__(
         self,
         switch: "Callable[[int], object]",
@@ -30,7 +32,7 @@ class Power:
         self._faults: "list[tuple[int, int]]" = []  # of each sensor, before the warm-up
 
     def service(self, now_ms: int, sample_ms: int, in_burst: bool) -> "int | None":
-        """Be warm by `sample_ms`. Returns when it next needs a call."""
+        """Switch so as to be warm by `sample_ms`, and return when to call again, if ever."""
         on_ms = sample_ms - self._warm_up_ms
         if self.is_on and not in_burst and now_ms + _SHORTEST_OFF_MS < on_ms:
             self.turn_off(now_ms)
@@ -46,15 +48,16 @@ class Power:
         return None
 
     def begin_off(self, must_wait: bool) -> None:
-        """Turn off at a start. The sensors may have been on until a moment ago."""
+        """Turn off at a boot, and if `must_wait` stay off a while: they may have just been on."""
         self.turn_off(-_SHORTEST_OFF_MS)
         if must_wait:
             self._time.sleep_ms(_SHORTEST_OFF_MS)
 
     def turn_off(self, now_ms: int) -> None:
+        """Let the sensors send their last commands, and then cut their supply."""
         for sensor in self._sensors:
             sensor.power_off()
-        _sending.wait_until_sent(self._uarts, self._time, _SENDING_MS)  # their last commands
+        _sending.wait_until_sent(self._uarts, self._time, _SENDING_MS)
         self.is_on = self.is_warm = False
         self._changed_ms = now_ms
         self.switch(0)
@@ -67,7 +70,7 @@ class Power:
             sensor.after_power_on(now_ms)
 
     def _end_warm_up(self) -> None:
-        """What the sensors said as they started is no fault."""
+        """Discard what the sensors sent as they started, which is no fault."""
         self.is_warm = True
         for sensor, (bad, errors) in zip(self._sensors, self._faults):
             sensor.restore_counts(sensor.good, bad, errors)
@@ -79,7 +82,8 @@ class Power:
                 pass  # the poll meets the fault too, and counts it
 
     def switch(self, state: int) -> None:
+        """Set the config's POWER to 0 or 1, with no word to the drivers and no warm-up."""
         try:
             self._switch(state)
-        except Exception as error:  # it may be the user's own function
+        except Exception as error:  # it may be the user's function
             self._on_fault(error)

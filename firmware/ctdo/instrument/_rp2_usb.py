@@ -17,13 +17,20 @@ _NOT_YET_TAKEN = 1 << 10
 
 
 class Rp2Usb:
-    """An rp2 polls ready with one byte of room, and with none when unplugged: ask the hardware."""
+    """Asks the hardware whether a write would wait.
+
+    An rp2 polls ready with one byte of space, and with none when it is unplugged.
+    """
 
     def __init__(self) -> None:
         self._registers: "Any" = uctypes.struct(_USB_BASE, _USB_REGISTERS)
         self._had_host = False
 
     def host_has_gone(self) -> bool:
+        """Return whether a computer was there and has stopped sending frames.
+
+        It takes up to 3 ms.
+        """
         frame = self._registers.frame
         self._had_host = self._had_host or frame != 0
         if self._had_host:
@@ -34,4 +41,5 @@ class Rp2Usb:
         return self._had_host
 
     def is_empty(self) -> bool:
+        """Return whether the computer has taken the console's last packet."""
         return not self._registers.console & _NOT_YET_TAKEN

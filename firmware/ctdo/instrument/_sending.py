@@ -11,7 +11,7 @@ _BYTE_MS = 10  # at 1200 baud
 
 
 def uarts(sensors: "Sequence[Sensor]", output: object = None) -> "list[Any]":
-    """The sensors' UARTs and OUTPUT, if they can say whether they are sending."""
+    """Return those of the sensors' UARTs and OUTPUT that can say whether they are sending."""
     found = [output] + [getattr(each, "port", None) for each in sensors]
     return [each for each in found if hasattr(each, "txdone")]
 

@@ -16,7 +16,7 @@ _SOURCE, _USB_PLL = 0xE0, 0x40
 
 
 class LightSleep:
-    """Call it in place of the config's SLEEP. It may return early, as that may."""
+    """Wraps the config's SLEEP, and is called in its place. It may return early, as that may."""
 
     def __init__(
         self, sleep: "Callable[[int], object]", hardware: "Hardware", time: "Time"

@@ -1,4 +1,4 @@
-"""Ties the instrument's time to UTC with $PCTDT sentences, and says so when it cannot."""
+"""CLOCK: ties the instrument's time to UTC with $PCTDT sentences, and says so when it cannot."""
 
 import sys
 
@@ -36,7 +36,7 @@ class Timekeeper:
         if is_esp32 and sleeps and settings["clock"] == "RTC":
             self._accuracy = "approximate: an ESP32's RTC drifts in sleep"
         self._origin_ms: "int | None" = None  # Unix time, in ms, at the instrument's time 0
-        self._agreed_ms = 0  # when the clock last bore that out
+        self._agreed_ms = 0  # when the clock last confirmed that
         self._problem = "the clock has not been read"
         self._reached_s, self._distrust = 0, ""
         self._checked_ms = self._shown_ms = -_HOURLY_MS
@@ -64,9 +64,11 @@ class Timekeeper:
             self.check(now_ms)
 
     def origin_ms(self) -> "int | None":
+        """Return Unix time in ms at the instrument's time 0, or None if there is no date."""
         return None if self._problem else self._origin_ms
 
     def sentence(self, now_ms: int, text: str = "") -> bytes:
+        """Return the $PCTDT sentence for this moment: its date, or why it has none."""
         origin_ms = self.origin_ms()
         if origin_ms is None:
             return record.sentence(b"T", [b"%d" % now_ms, b"", record.escaped(self._problem)])
@@ -75,7 +77,7 @@ class Timekeeper:
         return record.sentence(b"T", fields + [record.escaped(text or self._accuracy)])
 
     def check(self, now_ms: int) -> None:
-        """Call this before each record."""
+        """Read the clock and report the date, if either is due. Call this before each record."""
         if self._problem or now_ms - self._checked_ms >= _CHECK_MS:
             self._checked_ms = now_ms
             try:
@@ -83,18 +85,19 @@ class Timekeeper:
             except OSError as error:
                 if self._origin_ms is None or (now_ms - self._agreed_ms) * self._drift > _COAST_MS:
                     self._problem = "the clock cannot be read: %s" % error
-        self._tell(now_ms)
+        self._report(now_ms)
 
     def set(self, now_ms: int, time_s: int) -> None:
+        """Set the clock to this Unix time, trust it again, and log that."""
         if not self._clock:
             raise ValueError("the clock is in a sensor, and must be set there")
-        if clocks.doubt(time_s):
+        if clocks.time_problem(time_s):
             raise ValueError("that is in the past")
         self._clock.set(time_s)
         self._origin_ms, self._agreed_ms, self._problem = 1000 * time_s - now_ms, now_ms, ""
         self._remember(time_s)
         self._logged[0] = -_HOURLY_MS
-        self._tell(now_ms, "set")
+        self._report(now_ms, "set")
 
     def clock_went_back(self) -> None:
         """Distrust a clock that reads earlier than before a deep sleep, unless it has been set."""
@@ -102,17 +105,17 @@ class Timekeeper:
             self._distrust_clock("the clock has gone back")
 
     def _distrust_clock(self, reason: str) -> str:
-        """Until the clock is set, even after a restart."""
+        """Give no dates until the clock is set, even after a restart, and return the reason."""
         if not self._distrust:
             self._distrust = reason
             clocks.remember(reason)
         return self._distrust
 
     def _read(self, now_ms: int) -> "tuple[int, int, str]":
-        """When it was read, what it said, and any doubt of that."""
+        """Return when the clock was read, the Unix time that it gave, and any problem."""
         if self._clock:
             time_s, problem = self._clock.read()
-            return now_ms, time_s, problem or clocks.doubt(time_s)
+            return now_ms, time_s, problem or clocks.time_problem(time_s)
         sensor = self._given
         found_s = clocks.time_in(sensor.last_line) if sensor.reading(now_ms) else None
         if found_s is None:
@@ -120,7 +123,7 @@ class Timekeeper:
         return (
             sensor.asked_ms if sensor.polled else sensor.taken_ms,
             found_s,
-            clocks.doubt(found_s),
+            clocks.time_problem(found_s),
         )
 
     def _follow(self, at_ms: int, time_s: int, problem: str) -> str:
@@ -149,11 +152,12 @@ class Timekeeper:
         self._reached_s, self._distrust = time_s, ""
         clocks.remember(str(time_s))
 
-    def _tell(self, now_ms: int, text: str = "") -> None:
+    def _report(self, now_ms: int, text: str = "") -> None:
+        """Log the date when it changes and hourly, and send it live each minute."""
         logged_ms, origin_ms, problem = self._logged
-        is_news = (origin_ms, problem) != (self.origin_ms(), self._problem)
+        has_changed = (origin_ms, problem) != (self.origin_ms(), self._problem)
         # A few seconds early, or with records on the hour every other one would just miss.
-        if is_news or now_ms - logged_ms >= _HOURLY_MS - _CHECK_MS:
+        if has_changed or now_ms - logged_ms >= _HOURLY_MS - _CHECK_MS:
             self._logged, self._shown_ms = [now_ms, self.origin_ms(), self._problem], now_ms
             self._outputs.log_and_send(self.sentence(now_ms, text), now_ms)
         elif now_ms - self._shown_ms >= _REPEAT_MS:

@@ -17,18 +17,22 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 
 
 class _Rtc:
+    """Gives a `machine.RTC` the `read` and `set` of a DS3231."""
+
     def __init__(self, rtc: "Any") -> None:
         self._rtc = rtc
 
     def read(self) -> "tuple[int, str]":
+        """Return Unix time, and why it is not to be trusted, if it is not."""
         year, month, day, _, hour, minute, second = self._rtc.datetime()[:7]
         try:
             time_s = unix_s(year, month, day, hour, minute, second)
         except ValueError:
             raise OSError("it holds no time")
-        return time_s, doubt(time_s)
+        return time_s, time_problem(time_s)
 
     def set(self, time_s: int) -> None:
+        """Set it to this Unix time."""
         fields = list(parts(time_s)) + [0]
         if sys.platform == "pyboard":  # whose Monday is 1
             fields[3] += 1
@@ -36,7 +40,7 @@ class _Rtc:
 
 
 def clock_of(given: "Any") -> "WallClock | None":
-    """A config's CLOCK as something to read and set, or None if it is a sensor."""
+    """Return a config's CLOCK as something to read and set, or None if it is a sensor."""
     if isinstance(given, Sensor):
         return None
     if hasattr(given, "datetime"):
@@ -47,12 +51,19 @@ def clock_of(given: "Any") -> "WallClock | None":
     raise _check.refuse("CLOCK", given, "a DS3231, a machine.RTC() or one of SENSORS")
 
 
-def doubt(time_s: int) -> str:
+def time_problem(time_s: int) -> str:
+    """Return why this Unix time cannot be the true one, or "" if it can."""
     return "the clock is not set" if time_s < FIRST_TRUE_S else ""
 
 
+doubt = time_problem  # its released name
+
+
 def time_in(line: bytes) -> "int | None":
-    """Unix time from a line with `07 Jan 2026`, `01-07-2026` or `2026-01-07`, and `04:51:39`."""
+    """Return the Unix time in a sensor's line, or None if it has none.
+
+    The date is like `07 Jan 2026`, `01-07-2026` or `2026-01-07`, and the time like `04:51:39`.
+    """
     try:
         words = line.replace(b",", b" ").decode().lower().split()
         at = [word.count(":") for word in words].index(2)
@@ -69,7 +80,10 @@ def time_in(line: bytes) -> "int | None":
 
 
 def recalled() -> str:
-    """A time that the clock has reached, or why it is no longer trusted, or nothing."""
+    """Return what `remember` saved: a time that the clock has reached, or why it is distrusted.
+
+    It is "" if nothing is saved.
+    """
     try:
         with open(_MEMORY) as file:
             return str(file.read(80))
@@ -78,6 +92,7 @@ def recalled() -> str:
 
 
 def remember(text: str) -> None:
+    """Save this text about the clock on the board's disk, to outlast a restart."""
     try:
         with open(_MEMORY, "w") as file:
             file.write(text)
@@ -86,7 +101,10 @@ def remember(text: str) -> None:
 
 
 def forget() -> None:
-    """Call this once the clock has been set, or found to be right."""
+    """Remove what `remember` saved.
+
+    Call this once the clock has been set, or found to be right.
+    """
     try:
         os.remove(_MEMORY)
     except OSError:

@@ -25,7 +25,7 @@ RESERVE_BYTES = 32 << 10  # a full disk could not take a new config
 
 def _next_number(folder: str) -> int:
     highest = 0
-    # ilistdir, which CPython lacks, needs no room for thousands of names.
+    # ilistdir, which CPython lacks, needs no memory for thousands of names.
     for entry in getattr(os, "ilistdir", os.listdir)(folder):
         stem = (entry if isinstance(entry, str) else entry[0]).partition(".")[0]
         if stem.isdigit():
@@ -43,14 +43,16 @@ def _size(path: str) -> int:
 def disk_status(
     time_ms: int, cause: str, errors: int, missed: int, verb: str = "resumed"
 ) -> bytes:
+    """Return the status sentence that reports an outage of the disk, and what it lost."""
     counts = record.counts(errors=errors, missed=missed)
     return record.status(time_ms, "log", counts, "%s after a disk error: %s" % (verb, cause))
 
 
 class Log:
-    """Lines wait in memory until `write`, so that the loop can choose the moment.
+    """Writes lines to numbered files in a folder, and outlasts a failing disk.
 
-    After a disk error the newest lines go on waiting, and `write` tries for a new file.
+    Lines wait in memory until `write`, so that the loop can choose the moment. After a disk error
+    the newest lines go on waiting, and `write` tries for a new file.
     """
 
     NOT_YET, WHEN_QUIET, NOW = range(3)  # what `urgency` returns
@@ -66,7 +68,10 @@ class Log:
         path: str = "",
         time_sentence: "Callable[[int], bytes] | None" = None,
     ) -> None:
-        """With a `path`, it continues that file. `time_sentence` dates a file after an outage."""
+        """Open a new file, or continue the one at `path`.
+
+        `time_sentence` makes the line that dates a new file after an outage.
+        """
         self.problem = ""
         self.outage = ""  # its cause, while the log is trying again
         self.errors = self.missed = 0  # failed tries, and records that could not be held
@@ -80,7 +85,7 @@ class Log:
         self._early_ms = max(interval_ms, min(sync_ms // 2, 3000))
         self._lines: "list[bytes]" = []
         self._ends: "list[int]" = []  # for those given to the file, its size once each can be read
-        self._held_bytes = self._size_bytes = self._room_bytes = self._time_ms = 0
+        self._held_bytes = self._size_bytes = self._limit_bytes = self._time_ms = 0
         self._retry_ms = _FIRST_RETRY_MS
         self._file: "Any" = None
         try:
@@ -97,13 +102,13 @@ class Log:
             pass  # it is there already, or the next line says what is wrong
         self._size_bytes = os.stat(self.path)[6] if self.path else 0
         # A card needs no reserve, and counting its free space can outlast the watchdog.
-        self._room_bytes = _UNLIMITED_BYTES
+        self._limit_bytes = _UNLIMITED_BYTES
         if not self._mount:
             block_bytes, _, _, _, free_blocks = os.statvfs(self._folder)[:5]
-            self._room_bytes = block_bytes * free_blocks - RESERVE_BYTES
-        if self._room_bytes < len(self._header):
+            self._limit_bytes = block_bytes * free_blocks - RESERVE_BYTES
+        if self._limit_bytes < len(self._header):
             raise OSError(_FULL)
-        self._room_bytes += self._size_bytes
+        self._limit_bytes += self._size_bytes
         is_new, suffix = not self.path, "pak" if self._packer else "log"
         self.path = self.path or "%s/%05d.%s" % (self._folder, _next_number(self._folder), suffix)
         self._file = open(self.path, "ab")  # noqa: SIM115
@@ -115,12 +120,12 @@ class Log:
         self._last_path = self.path
 
     def _pieces(self, lines: "list[bytes]") -> "list[bytes]":
-        """Joined, text lines would need a large piece of the heap."""
+        """Return what to write for these lines. Joined, text would need a large piece of heap."""
         return [self._packer.pack(lines)] if self._packer else lines
 
     def _put(self, data: bytes) -> None:
         self._size_bytes += len(data)
-        if self._size_bytes > self._room_bytes or self._file.write(data) != len(data):
+        if self._size_bytes > self._limit_bytes or self._file.write(data) != len(data):
             raise OSError(_FULL)
 
     def _abandon_file(self) -> None:
@@ -134,6 +139,7 @@ class Log:
         gc.collect()
 
     def _fail(self, error: Exception) -> None:
+        """Give up the file, and arrange to try again unless the disk is full."""
         self._abandon_file()
         is_full = error.args == (_FULL,)
         cause = "the disk is full" if is_full else str(error)[:80] or type(error).__name__
@@ -148,7 +154,7 @@ class Log:
         self._retry_ms = min(2 * self._retry_ms, _LONGEST_RETRY_MS)
 
     def _first_lines(self) -> "list[bytes]":
-        """For a file after an outage: the date of the oldest record held, and what happened."""
+        """Return what begins a file after an outage: the oldest record's date, and a status."""
         verb = "resumed" if self._last_path else "began"
         lines = [disk_status(self._time_ms, self.outage, self.errors, self.missed, verb)]
         if self._time_sentence:
@@ -157,6 +163,7 @@ class Log:
         return lines
 
     def _begin_again(self) -> None:
+        """Open a new file after an outage, and drop the held lines that the old one has."""
         first_lines, old_path = self._first_lines(), self._last_path
         # First as it is mounted, since only then has FAT kept a bad sector out of the new file.
         try:
@@ -180,6 +187,7 @@ class Log:
         return self._lines.pop(0)
 
     def add(self, line: bytes, time_ms: int) -> None:
+        """Hold a line for the next `write`. In a long outage the oldest lines are dropped."""
         if self._file or self.outage:
             self._lines.append(line)
             self._held_bytes += len(line)
@@ -187,19 +195,21 @@ class Log:
             if self.deadline_ms is None:
                 self.deadline_ms = time_ms + self._sync_ms
             while self.outage and self._held_bytes > _HELD_BYTES:
-                self.missed += self._drop_oldest().startswith(_RECORD)
+                if self._drop_oldest().startswith(_RECORD):
+                    self.missed += 1
 
     def held_records(self) -> "list[bytes]":
+        """Return the records among the lines that are not yet written."""
         return [line for line in self._lines if line.startswith(_RECORD)]
 
     def due_ms(self) -> "int | None":
-        """From when a write is wanted: 0 for at once, and None if nothing waits."""
+        """Return from when a write is wanted: 0 for at once, and None if nothing waits."""
         if self.deadline_ms is None or self.outage:
             return self.deadline_ms
         return 0 if self._held_bytes >= _BATCH_BYTES else self.deadline_ms - self._early_ms
 
     def urgency(self, now_ms: int) -> int:
-        """How soon `write` should be called. A flash write may cost a sensor's bytes."""
+        """Return how soon `write` should be called. A flash write may cost a sensor's bytes."""
         due_ms = self.due_ms()
         if due_ms is None or self.deadline_ms is None or now_ms < due_ms:
             return self.NOT_YET

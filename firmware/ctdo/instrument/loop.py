@@ -58,7 +58,7 @@ class Instrument:
         self._counters = Counters()
 
         # The parts are given the uptime and the counters, and so never call up into the loop.
-        # A subclass that overrides `clock` or `count_fault` means its own to be used throughout.
+        # A subclass that overrides `clock` or `count_fault` means that to be used throughout.
         kind = type(self)
         clock = self._uptime.now_ms if kind.clock is Instrument.clock else self.clock
         is_overridden = kind.count_fault is not Instrument.count_fault
@@ -100,6 +100,7 @@ class Instrument:
 
     @property
     def log(self) -> "Log | None":
+        """The open log, or None if there is none."""
         return self._outputs.log
 
     @log.setter
@@ -107,7 +108,7 @@ class Instrument:
         self._outputs.log = log
 
     def clock(self) -> int:
-        """Milliseconds since the start."""
+        """Return the instrument's time, in milliseconds since the start."""
         return self._uptime.now_ms()
 
     def start(self) -> None:
@@ -166,7 +167,10 @@ class Instrument:
                 sensor.service()
 
     def _must_wait(self, now_ms: int) -> bool:
-        """A sample waits for the polled sensors' replies, until the next one is due."""
+        """Return whether a polled sensor has yet to reply.
+
+        The wait ends as the next sample is due.
+        """
         for sensor in self._sensors:
             if sensor.busy():
                 return now_ms < self._schedule.next_ms
@@ -180,7 +184,7 @@ class Instrument:
     def _compute(self, slot_ms: int) -> "Result":
         try:
             return self._pipeline.process(slot_ms, self._inputs, self._sensor_flags)
-        except Exception as error:  # from the user's own kernel; the inputs are still recorded
+        except Exception as error:  # from the user's kernel; the inputs are still recorded
             self.count_fault(error)
             return NAN, NAN, NAN, NAN, flags.CTD_INVALID
 
@@ -197,6 +201,7 @@ class Instrument:
             self.deployment.after_record(slot_ms, line, self._latest)
 
     def _idle_ms(self, log_ms: "int | None") -> int:
+        """Serve the deployment, and return the milliseconds until anything is next due."""
         now_ms = self.clock()
         wake_ms = now_ms + _LONGEST_SLEEP_MS
         if self.deployment:
@@ -220,4 +225,5 @@ class Instrument:
             self._time.sleep_ms(wait_ms)
 
     def count_fault(self, error: Exception) -> None:
+        """Count an error that must not stop the instrument, for its status lines."""
         self._counters.count_fault(error)

@@ -27,7 +27,7 @@ if False:  # for type checkers; the compiler drops it
     from ctdo.corrections._history import History
     from ctdo.corrections.compensation import Compensation
     from ctdo.instrument._calibration import Calibration
-    from ctdo.instrument._lag import Cell
+    from ctdo.instrument._lag import CellLag
 
 # A sample's inputs are the MEASURED channels, and then the age of the oxygen in ms.
 OXYGEN_AGE = len(MEASURED)
@@ -37,8 +37,10 @@ _NO_WATER = (NAN, NAN, NAN)
 
 
 class Pipeline:
+    """Calibrates, corrects, computes and tests one sample after another."""
+
     def __init__(self, settings: "Settings", kernel: "Kernel | None" = None) -> None:
-        """`kernel` takes the place of the one that `settings` names."""
+        """Check the settings and make the stages. `kernel` replaces the one that they name."""
         self._kernel = kernel or _kernel(settings["kernel"])
         self._measured = settings["measured"]
         self._air_hpa = _check.number("AIR_HPA", settings["air_hpa"], *constants.AIR_RANGE_HPA)
@@ -61,7 +63,10 @@ class Pipeline:
         self.water: "Water" = _NO_WATER  # as last given to the kernel, for callers to read
 
     def process(self, time_ms: int, inputs: "Inputs", sensor_flags: int = 0) -> "Result":
-        """`inputs` is the six measured channels, NaN if missing, then the oxygen's age in ms."""
+        """Return a sample's salinity, sigma-t, percent saturation, µmol/kg and flags.
+
+        `inputs` is the six measured channels, NaN if missing, then the oxygen's age in ms.
+        """
         # Calibrate, and find oxygen from phase.
         values = self._calibration.apply(inputs) if self._calibration else inputs
         water, bits = self._water(values)
@@ -98,7 +103,10 @@ class Pipeline:
         return s, sigma_t, percent, per_kg, bits | kernel_flags
 
     def _water(self, values: "Inputs") -> "tuple[Water, int]":
-        """With stand-ins for what is missing, and a flag if one replaces a lost sensor."""
+        """Return the water, with fallback values for what is missing, and its flags.
+
+        There is a flag if a fallback value replaces a lost sensor.
+        """
         c, t, p = values[CONDUCTIVITY], values[TEMPERATURE], values[PRESSURE]
         lost = False
         if self._is_absolute:
@@ -108,13 +116,13 @@ class Pipeline:
         if t != t and "temperature" not in self._measured:
             t = values[OPTODE_TEMPERATURE]
         elif t != t and self._fixed_salinity is not None:
-            # The optode's slow thermometer would spoil the salinity, so conductivity is dropped
-            # too, and oxygen is computed with the fixed salinity.
+            # The optode's slow thermometer would make the salinity wrong, so conductivity is
+            # dropped too, and oxygen is computed with the fixed salinity.
             c, t, lost = NAN, values[OPTODE_TEMPERATURE], True
         return (c, t, p), flags.CTD_MISSING if lost else 0
 
     def _oxygen(self, values: "Inputs", water: "Water") -> float:
-        """From phase if there is a calibration sheet, and then with the offset and gain."""
+        """Return the oxygen, from phase if there is a calibration sheet, with offset and gain."""
         oxygen = values[OXYGEN]
         if self._from_phase:
             _, t, p = water
@@ -123,14 +131,17 @@ class Pipeline:
         return self._offset + self._gain * oxygen
 
     def _water_at(self, then_ms: int, time_ms: int, water: "Water") -> "Water | None":
-        """The present `water` unless there is a history, and None if that has a hole there."""
+        """Return the water at `then_ms`, or None if the history has a hole there.
+
+        With no history it is the present `water`.
+        """
         if not self._history or then_ms >= time_ms:
             return water
         c, t, p = self._history.at(then_ms) or _NO_WATER
         return (c, t, p) if t == t else None
 
     def _compute(self, water: "Water", oxygen: float, t_optode: float) -> "Result":
-        """The kernel, then compensation, which needs the kernel's salinity.
+        """Run the kernel, and then compensation, which needs the kernel's salinity.
 
         `oxygen` is in the sensor's µmol/L, or in hPa once its lag is undone.
         """
@@ -183,10 +194,10 @@ def _taken_ms(time_ms: int, age_ms: float) -> int:
 
 
 def _paired(now: "Result", then: "Result") -> "Result":
-    """`now`, with the oxygen that was computed in the water that the optode was in."""
+    """Return `now`, with the oxygen that was computed in the water that the optode was in."""
     s, sigma_t, _, _, bits = now
     _, _, percent, per_kg, bits_then = then
-    if bits_then & ~bits:  # what spoilt the CTD's values then spoils only the oxygen now
+    if bits_then & ~bits:  # a fault in the CTD's values then affects only the oxygen now
         bits |= flags.OXYGEN_SUSPECT if percent == percent else flags.OXYGEN_MISSING
     return s, sigma_t, percent, per_kg, bits
 
@@ -208,7 +219,7 @@ def _air_factor(air_hpa: float) -> "Callable[[float, float, float], float] | Non
 
 
 def _fixed_values(settings: "Settings") -> "tuple[float | None, float | None]":
-    """The salinity and pressure that stand in where none is measured."""
+    """Return the fallback salinity and pressure, for where none is measured."""
     measured, s, p = settings["measured"], settings["salinity"], settings["pressure_dbar"]
     if "temperature" not in measured and "optode_temperature" not in measured:
         raise ValueError("SENSORS: none of them measures temperature")
@@ -237,12 +248,12 @@ def _from_phase(settings: "Settings") -> "Callable[[float, float, float], float]
     return from_phase(settings)
 
 
-def _cell(settings: "Settings") -> "Cell | None":
+def _cell(settings: "Settings") -> "CellLag | None":
     if settings["thermal_mass"] is None:
         return None
-    from ctdo.instrument._lag import Cell
+    from ctdo.instrument._lag import CellLag
 
-    return Cell(settings)
+    return CellLag(settings)
 
 
 def _lag(settings: "Settings") -> "FoilLag | None":
@@ -254,7 +265,10 @@ def _lag(settings: "Settings") -> "FoilLag | None":
 
 
 def _history(settings: "Settings") -> "History | None":
-    """Undoing the lag needs one too, for the water in which each reading was taken."""
+    """Make the water's history for PAIRING_S.
+
+    Undoing the lag needs one too, for the water in which each reading was taken.
+    """
     if settings["pairing_s"] is not None:
         span_s = _check.number("PAIRING_S", settings["pairing_s"], 0.1, 3600)
     elif settings["response_time_s"] is not None:

@@ -43,7 +43,7 @@ _APPLIED = ("oxygen", "absolute_pressure", "thermal_mass")
 
 
 def given(config: "dict[str, object]") -> "dict[str, Any]":
-    """The settings among a config's names. A misspelt one is an error, not a default."""
+    """Return the settings among a config's names. A misspelt one is an error, not a default."""
     found, names = {}, list(_DEFAULTS) + _FOR_DEPLOYMENT.split()
     for name, value in config.items():
         if name.lower() in names and name.isupper():
@@ -65,7 +65,7 @@ def is_deployment(config: "dict[str, object]") -> bool:
 
 
 def _check_declarations(sensor: Sensor) -> None:
-    """A slip in a driver of the user's own would otherwise leave out a correction."""
+    """Check a driver's `channels` and `applied`, since a slip would leave out a correction."""
     if isinstance(sensor.channels, str):
         raise _check.refuse(sensor.name + "'s channels", sensor.channels, "a tuple of names")
     for channel in sensor.channels:
@@ -78,7 +78,7 @@ def _check_declarations(sensor: Sensor) -> None:
 
 
 def _declared(sensors: "Any") -> "tuple[list[str], Applied]":
-    """The channels that the sensors measure, and what they have already applied."""
+    """Return the channels that the sensors measure, and what they have already applied."""
     listed = type(sensors) in (list, tuple) and sensors
     if not listed or not all([isinstance(sensor, Sensor) for sensor in sensors]):
         raise _check.refuse("SENSORS", sensors, "a list of one or more drivers")
@@ -98,7 +98,10 @@ def _declared(sensors: "Any") -> "tuple[list[str], Applied]":
 
 
 def read(config: "dict[str, object]") -> "tuple[Settings, Hardware]":
-    """The plain settings, and the hardware. `Pipeline` checks the settings that it uses."""
+    """Check a config, and return its plain settings and its hardware.
+
+    `Pipeline` checks the settings that it uses.
+    """
     settings: "Any" = dict(_DEFAULTS)  # a user's values have no type until they are checked
     settings.update(given(config))
     hardware: "Any" = {name: settings.pop(name) for name in _HARDWARE}
@@ -125,17 +128,17 @@ def read(config: "dict[str, object]") -> "tuple[Settings, Hardware]":
     if settings["watchdog_ms"] is not None:
         # A flash write must fit inside it, and an RP2040's counts no further.
         _check.whole("WATCHDOG_MS", settings["watchdog_ms"], 4000, 8388)
-    settle_air(settings)
+    resolve_air_pressure(settings)
     if is_deployment(config):
-        from ctdo.instrument._deployment_settings import settle
+        from ctdo.instrument._deployment_settings import resolve
 
-        settle(settings, hardware)
+        resolve(settings, hardware)
     for sensor in hardware["sensors"]:
         sensor.fit_to(settings)
     return settings, hardware
 
 
-def settle_air(settings: "dict[str, Any]") -> None:
+def resolve_air_pressure(settings: "dict[str, Any]") -> None:
     """Leave one air pressure in `settings`, whichever way it was given."""
     altitude = settings.pop("altitude_m", None)
     if altitude is not None:
@@ -147,3 +150,6 @@ def settle_air(settings: "dict[str, Any]") -> None:
         settings["air_hpa"] = air_pressure_hpa(altitude)
     elif settings["air_hpa"] is None:
         settings["air_hpa"] = ATMOSPHERE_HPA
+
+
+settle_air = resolve_air_pressure  # its released name

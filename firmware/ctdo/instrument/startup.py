@@ -24,7 +24,7 @@ def hold() -> None:
     open(_HOLD, "w").close()
 
 
-def _say_and_wait(console: "Stream", text: str) -> None:
+def _report_and_wait(console: "Stream", text: str) -> None:
     console.write(record.status(0, "start-up", record.counts(errors=1), text))
     time.sleep_ms(_RETRY_MS)
 
@@ -38,16 +38,19 @@ def _wait_if_held() -> None:
 
 
 def _load(console: "Stream", cause: str) -> "Instrument":
-    """Collecting often packs what lasts together. Holes waste the heap, and slow the allocator."""
-    threshold = getattr(gc, "threshold", int)  # a build may lack it
+    """Make the instrument from config.py, or report a bad config for ever.
+
+    Collecting often packs what lasts together. Holes waste the heap, and slow the allocator.
+    """
+    threshold = getattr(gc, "threshold", int)  # `int` does nothing, for a build that lacks it
     threshold(4096)
     try:
         from ctdo.instrument.loop import Instrument
 
         return Instrument(__import__("config").__dict__, time, cause)
     except (ValueError, TypeError, NameError, SyntaxError, ImportError) as error:
-        while True:  # a reset would not mend the config
-            _say_and_wait(console, "config.py: %s" % error)
+        while True:  # a reset would not correct the config
+            _report_and_wait(console, "config.py: %s" % error)
     finally:
         threshold(-1)
 
@@ -55,7 +58,10 @@ def _load(console: "Stream", cause: str) -> "Instrument":
 def main(
     watchdog: "Callable[..., Any]", reset: "Callable[[], object]", machine: object = None
 ) -> None:
-    """Pass machine.WDT, machine.reset and, for the cause of this start, that module."""
+    """Run the instrument, and reset the board after any fault.
+
+    Pass machine.WDT, machine.reset and, for the cause of this start, that module.
+    """
     _wait_if_held()
     console = _port.console()
     try:
@@ -65,5 +71,5 @@ def main(
             instrument.deployment.after_boot(reset if timeout_ms else None)
         instrument.run(watchdog(timeout=timeout_ms).feed if timeout_ms else None)
     except Exception as error:
-        _say_and_wait(console, "restarting after %r" % error)
+        _report_and_wait(console, "restarting after %r" % error)
         reset()

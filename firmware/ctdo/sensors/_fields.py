@@ -1,4 +1,4 @@
-"""The `fields` setting of a driver whose sensor can be told what to print."""
+"""The `fields` setting of a driver whose sensor can be set to print different values."""
 
 from ctdo import _check
 from ctdo.sensors.base import CHANNELS
@@ -10,6 +10,8 @@ _UNUSED = ("skip", "date", "time", "sample", "sound_speed", "sigma_t", "specific
 
 
 class Fields:
+    """Checks `fields`, and finds the place in a line of each channel that it names."""
+
     def __init__(self, names: "Sequence[str]") -> None:
         if type(names) not in (tuple, list):
             raise _check.refuse("fields", names, "a tuple of names")

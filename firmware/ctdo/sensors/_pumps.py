@@ -1,7 +1,7 @@
 """A polled Sea-Bird's pump, without which it measures old water. Running dry ruins one."""
 
 from ctdo import flags
-from ctdo.sensors.serial import OWN_ERROR
+from ctdo.sensors.serial import ERROR_PREFIX
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -17,7 +17,10 @@ _RETRY_MS = 600000
 
 
 class Pump:
-    """One that the CTD runs itself, for `command`. `poll` sends that and awaits the reading."""
+    """Decides whether to poll with the pump that the CTD runs itself, for `command`.
+
+    `poll` sends a command and awaits the reading. Once a reading is dry, the pump rests.
+    """
 
     def __init__(self, poll: "Poll", command: bytes, dry_ms_cm: float) -> None:
         self._poll, self._command, self._dry_ms_cm = poll, command, dry_ms_cm
@@ -38,6 +41,7 @@ class Pump:
         self._is_resting, self._retry_ms = state
 
     def measure(self) -> "Steps":
+        """Poll with the pump. If that is resting, poll without it first, to look for water."""
         if self._is_resting:
             yield from self._poll(_UNPUMPED)
         if not self._is_resting:
@@ -47,11 +51,16 @@ class Pump:
         return self._poll(self._command)
 
     def flags_for(self, c_ms_cm: float, now_ms: int, problem: str) -> "int | None":
-        """Call this with each reading. None is for one that a pumped reading is to follow."""
+        """Return a reading's flags, or None if a pumped reading is to follow it.
+
+        Call this with each reading.
+        """
         is_low = c_ms_cm < self._dry_ms_cm
         if not self._is_resting:
             self._is_resting, self._retry_ms = is_low, now_ms + _RETRY_MS
-            return flags.UNPUMPED if problem.startswith(OWN_ERROR) else 0  # it refused a command
+            return (
+                flags.UNPUMPED if problem.startswith(ERROR_PREFIX) else 0
+            )  # it refused a command
         # Air drains away by itself, but fresh water may stay in the plumbing for ever.
         if is_low and (c_ms_cm < _AIR_MS_CM or now_ms < self._retry_ms):
             return flags.UNPUMPED
@@ -59,15 +68,15 @@ class Pump:
         return None
 
     def after_fault(self) -> None:
-        """With no reading, nothing shows that it is in water."""
+        """Rest the pump. With no reading, nothing shows that it is in water."""
         self._is_resting = True
 
     def power_off(self) -> None:
-        """The CTD may lose its power now."""
+        """Stop a pump that is running, since the CTD may lose its power now."""
 
 
 class SwitchedPump(Pump):
-    """An SBE 49's, which has to be turned on and off."""
+    """An SBE 49's pump, which has to be turned on and off."""
 
     def __init__(
         self, poll: "Poll", command: bytes, dry_ms_cm: float, uart: "Uart", flush_ms: int

@@ -10,7 +10,10 @@ if False:  # for type checkers; the compiler drops it
 
 
 class SmartSensor(SerialSensor):
-    """A driver names its `_products`, and reads the values of a line with text on and off."""
+    """The base of Aanderaa's drivers, which finds the values in a line with text on or off.
+
+    A driver names its `_products`, and writes `_labelled` and `_unlabelled` to read them.
+    """
 
     _products: "tuple[bytes, ...]" = ()
 
@@ -42,10 +45,10 @@ class SmartSensor(SerialSensor):
         raise NotImplementedError
 
     def _split(self, line: bytes) -> "tuple[bytes, bytes, list[bytes]]":
-        """The word before the product number, that number, and what follows the serial number.
+        """Return the word before the product number, that number, and what follows the serial.
 
         With text on, a line begins like `MEASUREMENT 4330F 829`, parted by tabs. Power-up junk and
-        sleep marks may come in front, on the same line.
+        sleep indicators may come in front, on the same line.
         """
         texts = line.rstrip().split(b"\t")
         for at in range(len(texts) - 2):
@@ -57,7 +60,10 @@ class SmartSensor(SerialSensor):
 
 
 def _pairs(texts: "list[bytes]") -> "list[tuple[bytes, bytes]]":
-    """A faulty parameter has * in front of its label, and the others are computed from it."""
+    """Pair each label with its value, and refuse a line that has a faulty parameter.
+
+    Such a parameter has * in front of its label, and the others are computed from it.
+    """
     if len(texts) % 2:
         raise ValueError("a label has no value")
     pairs = [(texts[at].strip(b" "), texts[at + 1]) for at in range(0, len(texts), 2)]

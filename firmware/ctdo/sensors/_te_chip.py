@@ -12,7 +12,7 @@ _RESET, _READ_ADC, _READ_PROM = 0x1E, 0x00, 0xA0
 
 
 def crc4(words: "list[int]") -> int:
-    """TE's note AN520, over eight words from which the CRC itself has been cleared."""
+    """Return the CRC of TE's AN520, over eight words in which the CRC itself is cleared."""
     remainder = 0
     for word in words:
         for byte in (word >> 8, word & 0xFF):
@@ -25,7 +25,10 @@ def crc4(words: "list[int]") -> int:
 def pressure_counts(
     prom: "Sequence[int]", d1: int, d2: int, warm_factor: int, shift: int
 ) -> "tuple[int, int]":
-    """From the MS5837-30BA's and MS5803-14BA's datasheets, which differ in two numbers."""
+    """Return (0.1 mbar absolute, 0.01 °C) from the conversions D1 and D2.
+
+    This is from the MS5837-30BA's and MS5803-14BA's datasheets, which differ in two numbers.
+    """
     dt = d2 - (prom[5] << 8)
     above_20 = dt * prom[6] >> 23
     offset = (prom[2] << 16) + (prom[4] * dt >> 7)
@@ -43,6 +46,8 @@ def pressure_counts(
 
 
 class Chip(Sensor):
+    """The base of TE's drivers, which reads and checks the PROM, and runs conversions."""
+
     def __init__(
         self, i2c: "I2c", channel: str, address: int, words: int, max_age_s: float
     ) -> None:
@@ -60,7 +65,7 @@ class Chip(Sensor):
         self._i2c.writeto(self._address, bytes((command,)))
         return int.from_bytes(self._i2c.readfrom(self._address, count), "big")
 
-    def _prom_is_sound(self, prom: "list[int]") -> bool:
+    def _prom_is_valid(self, prom: "list[int]") -> bool:
         raise NotImplementedError
 
     def _convert(self, command: int, wait_ms: int) -> "Generator[int, None, int]":
@@ -68,7 +73,7 @@ class Chip(Sensor):
             self._i2c.writeto(self._address, bytes((_RESET,)))
             yield 12
             prom = [self._read(_READ_PROM + 2 * i, 2) for i in range(self._words)]
-            if not any(prom) or not self._prom_is_sound(prom):
+            if not any(prom) or not self._prom_is_valid(prom):
                 raise OSError("its PROM fails the checksum, or is another model's")
             self._prom = prom
         self._i2c.writeto(self._address, bytes((command,)))

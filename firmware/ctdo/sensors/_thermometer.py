@@ -1,4 +1,4 @@
-"""For an oxygen sensor that must be sent the water's temperature."""
+"""The water's temperature from another sensor, for an oxygen sensor that must be sent it."""
 
 from ctdo import _check
 from ctdo.sensors.base import TEMPERATURE
@@ -10,13 +10,14 @@ if False:  # for type checkers; the compiler drops it
 
 
 def checked(thermometer: "Sensor") -> "Sensor":
+    """Return `thermometer`, or raise ValueError if it does not measure temperature."""
     if "temperature" not in getattr(thermometer, "channels", ()):
         raise _check.refuse("thermometer", thermometer, "a sensor that measures temperature")
     return thermometer
 
 
 def temperature(thermometer: "Sensor") -> "Generator[int, None, float]":
-    """Wait for its reading of this sample."""
+    """Wait for the thermometer's reading of this sample, and return its °C."""
     yield 0  # for it to be asked too
     while thermometer.busy():
         yield 10

@@ -41,7 +41,9 @@ _DISAGREE = "oxygen and saturation disagree: a mangled line, or check omitted"
 
 
 class Aanderaa(SmartSensor):
-    """salinity_setting: the sensor's `Salinity` property.
+    """Reads an Aanderaa optode's oxygen, temperature and phase.
+
+    salinity_setting: the sensor's `Salinity` property.
     omitted: with text off, "saturation" or "temperature" if the sensor leaves that out.
     check_salinity: flag readings whose oxygen and saturation show another salinity setting.
     depth: "aanderaa" (Bittig and others 2015), "uchida" (the manual's 3.2 %), or None.
@@ -111,7 +113,7 @@ class Aanderaa(SmartSensor):
         return values
 
     def _fits(self, values: "Values", salinity: float) -> bool:
-        """Whether an optode with this setting could give that oxygen with that saturation."""
+        """Return whether an optode with this setting could give that oxygen and saturation."""
         t_c, percent = values[OPTODE_TEMPERATURE], values[SATURATION]
         if t_c != t_c or percent != percent:
             return True
@@ -126,7 +128,10 @@ class Aanderaa(SmartSensor):
         return error <= _SLACK_PCT + _SLACK_SHARE * abs(percent)
 
     def _suspect_setting(self, values: "Values") -> None:
-        """After good lines, one that disagrees is mangled. It takes two to show a setting."""
+        """Refuse a line as mangled, or warn that the optode has another salinity setting.
+
+        After good lines, one that disagrees is mangled. It takes two to show a setting.
+        """
         is_confirmed = self._suspected is not None and self._fits(values, self._suspected)
         self._suspected = _setting_shown(values)  # anew, as it is rough in low oxygen
         if self.good and not is_confirmed:
@@ -137,7 +142,10 @@ class Aanderaa(SmartSensor):
 
 
 def _setting_shown(values: "Values") -> float:
-    """The logarithm of solubility is nearly linear in salinity."""
+    """Return the salinity setting that a line's oxygen and saturation imply.
+
+    The logarithm of solubility is nearly linear in salinity.
+    """
     t_c, percent = values[OPTODE_TEMPERATURE], values[SATURATION]
     if values[OXYGEN] * percent > 0.0:
         fresh = ml_l(0.0, t_c)
@@ -150,7 +158,10 @@ def _setting_shown(values: "Values") -> float:
 
 
 def _without_content(texts: "list[bytes]") -> "list[bytes]":
-    """O2Content is the oxygen again in mg/L. Its value shows it, as its place is unconfirmed."""
+    """Remove the O2Content field, which is the oxygen again in mg/L.
+
+    Its value shows it, as its place is unconfirmed.
+    """
     mg_l = number(texts[0]) * MG_PER_UMOL
     for at in range(1, len(texts)):
         if abs(number(texts[at]) - mg_l) <= 0.001 + 0.0002 * abs(mg_l):

@@ -17,7 +17,10 @@ _OTHER_COUNTS = (0, 3, 5, 8)
 
 
 class AanderaaConductivity(SmartSensor):
-    """temperature: False to leave its thermometer unused, beside a better one."""
+    """Reads an Aanderaa 4319's or 5819's conductivity and temperature.
+
+    temperature: False to leave its thermometer unused, beside a better one.
+    """
 
     _products = (b"4319", b"5819")
 

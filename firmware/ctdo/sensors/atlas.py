@@ -34,7 +34,7 @@ _DONE, _WORKING = 1, 254
 
 
 def _is_set(reply: bytes, letter: str, wanted: "str | float") -> bool:
-    """Whether a query's reply, such as `?S,0.00,ppt` or `?,O,EC`, shows what is wanted."""
+    """Return whether a query's reply, such as `?S,0.00,ppt` or `?,O,EC`, shows what is wanted."""
     words = [word for word in reply.lower().lstrip(b"?").split(b",") if word]
     if len(words) < 2 or words[0] != letter.lower().encode():
         return False
@@ -47,6 +47,8 @@ def _is_set(reply: bytes, letter: str, wanted: "str | float") -> bool:
 
 
 class _Ezo(Sensor):
+    """The base of the EZO drivers, which sets a circuit up and asks it for readings."""
+
     def __init__(
         self,
         bus: "Any",
@@ -77,7 +79,10 @@ class _Ezo(Sensor):
         self._has_read = False  # a number, since it was set up
 
     def restart(self) -> None:
-        """Only a circuit that failed to answer may have been reset or replaced."""
+        """Set the circuit up again if it failed to answer.
+
+        Only such a one may have been reset or replaced.
+        """
         self._ready = self._ready and not self._is_asked
 
     def power_off(self) -> None:
@@ -124,7 +129,7 @@ class _Ezo(Sensor):
             wait_ms += _RETRY_MS
 
     def _prepare(self) -> "Steps":
-        """No setting is sent to a circuit that is not answering."""
+        """Send the settings that differ. None is sent to a circuit that is not answering."""
         self.problem = ""
         if not self._ready:
             if self.errors:
@@ -141,7 +146,7 @@ class _Ezo(Sensor):
         reply = yield from self._ask("R", self._read_ms)
         try:
             value = number(reply)
-        except ValueError:  # its outputs may have changed, which one more set-up mends
+        except ValueError:  # its outputs may have changed, which one more set-up corrects
             self._ready = not self._has_read
             raise
         self._has_read = True
@@ -149,7 +154,10 @@ class _Ezo(Sensor):
 
 
 class EzoEC(_Ezo):
-    """Its compensation temperature is held at 25 °C, where it reads in-situ conductivity."""
+    """Reads conductivity from an EZO-EC.
+
+    Its compensation temperature is held at 25 °C, where it reads in-situ conductivity.
+    """
 
     def __init__(self, bus: "Any", address: int = 100, **options: "Any") -> None:
         setup = (("O", "ec", "O,EC,1 O,TDS,0 O,S,0 O,SG,0"),)
@@ -164,6 +172,8 @@ class EzoEC(_Ezo):
 
 
 class EzoRTD(_Ezo):
+    """Reads temperature from an EZO-RTD, which it sets to °C."""
+
     def __init__(self, bus: "Any", address: int = 102, **options: "Any") -> None:
         super().__init__(bus, ("temperature",), (("S", "c", "S,c"),), address, **options)
 
@@ -177,7 +187,9 @@ class EzoRTD(_Ezo):
 
 
 class EzoDO(_Ezo):
-    """It is sent `thermometer`'s temperature and a salinity of 0, so it reads as an optode does.
+    """Reads oxygen from an EZO-DO.
+
+    It is sent `thermometer`'s temperature and a salinity of 0, so it reads as an optode does.
 
     calibration_kpa: the air pressure when the probe was calibrated.
     """
@@ -201,7 +213,10 @@ class EzoDO(_Ezo):
         self.applied["oxygen"] = {"salinity_setting": 0.0, "depth": None}
 
     def fit_to(self, settings: "Settings") -> None:
-        """It may have been calibrated elsewhere, so this is no error."""
+        """Warn if `calibration_kpa` is far from the air's pressure here.
+
+        It may have been calibrated elsewhere, so this is no error.
+        """
         air_kpa = _check.number("AIR_HPA", settings["air_hpa"], *AIR_RANGE_HPA) / 10.0
         if abs(self._kpa / air_kpa - 1.0) > _WEATHER:
             text = "calibration_kpa is %.1f, but if it was calibrated here the air was about %.1f"

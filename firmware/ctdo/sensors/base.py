@@ -9,8 +9,8 @@ if False:  # for type checkers; the compiler drops it
 
     from ctdo._types import Applied, Settings, Steps, Values
 
-# A reading is a list in this order, in mS/cm, °C, dbar, µmol/L, °C and the optode's own unit.
-# The last two are the sensor's own results, which only `ctdo replay` uses.
+# A reading is a list in this order, in mS/cm, °C, dbar, µmol/L, °C and the optode's unit of phase.
+# The last two are results that the sensor computes, which only `ctdo replay` uses.
 CHANNELS = (
     "conductivity",
     "temperature",
@@ -29,11 +29,15 @@ _ON_TIME_MS = 100  # a step that comes no later than this
 
 
 def blank() -> "Values":
+    """Return a new reading with NaN in every channel."""
     return [NAN] * len(CHANNELS)
 
 
 def number(text: bytes) -> float:
-    """Stricter than float(), which takes "nan", "1_0" and, on MicroPython, "."."""
+    """Parse a field as a float, or raise ValueError.
+
+    It is stricter than float(), which takes "nan", "1_0" and, on MicroPython, ".".
+    """
     try:
         value = float(text)
         if -1e9 < value < 1e9 and text.rstrip()[-1] in b"0123456789" and b"_" not in text:
@@ -44,7 +48,10 @@ def number(text: bytes) -> float:
 
 
 class Sensor:
-    """A driver sets `channels` and `applied`, and writes `measure`."""
+    """The base of every driver, which steps its measurements and keeps its latest reading.
+
+    A driver sets `channels` and `applied`, and writes `measure`.
+    """
 
     def __init__(
         self,
@@ -57,7 +64,7 @@ class Sensor:
         self.channels = channels
         self.applied: "Applied" = {}
         self.polled: bool = _check.choice("polled", polled, (True, False))
-        self.clock: "Callable[[], int]" = lambda: 0  # milliseconds; the instrument sets its own
+        self.clock: "Callable[[], int]" = lambda: 0  # milliseconds; the instrument sets this
         self.good = self.bad = self.errors = 0
         self.problem = ""
         self.status_warnings: "dict[str, str]" = {}  # by topic: what is amiss though readings come
@@ -70,30 +77,31 @@ class Sensor:
         self._measurement: "Steps | None" = None
         self._deadline_ms = 0
         self._stepped_ms = 0  # when the present step began
-        self._news_ms: "int | None" = None  # in a step: the time of what it finds
+        self._arrival_ms: "int | None" = None  # in a step: the time of what it finds
 
     def measure(self) -> "Steps":
-        """A generator that yields the milliseconds to wait between its steps.
+        """Take readings, as a generator that yields the milliseconds to wait between its steps.
 
         Polled, it publishes one reading and ends. Streaming, it never ends.
         """
         raise NotImplementedError
 
     def publish(self, values: "Values") -> None:
+        """Make `values` the latest reading, and count it as good."""
         self._values = values
-        self.taken_ms = self.clock() if self._news_ms is None else self._news_ms
+        self.taken_ms = self.clock() if self._arrival_ms is None else self._arrival_ms
         self.good += 1
         self.problem = ""
 
     def reading(self, time_ms: int) -> "Values | None":
-        """The latest reading, or None if it is stale."""
+        """Return the latest reading, or None if it is stale."""
         if self._values and time_ms - self.taken_ms > self._max_age_ms:
             self._values = None
             self.problem = self.problem or "no reading within max_age_s"
         return self._values
 
     def busy(self) -> bool:
-        """Whether a polled measurement is under way."""
+        """Return whether a polled measurement is under way."""
         return self.due_ms is not None and self.polled
 
     def request(self, now_ms: int) -> None:
@@ -102,7 +110,7 @@ class Sensor:
             self._measurement = self._steps()
             self._deadline_ms = now_ms + self._timeout_ms
             self.service()
-        elif not self.polled and self._has_news():
+        elif not self.polled and self._has_input():
             self.service()
 
     def service(self) -> None:
@@ -112,9 +120,9 @@ class Sensor:
             return
         # It is put back only if it goes on, so any ending, Ctrl-C too, leaves the sensor idle.
         self._measurement = self.due_ms = None
-        self._news_ms = self._stepped_ms = self.clock()
+        self._arrival_ms = self._stepped_ms = self.clock()
         if due_ms is not None and self._stepped_ms - due_ms > _ON_TIME_MS:
-            self._news_ms = due_ms  # it may have waited all this time
+            self._arrival_ms = due_ms  # it may have waited all this time
         try:
             wait_ms = next(measurement)
             # A polled sensor's wait counts from its command, which may have taken time to send.
@@ -130,28 +138,28 @@ class Sensor:
             self.problem = str(error)[:80] or type(error).__name__
             self.restart()
         finally:
-            self._news_ms = None
+            self._arrival_ms = None
 
     def _steps(self) -> "Steps":
         yield from self.measure() or ()  # one that needs no wait may be a plain function
 
-    def _has_news(self) -> bool:
-        """Whether a stream may have sent something since its last step."""
+    def _has_input(self) -> bool:
+        """Return whether a stream may have sent something since its last step."""
         return True
 
     def fit_to(self, settings: "Settings") -> None:
-        """Called once at the start, to adapt to the rest of the config or to warn of a clash."""
+        """Adapt to the rest of the config, or warn of a clash. Called once, at the start."""
 
     def restart(self) -> None:
-        """Called after a fault: forget what the sensor may have lost, such as its set-up."""
+        """Forget what the sensor may have lost, such as its set-up. Called after a fault."""
 
     def power_off(self) -> None:
-        """Called as POWER is turned off."""
+        """End any measurement and drop the reading. Called as POWER is turned off."""
         self._measurement = self.due_ms = self._values = None
         self.restart()
 
     def after_power_on(self, now_ms: int) -> None:
-        """Called as POWER is turned on. A stream is joined now, for a reading by the sample."""
+        """Join a stream, to have a reading by the first sample. Called as POWER is turned on."""
         if not self.polled:
             self.taken_ms = now_ms  # or the time that it was off would be taken for its pace
             self.request(now_ms)
@@ -168,8 +176,11 @@ class Sensor:
         """Take back what `before_deep_sleep` returned. It is not called if that was None."""
 
     def quiet(self, now_ms: int) -> bool:
-        """Whether a flash write, which stops interrupts, would lose nothing now."""
+        """Return whether a flash write, which stops interrupts, would lose nothing now."""
         return True
 
     def after_pause(self) -> None:
-        """Called when interrupts may have been off: after a flash write, and at the start."""
+        """Discard what may have lost bytes while interrupts were off.
+
+        Called after a flash write, and at the start.
+        """

@@ -41,13 +41,15 @@ def _free_bus(i2c: "I2c") -> None:
 
 
 class DS3231:
+    """Reads and sets a DS3231, for CLOCK, and sets its alarm, for DEEP_SLEEP."""
+
     def __init__(self, i2c: "I2c") -> None:
         if not hasattr(i2c, "writeto"):
             raise _check.refuse("i2c", i2c, "an I2C bus")
         self._i2c = i2c
 
     def _registers(self) -> bytes:
-        """All in one transfer, at whose start the chip latches the time."""
+        """Read them all in one transfer, at whose start the chip latches the time."""
         self._write(_TIME, [])
         return self._i2c.readfrom(_ADDRESS, _STATUS + 1)
 
@@ -62,7 +64,7 @@ class DS3231:
             self._i2c.writeto(_ADDRESS, data)
 
     def read(self) -> "tuple[int, str]":
-        """Unix time, and why it is not to be trusted, if it is not."""
+        """Return Unix time, and why it is not to be trusted, if it is not."""
         held = self._registers()
         second, minute, hour, _, day, month, year = held[:7]
         if hour & _TWELVE_HOURS:
@@ -78,6 +80,7 @@ class DS3231:
         return time_s, "the clock's oscillator has stopped since it was set" if stopped else ""
 
     def set(self, time_s: int) -> None:
+        """Set it to this Unix time, and clear its record that the oscillator has stopped."""
         year, month, day, weekday, hour, minute, second = parts(time_s)
         self._write(_TIME, _bcd(second, minute, hour, weekday + 1, day, month, year - 2000))
         control, status = self._registers()[_CONTROL:]

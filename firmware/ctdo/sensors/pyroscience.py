@@ -22,7 +22,9 @@ _MAGNIFIED = 1 << 6  # oxygen is in millionths
 
 
 class PicoO2(SerialSensor):
-    """Its partial pressure is used, which its stored salinity and air pressure do not touch.
+    """Reads oxygen, temperature and phase from a PyroScience module.
+
+    Its partial pressure is used, which its stored salinity and air pressure do not touch.
 
     thermometer: for a module with no Pt100, the sensor whose temperature it is sent.
     depth: the pressure correction, as `Compensation` takes it. PyroScience publishes none.
@@ -44,7 +46,11 @@ class PicoO2(SerialSensor):
         self._sent_milli_c, self._echo = _NONE, b""
 
     def measure(self) -> "Steps":
-        """It is told each time, since a restart brings back the temperature that it has saved."""
+        """Send the temperature to use, and then poll.
+
+        It is sent each time, since a restart brings back the temperature that the module has
+        saved.
+        """
         if self.thermometer is not self:
             t_c = yield from _thermometer.temperature(self.thermometer)
             self._sent_milli_c = round(1000.0 * t_c)
@@ -65,7 +71,7 @@ class PicoO2(SerialSensor):
             raise ValueError("not a measurement")
         results = [number(word) for word in words[3 : 4 + _TEMPERATURE]]
         status = int(results[_STATUS])
-        self._heed(status)
+        self._check_status(status)
         if self._sent_milli_c != _NONE:
             results[_TEMPERATURE] = self._sent_milli_c
         if _NONE in (results[_HPA], results[_TEMPERATURE]):
@@ -77,7 +83,7 @@ class PicoO2(SerialSensor):
         values[PHASE], values[SATURATION] = results[_PHASE] / 1000.0, results[_SATURATION] * unit
         return values
 
-    def _heed(self, status: int) -> None:
+    def _check_status(self, status: int) -> None:
         for bit, text in _ERRORS.items():
             if status & bit:
                 raise ValueError("it reports " + text)

@@ -4,7 +4,7 @@ from ctdo import _check
 from ctdo._crc import crc16
 from ctdo.sensors._fields import Fields
 from ctdo.sensors.base import blank, number
-from ctdo.sensors.serial import SerialSensor, own_error, printable
+from ctdo.sensors.serial import SerialSensor, error_message, printable
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Sequence
@@ -24,7 +24,9 @@ _CHANNELS = {
 
 
 class RBR(SerialSensor):
-    """fields: its list of channels as it gives it, or a tuple of their names as ctdo has them.
+    """Reads an RBR logger or RBRcoda sensor.
+
+    fields: its list of channels as it gives it, or a tuple of their names as ctdo has them.
     absolute: False if the "pressure" in `fields` is RBR's sea pressure channel.
     oxygen_applied: what the oxygen channel has applied, as `Compensation` takes it.
     generation: 3 is polled with fetch, and 4 with poll.
@@ -62,7 +64,7 @@ class RBR(SerialSensor):
     def parse(self, line: bytes) -> "Values | None":
         prompt = line.lower().rfind(b"ready:")
         line = (line if prompt < 0 else line[prompt + len(b"ready:") :]).strip()
-        if not line or (b"=" in line and not own_error(line)):
+        if not line or (b"=" in line and not error_message(line)):
             return None
         label, texts = _split(self._without_crc(line).lower())
         if texts and label and self.schedule and label != self.schedule:
@@ -101,9 +103,12 @@ class RBR(SerialSensor):
         raise ValueError("lines of two schedules: give `schedule`")
 
     def _without_crc(self, line: bytes) -> bytes:
-        """A CRC is held to once one has matched, in case some firmware computes it otherwise."""
-        body, mark, digits = line.rpartition(b"0x")
-        if mark and digits.upper() == b"%04X" % crc16(body):
+        """Check and remove a line's CRC.
+
+        A CRC is held to once one has matched, in case some firmware computes it otherwise.
+        """
+        body, prefix, digits = line.rpartition(b"0x")
+        if prefix and digits.upper() == b"%04X" % crc16(body):
             self._has_crc = True
             self.status_warnings.pop("crc", None)
         elif self._has_crc:
@@ -120,7 +125,7 @@ def _is_no_value(text: bytes) -> bool:
 
 
 def _split(line: bytes) -> "tuple[bytes, list[bytes]]":
-    """A line's schedule, if it names one, and its values.
+    """Return a line's schedule, if it names one, and its values.
 
     Generation 3 has commas and a time. Generation 4 has spaces, and any of a serial number, a
     schedule's label and a time, none of which has a point but no colon, as a value does.
@@ -137,8 +142,11 @@ def _split(line: bytes) -> "tuple[bytes, list[bytes]]":
 
 
 def _listed(reply: str) -> "list[str]":
-    """From `temperature(C)|pressure(dbar)` or `temperature_00|pressure_00`. The first of a name is
-    the measurement; a second is the sea pressure, or the cell's own temperature."""
+    """Turn RBR's list of channels into the names that `fields` takes.
+
+    The list is like `temperature(C)|pressure(dbar)` or `temperature_00|pressure_00`. The first of
+    a name is the measurement; a second is the sea pressure, or the temperature of the cell itself.
+    """
     names: "list[str]" = []
     for entry in reply.rpartition("=")[2].lower().replace("µ", "u").split("|"):
         label, _, unit = entry.strip().rstrip(")").partition("(")

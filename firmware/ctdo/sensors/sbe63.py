@@ -16,7 +16,9 @@ _FILLERS = (b"660", b"695", b"570")  # what format 2 puts between its values
 
 
 class SBE63(SerialSensor):
-    """salinity_setting, reference_dbar: the sensor's SetRefSal and SetRefP.
+    """Reads an SBE 63's oxygen, and its temperature and phase if the format has them.
+
+    salinity_setting, reference_dbar: the sensor's SetRefSal and SetRefP.
     fields: the order of format 1.
     """
 

@@ -24,6 +24,7 @@ _SLEEPER: "dict[str, Any]" = {"polled": True, "wake": "\r", "wake_ms": 500, "tim
 
 
 def _fixed_point(text: bytes, decimals: int, at: int) -> float:
+    """Parse the field at index `at`, which must have exactly this many decimals."""
     whole, _, fraction = text.strip().partition(b".")
     if len(fraction) != decimals or not whole or whole[-1] not in b"0123456789":
         raise ValueError("field %d has not %d decimals: check units" % (at + 1, decimals))
@@ -35,7 +36,9 @@ def _fixed_point(text: bytes, decimals: int, at: int) -> float:
 
 
 class _SeaBird(SerialSensor):
-    """fields: what a line holds, in order. Temperature must be in °C.
+    """The base of the Sea-Bird CTD drivers, which parses their lines and runs their pumps.
+
+    fields: what a line holds, in order. Temperature must be in °C.
     oxygen_applied: what an attached optode has applied, as `Compensation` takes it.
     check_decimals: refuse a number with the wrong count of decimals. That shows a lost byte, or a
         unit or field order other than the one given here.
@@ -88,7 +91,10 @@ class _SeaBird(SerialSensor):
             self._pump.after_fault()
 
     def power_off(self) -> None:
-        """Between polls this is no fault, so the last reading still says whether to pump."""
+        """Drop the reading.
+
+        Between polls this is no fault, so the last reading still says whether to pump.
+        """
         if self._pump and not self.busy():
             self._values = None
             self._pump.power_off()
@@ -102,7 +108,7 @@ class _SeaBird(SerialSensor):
         if self._pump:
             self._pump.restore(state)
 
-    def _take(self, values: "Values") -> None:
+    def _accept(self, values: "Values") -> None:
         if self._pump:
             bits = self._pump.flags_for(values[CONDUCTIVITY], self._stepped_ms, self.problem)
             if bits is None:
@@ -110,11 +116,11 @@ class _SeaBird(SerialSensor):
                 self._deadline_ms = self._stepped_ms + self._timeout_ms  # for the second poll
                 return
             self.reading_flags = bits
-        super()._take(values)
+        super()._accept(values)
 
     def parse(self, line: bytes) -> "Values | None":
         texts = line.split(b",")
-        # The prompt, S> or <Executed/>, has no line end of its own. A # marks a logged sample.
+        # The prompt, S> or <Executed/>, has no line end of its own. A # begins a logged sample.
         prompt, _, first = texts[0].rpartition(b">")
         texts[0] = first.lstrip(b"# ")
         if len(texts) == 1:
@@ -138,7 +144,7 @@ class _SeaBird(SerialSensor):
 
 
 class _Logger(_SeaBird):
-    """A CTD with its own cells, which a poll wakes and QS sends back to sleep."""
+    """A CTD with an internal battery, which a poll wakes and QS sends back to sleep."""
 
     _is_awake = _sleeps_after_poll = False
 
@@ -168,7 +174,9 @@ class _Logger(_SeaBird):
 
 
 class SBE37(_Logger):
-    """MicroCAT, OutputFormat=1. Its own SBE 63 is taken to be fully compensated.
+    """Reads an SBE 37 MicroCAT with OutputFormat=1.
+
+    An SBE 63 that is attached to it is taken to be fully compensated.
 
     pumped: True for an SMP or ODO, which is polled with TPS. None is taken for False.
     """
@@ -183,7 +191,7 @@ class SBE37(_Logger):
         self.pumped = _check.choice("pumped", pumped, (True, False, None))
         if pumped:
             options.setdefault("command", "TPS\r")
-            if "oxygen" in Fields(fields).channels:  # it pumps until its optode has settled
+            if "oxygen" in Fields(fields).channels:  # it pumps until its optode is steady
                 options.setdefault("timeout_s", 240.0)
         options.setdefault("oxygen_applied", {"salinity_setting": None, "depth": None})
         super().__init__(uart, fields, **dict(_SLEEPER, **options))
@@ -194,7 +202,10 @@ class SBE37(_Logger):
 
 
 class SBE16plus(_Logger):
-    """SeaCAT, OutputFormat=3; date and time are one field. An optode is taken for an Aanderaa."""
+    """Reads an SBE 16plus SeaCAT with OutputFormat=3.
+
+    Date and time are one field. An optode is taken for an Aanderaa.
+    """
 
     def __init__(
         self, uart: "Uart", fields: "Sequence[str]" = _CTP + ("time",), **options: "Any"
@@ -205,8 +216,9 @@ class SBE16plus(_Logger):
 
 
 class SBE49(_SeaBird):
-    """FastCAT, OutputFormat=3 or 1. `process_real_time` is its ProcessRealTime setting.
+    """Reads an SBE 49 FastCAT with OutputFormat=3 or 1.
 
+    process_real_time: its ProcessRealTime setting.
     flush_s: polled, how long its pump runs before a sample. Streaming, it runs the pump itself.
     """
 
@@ -230,7 +242,7 @@ class SBE49(_SeaBird):
             self._pump = SwitchedPump(self._poll, self._command, self._dry_ms_cm, uart, flush_ms)
 
     def _without_commas(self, line: bytes) -> "Values":
-        """OutputFormat=1: three numbers of six hex digits, each with an offset and a scale."""
+        """Parse OutputFormat=1: three numbers of six hex digits, each with offset and scale."""
         if len(line) != 18 or line.strip(b"0123456789ABCDEF"):
             raise ValueError("not a sample")
         t, c, p = (int(line[at : at + 6].decode(), 16) for at in (0, 6, 12))

@@ -8,14 +8,14 @@ if False:  # for type checkers; the compiler drops it
     from ctdo._types import Steps, Uart, Values
 
 LINE_LIMIT = 400
-OWN_ERROR = "it says: "  # how a problem begins that is in the sensor's own words
+ERROR_PREFIX = "it says: "  # begins a problem that quotes the sensor's error message
 _XON, _XOFF = b"\x11", b"\x13"
 _READ_LIMIT = const(512)  # a pass, so that a babbling sensor cannot hold up the loop
 _FIFO_BYTES = const(32)  # what an RP2 can hold while it writes flash
-_ESP32_PIECE_BYTES = const(128)  # a piece that its buffer has no room for is held back whole
+_ESP32_PIECE_BYTES = const(128)  # a piece that its buffer has no space for is held back whole
 
 # How errors begin: Sea-Bird's two, RBR's two, Aanderaa's and PyroScience's.
-_ERROR_MARKS = b"?cmd <error err- e0 * #erro"
+_ERROR_WORDS = b"?cmd <error err- e0 * #erro"
 
 _POLL_MS = const(100)
 _CLOSE_POLL_MS = const(25)  # when a line is about due
@@ -32,7 +32,10 @@ _NUDGE_MS = const(10000)
 
 
 class LineReader:
-    """Bytes to lines, ended by CR or LF. Empty and over-long lines, XON and XOFF are dropped."""
+    """Splits bytes into lines, ended by CR or LF.
+
+    Empty and over-long lines, XON and XOFF are dropped.
+    """
 
     def __init__(self) -> None:
         self.partial = b""
@@ -44,6 +47,7 @@ class LineReader:
         self.partial, self.skipping = b"", True
 
     def feed(self, data: bytes) -> "list[bytes]":
+        """Take in more bytes, and return the lines that they complete."""
         data = self.partial + data.replace(_XON, b"").replace(_XOFF, b"")
         ended = data.splitlines()
         self.partial = ended.pop() if data and data[-1] not in b"\r\n" else b""
@@ -64,16 +68,20 @@ class LineReader:
 
 
 def printable(line: bytes) -> str:
+    """Return a line as text, with one space for each run of spaces and unprintable bytes."""
     return " ".join(bytes([byte if 32 < byte < 127 else 32 for byte in line]).decode().split())
 
 
-def own_error(line: bytes) -> str:
-    """The sensor's words if this line is its error message, and otherwise nothing."""
+def error_message(line: bytes) -> str:
+    """Return a problem that quotes this line if it is a sensor's error message, or else ""."""
     for word in line.lower().replace(b">", b" ").lstrip(b"!%").split()[:3]:
-        for mark in _ERROR_MARKS.split():
-            if word.startswith(mark):
-                return OWN_ERROR + printable(line)
+        for beginning in _ERROR_WORDS.split():
+            if word.startswith(beginning):
+                return ERROR_PREFIX + printable(line)
     return ""
+
+
+OWN_ERROR, own_error = ERROR_PREFIX, error_message  # their released names
 
 
 def _encoded(field: str, text: str) -> bytes:
@@ -83,14 +91,15 @@ def _encoded(field: str, text: str) -> bytes:
 
 
 def _buffer_bytes(uart: "Uart") -> int:
-    """A UART tells the size of its buffer in no other way."""
+    """Read the size of a UART's buffer from its repr, which is the only place that gives it."""
     size = repr(uart).partition("rxbuf=")[2].partition(",")[0].rstrip(")")
     return int(size) if size.isdigit() else _READ_LIMIT
 
 
 class SerialSensor(Sensor):
-    """A driver writes `parse`. Polled, it is sent `wake`, then after `wake_ms` its `command`.
+    """The base of a driver for a sensor that sends lines on a UART.
 
+    A driver writes `parse`. Polled, it is sent `wake`, then after `wake_ms` its `command`.
     Streaming, it is sent `start` while it is silent.
     """
 
@@ -126,7 +135,10 @@ class SerialSensor(Sensor):
         self._expected_ms = 0  # how long the next line takes: since the last, or since its poll
 
     def parse(self, line: bytes) -> "Values | None":
-        """A reading; None for a prompt or an echo; ValueError, with the reason, for the rest."""
+        """Return a line's reading, or None for a prompt or an echo.
+
+        Any other line raises ValueError, with the reason.
+        """
         raise NotImplementedError
 
     def measure(self) -> "Steps":
@@ -142,7 +154,9 @@ class SerialSensor(Sensor):
             self._listen()
         self._uart.write(command)
         self._asked, self.asked_ms = True, self._stepped_ms
-        if self.bad == self._bad_when_asked:  # or its answer to the last poll is still the news
+        if (
+            self.bad == self._bad_when_asked
+        ):  # or its answer to the last poll still explains the problem
             self.problem = ""
         self._bad_when_asked = self.bad
         wait_ms = max(self._expected_ms - _EARLY_MS, _CLOSE_POLL_MS)
@@ -166,7 +180,7 @@ class SerialSensor(Sensor):
                 wait_ms = _POLL_MS
             yield min(max(wait_ms, _CLOSE_POLL_MS), _LONGEST_POLL_MS)
 
-    def _has_news(self) -> bool:
+    def _has_input(self) -> bool:
         try:
             return self._uart.any() > 0
         except Exception:
@@ -175,10 +189,10 @@ class SerialSensor(Sensor):
     def _listen(self) -> None:
         """Take in what has come."""
         waiting = self._uart.any()
-        room, is_late = self._buffer_bytes, self._news_ms != self._stepped_ms
+        capacity, is_late = self._buffer_bytes, self._arrival_ms != self._stepped_ms
         if is_late:  # an ESP32 loses bytes before it is quite full
-            room -= min(_ESP32_PIECE_BYTES, room // 2)
-        if waiting >= room:
+            capacity -= min(_ESP32_PIECE_BYTES, capacity // 2)
+        if waiting >= capacity:
             self._drop_waiting()
             self._refuse("the UART's buffer filled: raise rxbuf")
         elif waiting:
@@ -191,9 +205,9 @@ class SerialSensor(Sensor):
             # After a silence, the next byte begins a line.
             enough_ms = _BETWEEN_LINES_MS if self._lines.skipping else _ABANDONED_MS
             if self._stepped_ms - self._heard_ms >= enough_ms:
-                words = own_error(self._lines.partial)  # `?cmd S>` has no line end
-                if words:
-                    self._refuse(words)
+                message = error_message(self._lines.partial)  # `?cmd S>` has no line end
+                if message:
+                    self._refuse(message)
                 self._lines = LineReader()
 
     def _refuse(self, reason: str) -> None:
@@ -208,17 +222,18 @@ class SerialSensor(Sensor):
                 values = self.parse(line)
             except ValueError as error:
                 if line not in (self._command.strip(), self._start.strip()):  # an echo
-                    self._refuse(own_error(line) or str(error))
+                    self._refuse(error_message(line) or str(error))
                 continue
             # A line that waited in the buffer for a poll is of unknown age.
             if values and (self._asked or not self.polled):
                 self.last_line = line
-                self._take(values)
+                self._accept(values)
         if self._lines.dropped > dropped:
             self.bad += self._lines.dropped - dropped
             self.problem = "a line is too long: check the baud rate"
 
-    def _take(self, values: "Values") -> None:
+    def _accept(self, values: "Values") -> None:
+        """Publish a reading, and learn from its time when to look for the next."""
         since_ms = self.asked_ms if self.polled else self.taken_ms
         self._asked = False
         self.publish(values)
@@ -236,8 +251,11 @@ class SerialSensor(Sensor):
         self._last_gap_ms = gap_ms
 
     def _learn_rhythm(self, seen_ms: int) -> None:
-        """The estimate falls at once, and rises by steps. A silence is not the rhythm, and with an
-        estimate that overshot, lines would wait unseen and be dated late."""
+        """Update the estimate of how long the next line takes.
+
+        The estimate falls at once, and rises by steps. A silence is not the rhythm, and with an
+        estimate that overshot, lines would wait unseen and be dated late.
+        """
         if seen_ms <= self._expected_ms * 3 // 2 + _POLL_MS:
             self._silences_allowed = _SILENCES
         elif self._silences_allowed:
@@ -270,7 +288,10 @@ class SerialSensor(Sensor):
             self._lines.skip()
 
     def _drop_waiting(self) -> None:
-        """Where room ran out, bytes are missing from what waits, and a holed line may parse."""
+        """Discard what waits in the UART.
+
+        Where its buffer filled, bytes are missing, and a line with a hole may still parse.
+        """
         for _ in range(2):  # the buffer, and then what the hardware held back
             waiting = self._uart.any()
             if waiting:

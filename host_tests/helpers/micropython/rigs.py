@@ -71,7 +71,7 @@ class Rig:
         return self.start(sensors, **dict({"INTERVAL_MS": 2000}, **settings))
 
     def set_fault(self, index, fault):
-        """Break the sensor at `index` in SENSORS, or mend it with None."""
+        """Break the sensor at `index` in SENSORS, or repair it with None."""
         if hasattr(self, "bus"):
             self.bus.faults[(97, 0x77, 0x76, 100)[index]] = fault
         else:
