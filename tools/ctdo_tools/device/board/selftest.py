@@ -14,6 +14,7 @@ from ctdo_tools.targets.base import Rows, Target
 
 _START = """
 import gc, time
+getattr(gc, "threshold", int)(4096)  # as at a start: holes would use up a pyboard's heap
 from ctdo.instrument.loop import Instrument
 from ctdo.kernels import load
 gc.collect()
