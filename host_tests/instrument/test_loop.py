@@ -101,7 +101,7 @@ def test_the_rate_holds_through_the_wrap_and_stalls():
 def test_time_past_a_boards_small_integers(on):
     board = on("m4f")
     board.add_module(ROOT / "host_tests/helpers/micropython/rigs.py", "rigs")
-    start = "i._clock._now_ms = i._schedule.next_ms = 2**33 - 4000"
+    start = "i._uptime._now_ms = i._schedule.next_ms = 2**33 - 4000"
     source = f"import rigs\nr = rigs.Rig().low_cost()\ni = r.instrument\n{start}\nr.run(10000)"
     lines = board.run(f"{source}\nfor x in r.lines: print(x.decode())").encode().split(b"\n")
     found = records(lines)
@@ -142,7 +142,7 @@ def test_only_an_optode_and_a_fixed_salinity():
     assert last["flags"] == 0
 
 
-def test_fixed_values_stand_in_for_a_dead_ctd_under_a_flag():
+def test_fixed_values_replace_a_dead_ctd_under_a_flag():
     rig = Rig().oceanographic(steady, SALINITY=34.86, PRESSURE_DBAR=100)
     rig.set_fault(0, "silent")
     last = records(rig.run(9000).lines)[-1]

@@ -3,6 +3,7 @@
 from math import log
 
 from ctdo import _check, flags
+from ctdo._const import const
 from ctdo._folded import computable
 from ctdo._folded.garcia_gordon_combined import ml_l
 from ctdo.constants import MG_PER_UMOL
@@ -30,9 +31,9 @@ _LABELS = {
     b"BPhase:": PHASE,
 }
 # With text off and raw data on, seven more values follow. These are places among them.
-_RAW_COUNT = 7
-_RAW_PHASE = 1  # TCPhase, or an old model's BPhase
-_RAW_RED_PHASE = 2  # an old model's RPhase
+_RAW_COUNT = const(7)
+_RAW_PHASE = const(1)  # TCPhase, or an old model's BPhase
+_RAW_RED_PHASE = const(2)  # an old model's RPhase
 _UMOL_PER_ML = 44.637  # between the two constants, 44.614 and 44.659, that firmwares use
 _SLACK_PCT = 0.02  # for the rounding of what is printed
 _SLACK_SHARE = 0.004  # a salinity setting that is off by 1 shows as about 0.6 %
@@ -40,7 +41,9 @@ _DISAGREE = "oxygen and saturation disagree: a mangled line, or check omitted"
 
 
 class Aanderaa(SmartSensor):
-    """salinity_setting: the sensor's `Salinity` property.
+    """Reads an Aanderaa optode's oxygen, temperature and phase.
+
+    salinity_setting: the sensor's `Salinity` property.
     omitted: with text off, "saturation" or "temperature" if the sensor leaves that out.
     check_salinity: flag readings whose oxygen and saturation show another salinity setting.
     depth: "aanderaa" (Bittig and others 2015), "uchida" (the manual's 3.2 %), or None.
@@ -110,7 +113,7 @@ class Aanderaa(SmartSensor):
         return values
 
     def _fits(self, values: "Values", salinity: float) -> bool:
-        """Whether an optode with this setting could give that oxygen with that saturation."""
+        """Return whether an optode with this setting could give that oxygen and saturation."""
         t_c, percent = values[OPTODE_TEMPERATURE], values[SATURATION]
         if t_c != t_c or percent != percent:
             return True
@@ -125,7 +128,10 @@ class Aanderaa(SmartSensor):
         return error <= _SLACK_PCT + _SLACK_SHARE * abs(percent)
 
     def _suspect_setting(self, values: "Values") -> None:
-        """After good lines, one that disagrees is mangled. It takes two to show a setting."""
+        """Refuse a line as mangled, or warn that the optode has another salinity setting.
+
+        After good lines, one that disagrees is mangled. It takes two to show a setting.
+        """
         is_confirmed = self._suspected is not None and self._fits(values, self._suspected)
         self._suspected = _setting_shown(values)  # anew, as it is rough in low oxygen
         if self.good and not is_confirmed:
@@ -136,7 +142,10 @@ class Aanderaa(SmartSensor):
 
 
 def _setting_shown(values: "Values") -> float:
-    """The logarithm of solubility is nearly linear in salinity."""
+    """Return the salinity setting that a line's oxygen and saturation imply.
+
+    The logarithm of solubility is nearly linear in salinity.
+    """
     t_c, percent = values[OPTODE_TEMPERATURE], values[SATURATION]
     if values[OXYGEN] * percent > 0.0:
         fresh = ml_l(0.0, t_c)
@@ -149,7 +158,10 @@ def _setting_shown(values: "Values") -> float:
 
 
 def _without_content(texts: "list[bytes]") -> "list[bytes]":
-    """O2Content is the oxygen again in mg/L. Its value shows it, as its place is unconfirmed."""
+    """Remove the O2Content field, which is the oxygen again in mg/L.
+
+    Its value shows it, as its place is unconfirmed.
+    """
     mg_l = number(texts[0]) * MG_PER_UMOL
     for at in range(1, len(texts)):
         if abs(number(texts[at]) - mg_l) <= 0.001 + 0.0002 * abs(mg_l):
