@@ -9,7 +9,7 @@ from ctdo.sensors.seabird import SBE49
 
 
 def mount_card() -> None:
-    """Called when the log opens, and again after a disk error."""
+    """Mount the card. This is called when the log opens, and again after a disk error."""
     vfs.mount(pyb.SDCard(), "/sd")
 
 

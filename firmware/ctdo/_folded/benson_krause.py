@@ -5,7 +5,7 @@ from math import exp
 
 
 def umol_l(s: float, t: float) -> float:
-    """The published form, expanded about 20 °C."""
+    """Evaluate the published form, expanded about 20 °C."""
     x = (t - 20.0) / 293.15
     return (
         exp(((((((((((((-0.2871474121033 * x + 0.2622372810709) * x - 0.2373271500384)
@@ -21,7 +21,7 @@ def umol_l(s: float, t: float) -> float:
 
 
 def umol_kg(s: float, t: float) -> float:
-    """The published form, expanded about 20 °C."""
+    """Evaluate the published form, expanded about 20 °C."""
     x = (t - 20.0) / 293.15
     return (
         exp(((((((((((((-0.3160559153139 * x + 0.2885578396178) * x - 0.2610597639216)

@@ -5,7 +5,7 @@ from math import exp
 
 
 def ml_l(s: float, t: float) -> float:
-    """The published form, expanded about 20 °C."""
+    """Evaluate the published form, expanded about 20 °C."""
     x = (t - 20.0) / 293.15
     return (
         exp(((((((((((((0.01225038376258 * x - 0.01225038376258) * x + 0.01225038376258)
@@ -21,7 +21,7 @@ def ml_l(s: float, t: float) -> float:
 
 
 def ml_kg(s: float, t: float) -> float:
-    """The published form, expanded about 20 °C."""
+    """Evaluate the published form, expanded about 20 °C."""
     x = (t - 20.0) / 293.15
     return (
         exp(((((((((((((0.01273784751834 * x - 0.01273784751834) * x + 0.01273784751834)
@@ -37,7 +37,7 @@ def ml_kg(s: float, t: float) -> float:
 
 
 def umol_kg(s: float, t: float) -> float:
-    """The published form, expanded about 20 °C."""
+    """Evaluate the published form, expanded about 20 °C."""
     x = (t - 20.0) / 293.15
     return (
         exp(((((((((((((0.01274194098584 * x - 0.01274194098584) * x + 0.01274194098584)

@@ -5,7 +5,7 @@ from math import exp
 
 
 def bunsen_ml_l(s: float, t: float) -> float:
-    """The published form, expanded about 20 °C."""
+    """Evaluate the published form, expanded about 20 °C."""
     x = (t - 20.0) / 293.16
     return (
         exp(((((((((((((-0.1859912013917 * x + 0.1863277165432) * x - 0.1867315347251)

@@ -7,7 +7,7 @@ from math import exp, log, sqrt
 def results(
     s: float, t: float, o2_umol_l: float, flags: int
 ) -> "tuple[float, float, float, float, int]":
-    """What `compute` returns, from salinity. `t` ends as sigma-t, and `x` as per cent."""
+    """Finish `compute` from salinity. `t` ends as sigma-t, and `x` as per cent."""
     x = log(563.8008295211 / (t + 273.15) - 0.9868734981989)
     x = (
         o2_umol_l

@@ -5,7 +5,7 @@ from math import exp
 
 
 def ml_l(s: float, t: float) -> float:
-    """The published form, expanded about 20 °C."""
+    """Evaluate the published form, expanded about 20 °C."""
     x = (t - 20.0) / 293.15
     return (
         exp(((-0.014609276825 * x + 0.01258170485) * x - 0.005905018325) * s
@@ -17,7 +17,7 @@ def ml_l(s: float, t: float) -> float:
 
 
 def ml_kg(s: float, t: float) -> float:
-    """The published form, expanded about 20 °C."""
+    """Evaluate the published form, expanded about 20 °C."""
     x = (t - 20.0) / 293.15
     return (
         exp(((-0.0176720687429 * x + 0.0130373385142) * x - 0.0066525927429) * s

@@ -55,7 +55,7 @@ def _length(number: int) -> int:
 
 
 def _unsigned(number: int) -> int:
-    """Number 0, -1, 1, -2 and so on as 0, 1, 2, 3, so that a small one stays short."""
+    """Encode 0, -1, 1, -2 and so on as 0, 1, 2, 3, so that a small one stays short."""
     return 2 * number if number >= 0 else -2 * number - 1
 
 

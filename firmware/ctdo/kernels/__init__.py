@@ -7,7 +7,7 @@ NAMES = ("full", "ocean", "coastal", "freshwater", "fpu", "rp2040")
 
 
 def load(name: str) -> "Kernel":
-    """The `compute` of one of NAMES, or of a module of your own."""
+    """Return the `compute` of one of NAMES, or of a module of your own."""
     module = "ctdo" if name == "full" else "ctdo.kernels." + name if name in NAMES else name
     compute: "Kernel" = __import__(module, None, None, ("",)).compute
     return compute

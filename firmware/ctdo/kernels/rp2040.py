@@ -208,7 +208,7 @@ def compute(c_ms_cm: float, t_c: float, p_dbar: float, o2_umol_l: float) -> "Res
 
 
 def in_place(samples: "array[float]") -> "Callable[..., int]":
-    """A function that computes every sample in `samples`, and returns the last one's flags.
+    """Make a function that computes all of `samples`, and returns the last one's flags.
 
     It allocates nothing, so it runs with the heap locked, or as a hard interrupt's handler.
     The array is checked here, once, as machine code would write past the end of a wrong one.

@@ -119,7 +119,7 @@ def _calibration(path: Path) -> dict[str, Any]:
         found = dict(settings.read(names)[0]) if "SENSORS" in names else settings.given(names)
         if "altitude_m" in found:
             found.setdefault("air_hpa", None)
-            settings.settle_air(found)
+            settings.resolve_air_pressure(found)
     except ValueError as error:
         raise UserError(f"{path}: {error}") from error
     if not found:

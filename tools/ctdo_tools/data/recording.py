@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 RESULT_COLUMNS = ("salinity", "sigma_t", "o2_sat_pct", "o2_umol_kg", "flags", "flag_reasons")
 
 
-class Foil(NamedTuple):
+class FoilEquation(NamedTuple):
     """An optode's equation: a class in a module of ctdo.corrections, and its arguments."""
 
     module: str
@@ -31,7 +31,7 @@ class FileSettings:
     air_hpa: float  # NaN if each row has its own
     oxygen_unit: str | None = None
     optode_applied: "OxygenApplied | None" = None  # if oxygen is still to be compensated
-    foil: Foil | None = None  # if the rows have phase in place of oxygen
+    foil: FoilEquation | None = None  # if the rows have phase in place of oxygen
     with_densities: bool = False  # sigma-theta and in-situ density are wanted too
     per_sigma_t: bool = False  # a kilogram is as `compute` has it, whatever the depth
 

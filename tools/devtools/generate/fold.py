@@ -202,7 +202,7 @@ def _results() -> str:
     first, second = _exponent(a, _shifted(row[6:10], by), row[10])
     results = _function(
         "results(s: float, t: float, o2_umol_l: float, flags: int)",
-        "What `compute` returns, from salinity. `t` ends as sigma-t, and `x` as per cent.",
+        "Finish `compute` from salinity. `t` ends as sigma-t, and `x` as per cent.",
         f"x = log({literal(scale * (_TOP + _KELVIN))} / (t {plus(_KELVIN)}) {plus(-scale)})",
         *statement("x =", "o2_umol_l", f"/ {first}", second),
         *_sigma_t("t ="),
@@ -231,7 +231,7 @@ def _recentred(
         return row[: max(n for n, size in enumerate(sizes) if size > _SERIES_TAIL) + 1]
 
     x = f"(t - {literal(Fraction(_CENTRE_C))}) / {literal(centre)}"
-    summary = f"The published form, expanded about {_CENTRE_C} °C."
+    summary = f"Evaluate the published form, expanded about {_CENTRE_C} °C."
     signature = f"{name}(s: float, t: float)"
     return _exponential(signature, summary, x, needed(fresh, 1), needed(salt, 50), square)
 

@@ -101,7 +101,7 @@ class Timeline:
         return label, where
 
     def _pieces(self, by_time: bool) -> Array:
-        """Number each row, so that no line joins two rows whose numbers differ."""
+        """Give each row a number, so that no line joins two rows whose numbers differ."""
         at = np.flatnonzero(np.isfinite(self.where) & self.is_kept)
         is_first = np.r_[False, np.diff(self.rows["run"]) != 0]
         is_gap = _is_gap(np.diff(self.where[at]))

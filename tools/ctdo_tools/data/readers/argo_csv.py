@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.recording import FileInputs, FileSettings, Foil, Recording, Row
+from ctdo_tools.data.recording import FileInputs, FileSettings, FoilEquation, Recording, Row
 from ctdo_tools.data.table.delimited import DelimitedText
 from ctdo_tools.data.table.numbers import NUMBER
 
@@ -31,7 +31,7 @@ def matches(file: InputFile, options: ReadOptions) -> bool:
     )
 
 
-def _foil(head: list[str], is_sbe63: bool) -> Foil:
+def _foil(head: list[str], is_sbe63: bool) -> FoilEquation:
     pairs = (re.match(r"#\s*(\w+)\s*=\s*([^\s;]+)", line) for line in head)
     given = {m[1]: float(m[2]) for m in pairs if m and NUMBER.fullmatch(m[2])}
 
@@ -46,13 +46,13 @@ def _foil(head: list[str], is_sbe63: bool) -> Foil:
             raise UserError(f"the float's {name} is {given[name]:g}; the firmware has {assumed:g}")
     if is_sbe63:
         names = ("A0", "A1", "A2", "B0", "B1", "C0", "C1", "C2")
-        return Foil("seabird", "SBE63Foil", {name: value(name) for name in names})
+        return FoilEquation("seabird", "SBE63Foil", {name: value(name) for name in names})
     coefficients = {
         "SVUFoilCoef": [value(f"c{i}", f"c0{i}") for i in range(7)],
         "PhaseCoef": [value(f"PhaseCoef{i}") for i in range(4)],
         "ConcCoef": [given.get("ConcCoef0", 0.0), given.get("ConcCoef1", 1.0)],
     }
-    return Foil("aanderaa", "SternVolmer", coefficients)
+    return FoilEquation("aanderaa", "SternVolmer", coefficients)
 
 
 def read(file: InputFile, options: ReadOptions) -> Recording:

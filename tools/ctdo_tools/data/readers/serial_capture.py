@@ -19,7 +19,7 @@ from ctdo.sensors.base import (
     TEMPERATURE,
     blank,
 )
-from ctdo.sensors.serial import LineReader, SerialSensor, own_error
+from ctdo.sensors.serial import LineReader, SerialSensor, error_message
 from ctdo_tools.common import dates, driver_errors
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import InputFile
@@ -113,7 +113,7 @@ def _reading(driver: SerialSensor, data: bytes) -> list[float] | None:
         try:
             values = driver.parse(line)
         except ValueError as error:
-            raise ValueError(own_error(line) or str(error)) from error
+            raise ValueError(error_message(line) or str(error)) from error
         if values and driver.reading_flags:
             raise ValueError("; ".join(driver.status_warnings.values()))
     return values

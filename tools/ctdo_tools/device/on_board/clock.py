@@ -34,7 +34,7 @@ def _tick(given: "Any") -> "tuple[int | None, int, str]":
     began_ms = _ms()
     try:
         first, problem = clock.read()
-        problem = problem or clocks.doubt(first)
+        problem = problem or clocks.doubt(first)  # by its old name, as the board's ctdo may be old
         while not problem and _ms() - began_ms < _TICK_MS:
             time.sleep_ms(10)
             unix_s, problem = clock.read()

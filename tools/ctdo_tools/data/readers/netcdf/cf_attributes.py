@@ -84,7 +84,7 @@ def column_of(variable: StoredVariable, words: str | None = None) -> Column:
 
 
 def with_sensors(found: dict[StoredVariable, Column]) -> dict[StoredVariable, Column]:
-    """Number TEMP and TEMP2 as two sensors. Between unlike names, the user chooses."""
+    """Take TEMP and TEMP2 for two sensors. Between unlike names, the user chooses."""
     numbered = dict(found)
     for quantity in {column.quantity for column in found.values()} - {None}:
         alike = [each for each, column in found.items() if column.quantity == quantity]

@@ -30,10 +30,11 @@ def split(text: str, count: int) -> list[str]:
 
 def bad_places(cells: list[str], bad_flag: float) -> list[int]:
     """Find the cells that hold the bad flag, by value, since programs print it differently."""
+    is_negative = bad_flag < 0
     return [
         at
         for at, cell in enumerate(cells)
-        if (cell[:1] == "-") == (bad_flag < 0)
+        if (cell[:1] == "-") == is_negative
         and NUMBER.fullmatch(cell)
         and math.isclose(float(cell), bad_flag, rel_tol=1e-7)
     ]

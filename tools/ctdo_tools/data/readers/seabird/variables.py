@@ -37,10 +37,10 @@ def _described(index: int, name: str, description: str) -> Column:
 
 
 def _other_sensor(column: Column, description: str) -> Column:
-    """Number a sensor that only its description shows."""
+    """Rank a sensor that only its description shows after the usual ones."""
     if column.quantity in _OXYGEN and not column.unit:
         return Column(column.index, column.label)
-    # After the usual sensors, so that an SBE 38 is not taken for the CTD's own thermometer.
+    # An SBE 38 must not be taken for the CTD's own thermometer.
     sensor = 3 if re.search(r",\s*2\s*(\[|$)", description) else 2
     return dataclasses.replace(column, sensor=sensor, absolute=bool(column.absolute))
 
