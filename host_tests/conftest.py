@@ -13,7 +13,7 @@ from ctdo_tools.targets.emulators import build
 from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.registry import open_target
 from helpers import cast
-from helpers.support import ROOT
+from helpers.support import ROOT, csv_rows
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -101,3 +101,15 @@ def instrument(need):
 def on_a_disk(tmp_path, monkeypatch):
     """For firmware that keeps files in the board's own folder."""
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def replay_bytes(ctdo, tmp_path):
+    """Replay a file with this content: (status, rows, stderr)."""
+
+    def run(content, *options):
+        (tmp_path / "cast").write_bytes(content)
+        status, out, err = ctdo("replay", tmp_path / "cast", *options)
+        return status, csv_rows(out), err
+
+    return run

@@ -226,7 +226,7 @@ def test_the_boards_flags_and_the_configs_limits_count(export):
     ]
 
 
-def test_what_stands_in_for_a_lost_ctd_does_not_pass_for_measured(export):
+def test_the_fallback_for_a_lost_ctd_does_not_pass_for_measured(export):
     fallback = {"SALINITY": 34, "PRESSURE_DBAR": 20, "BURST": 10, "INTERVAL_MS": 60_000}
     rig = Rig().oceanographic(**fallback).run(4000)
     rig.set_fault(0, "silent")
@@ -322,7 +322,7 @@ def test_a_cast_has_oxygen_from_phase_alone(export):
     assert float(row["o2_sat_pct"]) == approx(float(sample["o2_sat_pct"]), abs=0.01)
 
 
-def test_odd_dates_are_told_of_and_the_count_is_of_what_is_written(export):
+def test_odd_dates_are_reported_and_the_count_is_of_what_is_written(export):
     days = ("2026-06-02", "9999-06-01", "2026-06-01")
     text = HEADER + "".join(f"\n{day}T00:00:00Z,38,10,1,250" for day in days) + "\n"
     data, err = export(text, suffix=".nc")
@@ -408,14 +408,16 @@ def test_a_real_casts_bins_are_sea_birds(export, ctdo):
     rows, _ = export(path)
     assert rows[0]["utc"].startswith("2019-07-02T15:48:")  # after a soak of two minutes
     for direction, kind in (("down", "DOWNCAST"), ("up", "UPCAST")):
-        theirs = processing.bin_average(cast, "prdM", 1.0, cast_type=processing.CastType[kind])
-        ours = {float(row["pressure_dbar"]): row for row in rows if row["direction"] == direction}
+        seabirds = processing.bin_average(cast, "prdM", 1.0, cast_type=processing.CastType[kind])
+        exported = {
+            float(row["pressure_dbar"]): row for row in rows if row["direction"] == direction
+        }
         # They keep the soak in the first bin, and part the deepest ones a scan later.
-        inner = [at for at, p in enumerate(theirs.prdM.values) if 1.5 < p < 21.5]
+        inner = [at for at, p in enumerate(seabirds.prdM.values) if 1.5 < p < 21.5]
         assert len(inner) == 20
         for name in ("tv290C", "sal00"):
-            found = [float(ours[round(theirs.prdM.values[at])][names[name]]) for at in inner]
-            assert found == approx(theirs[name].values[inner], abs=2e-4)
+            found = [float(exported[round(seabirds.prdM.values[at])][names[name]]) for at in inner]
+            assert found == approx(seabirds[name].values[inner], abs=2e-4)
 
 
 @pytest.mark.parametrize(

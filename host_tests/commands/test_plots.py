@@ -164,6 +164,6 @@ def test_next_to_nothing_is_still_drawn(drawn, write, rows, against):
     assert drawn(write([*table(None, []), rows], "a.csv"), "--against", against).axes
 
 
-def test_a_replay_with_no_picture_does_without_numpy():
+def test_a_replay_with_no_plot_does_without_numpy():
     code = "import sys, ctdo_tools.commands.replay; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0

@@ -73,7 +73,7 @@ OWN = "temperature,conductivity,pressure,salinity,sound_speed,time,sigma_t,skip,
 
 
 @pytest.mark.parametrize(
-    "file, words, count, quantity, worst, remark",
+    "file, words, count, quantity, worst, message",
     [
         ("cnv/bering_shelf.cnv", "--secondary", 67, "salinity", 2e-4, "'sbeox1ML/L'"),
         ("cnv/baltic_gotland_anoxic.cnv", "", 467, "o2_sat_pct", 0.006, "S/m"),
@@ -127,11 +127,11 @@ OWN = "temperature,conductivity,pressure,salinity,sound_speed,time,sigma_t,skip,
         ),
     ],
 )
-def test_real_files(ctdo, need, file, words, count, quantity, worst, remark):
+def test_real_files(ctdo, need, file, words, count, quantity, worst, message):
     need("float32" if "float32" in words else "cpython")
     status, out, err = ctdo("replay", data(file), *words.split())
     assert (status, len(csv_rows(out))) == (0, count), err
-    assert remark in err, err
+    assert message in err, err
     assert quantity is None or differences(err)[quantity][1] <= worst
 
 
@@ -322,11 +322,9 @@ def test_live_output_joined_late_damaged_and_restarted(ctdo, tmp_path):
 )
 def test_plot(ctdo, tmp_path, file, axis):
     assert ctdo("replay", file, "--plot", tmp_path / "a.svg")[0] == 0
-    picture = (tmp_path / "a.svg").read_text()
-    assert all(
-        words in picture for words in (axis, "Practical salinity", "saturation", "Difference")
-    )
-    assert ("Flagged" in picture) == (file != CAST)
+    plot = (tmp_path / "a.svg").read_text()
+    assert all(words in plot for words in (axis, "Practical salinity", "saturation", "Difference"))
+    assert ("Flagged" in plot) == (file != CAST)
 
 
 def long_file(path, rows):
@@ -344,9 +342,9 @@ def test_a_closed_pipe_ends_it_quietly(tmp_path):
 
 
 def test_progress_shows_on_a_terminal(tmp_path):
-    ours, theirs = pty.openpty()
-    subprocess.run([*COMMAND, long_file(tmp_path / "a", 40000), "-o", os.devnull], stderr=theirs)
-    assert re.search(rb"\d+ rows, \d+%", os.read(ours, 4096))
+    reader, terminal = pty.openpty()
+    subprocess.run([*COMMAND, long_file(tmp_path / "a", 40000), "-o", os.devnull], stderr=terminal)
+    assert re.search(rb"\d+ rows, \d+%", os.read(reader, 4096))
 
 
 @pytest.mark.parametrize(

@@ -146,11 +146,11 @@ def written(rng, fault=None):
     lines = [_line(cells, separator, widths) for cells in table]
     if separator in (",", ";", "\t") and rng.random() < 0.2:
         lines = [line + separator for line in lines]
-    mark = rng.choice(("", "", "", "# ", "%", "// ", "columns="))
-    if mark and separator not in ("right", "left"):
+    prefix = rng.choice(("", "", "", "# ", "%", "// ", "columns="))
+    if prefix and separator not in ("right", "left"):
         lines[:heading] = [
-            mark + lines[0],
-            *[mark.replace("columns", "units") + lines[1]] * (heading - 1),
+            prefix + lines[0],
+            *[prefix.replace("columns", "units") + lines[1]] * (heading - 1),
         ]
     if rng.random() < 0.15 and separator in (",", ";", "\t") and len(rows[0]) > len(columns):
         lines.append(

@@ -36,13 +36,13 @@ def records(lines):
 
 def dated(lines):
     """The records, each with its `unix_ms` by the last time sentence of its run, or None."""
-    found, mark = [], None
+    found, utc = [], None
     for each in parsed(lines, sentences.Record | sentences.Utc):
         if isinstance(each, sentences.Utc):
-            mark = each
+            utc = each
         else:
             record = each.values | {name: int(each.values[name]) for name in ("time_ms", "flags")}
-            found.append(record | {"unix_ms": mark and mark.unix_ms(record["time_ms"])})
+            found.append(record | {"unix_ms": utc and utc.unix_ms(record["time_ms"])})
     return found
 
 

@@ -27,7 +27,7 @@ from helpers.support import ROOT
 SAMPLE = ROOT / "host_tests/data/released/packed1/00001.pak"
 TEXT = SAMPLE.with_suffix(".txt").read_bytes()
 HEADER = TEXT.splitlines(keepends=True)[0]
-YEAR, ROOM_BYTES = 35040, 930_000  # what a Pico's disk has free
+YEAR, FREE_BYTES = 35040, 930_000  # what a Pico's disk has free
 INTERVAL_MS = 900_000
 # For each: the tide, and the size of the eddies in salinity, °C, dbar and percent saturation.
 SEAS = {
@@ -153,7 +153,7 @@ def test_with_no_state_it_adds_a_block(writes, capsys):
     assert not capsys.readouterr().err
 
 
-def test_a_copy_of_the_header_is_not_given_while_the_first_is_sound(writes):
+def test_a_copy_of_the_header_is_not_given_while_the_first_is_valid(writes):
     data = packed([])[0] + Packer(b"as after another boot\n").pack(writes[0])
     assert unpacked(data) == text_of(writes[:1])
 
@@ -183,7 +183,7 @@ def test_a_board_gives_the_same_bytes(on, writes, name):
     assert [ast.literal_eval(piece) for piece in pieces] == packed(writes)[1:]
 
 
-@pytest.mark.parametrize("sea, most_bytes", [("shelf", 24), ("estuary", ROOM_BYTES / YEAR)])
+@pytest.mark.parametrize("sea, most_bytes", [("shelf", 24), ("estuary", FREE_BYTES / YEAR)])
 def test_a_year_fits(sea, most_bytes):
     """From the middle of a year, less the header's first three copies, which come only once."""
     writes = list(mooring(sea, 2000, first=YEAR // 2))

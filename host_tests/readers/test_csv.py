@@ -10,7 +10,7 @@ from helpers.support import csv_rows
 HEADER = "Time,Cond (mS/cm),Temp (°C),Pressure (dbar),Oxygen (µmol/L)"
 ROWS = ["t0,38.000,10.000,100.0,250.00", "t1,42.914,15.000,0.0,200.00", "t2,38.000,10.000,100.0,"]
 CLEAN = "\n".join([HEADER, *ROWS, ""])
-OURS = ("salinity", "sigma_t", "o2_sat_pct", "o2_umol_kg", "flags")
+RESULTS = ("salinity", "sigma_t", "o2_sat_pct", "o2_umol_kg", "flags")
 
 
 @pytest.fixture
@@ -24,8 +24,8 @@ def replay(ctdo, tmp_path):
     return run
 
 
-def ours(rows):
-    return [[row[name] for name in OURS] for row in rows]
+def results(rows):
+    return [[row[name] for name in RESULTS] for row in rows]
 
 
 def test_the_clean_file(replay):
@@ -76,8 +76,8 @@ def test_the_clean_file(replay):
             "Time,EC [mS cm-1],Water Temperature [ITS-90 deg C],Sea Pressure [db],O₂ [mmol m-3]",
         ),
         *(
-            CLEAN.replace(",\n", f",{mark}\n")
-            for mark in ("-999", "-999.00", "NaN", "n/a", "-9.990e-29")
+            CLEAN.replace(",\n", f",{missing}\n")
+            for missing in ("-999", "-999.00", "NaN", "n/a", "-9.990e-29")
         ),
         CLEAN.replace("t1", '"two\nlines"'),
         CLEAN.replace("t1", '5" probe'),
@@ -87,7 +87,7 @@ def test_the_clean_file(replay):
 def test_each_way_of_saving_gives_the_clean_result(replay, variant):
     status, rows, err = replay(variant)
     assert status == 0, err
-    assert ours(rows) == ours(replay(CLEAN)[1]), err
+    assert results(rows) == results(replay(CLEAN)[1]), err
 
 
 @pytest.mark.parametrize(

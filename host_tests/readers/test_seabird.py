@@ -262,3 +262,25 @@ def test_a_cnvs_time(times, name, value, start):
     facts = f"# interval = seconds: 30\n# start_time = {start}\n*END*\n"
     (time,) = times(f"{header}{facts}1.024 13.496 4.1342 {value}\n")
     assert abs((time - START).total_seconds()) < 0.01
+
+
+def test_a_second_cast_does_not_cost_the_first_its_dates(ctdo, tmp_path):
+    names = (
+        "prdM: Pressure [db]",
+        "t090C: Temperature [ITS-90, deg C]",
+        "c0S/m: Conductivity [S/m]",
+        "timeS: Time, Elapsed [seconds]",
+    )
+    header = "* Sea-Bird SBE 9 Data File:\n" + "".join(
+        f"# name {n} = {text}\n" for n, text in enumerate(names)
+    )
+    casts = (
+        f"{header}# start_time = Jun 0{day} 2020 12:00:00 [NMEA]\n*END*\n1.0 13.496 4.1342 5\n"
+        for day in (1, 2)
+    )
+    (tmp_path / "a.cnv").write_text("".join(casts))
+    status, _, err = ctdo("export", tmp_path / "a.cnv", "-o", tmp_path / "a.csv")
+    rows = [line for line in (tmp_path / "a.csv").read_text().splitlines() if line[0] != "#"]
+    assert status == 0
+    assert [row.partition(",")[0] for row in rows] == ["utc", "2020-06-01T12:00:05Z", ""]
+    assert "the cast that starts at line 9 gets no dates" in err

@@ -269,7 +269,7 @@ def cast(change=lambda c, t, p: (c, t, p), with_salinity=True):
         (f"{HEADER}\n" + "38,,100\n" * 3, "no row has a result", "missing"),
     ],
 )
-def test_results_that_make_no_sense_are_told_first(replay, text, headline, cause):
+def test_results_that_make_no_sense_are_reported_first(replay, text, headline, cause):
     status, _, err = replay(text)
     first, second = err.splitlines()[:2]
     assert status == 1, err
@@ -355,7 +355,7 @@ def test_replay_reads_its_own_output(ctdo, tmp_path, file, options):
 
 
 def test_any_layout_gives_the_right_salinity_or_a_refusal(replay):
-    sound = refused = 0
+    valid = refused = 0
     for seed in range(SEEDS):
         rng = random.Random(seed)
         fault = rng.choice((None, None, *layouts.FAULTS))
@@ -363,6 +363,6 @@ def test_any_layout_gives_the_right_salinity_or_a_refusal(replay):
         status, rows, err = replay(text, " ".join(options))
         if status != 2:
             assert (status, numbers(rows)) == (0, approx(layouts.SALINITIES, abs=1e-3)), text + err
-        sound += not fault
+        valid += not fault
         refused += not fault and status == 2 and "--specific" not in err
-    assert refused < 0.05 * sound
+    assert refused < 0.05 * valid
