@@ -40,6 +40,7 @@ test-fast: $(DEV)
 lint: $(STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PYTHONPATH=firmware:tools $(BIN)/lint-imports --no-cache
 	bash .ci/typecheck
 
 flash: $(READY)
