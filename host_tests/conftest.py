@@ -9,15 +9,16 @@ from hypothesis import settings
 
 from ctdo_tools import cli
 from ctdo_tools.common.errors import Unavailable
-from ctdo_tools.targets.emulators import build
-from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.registry import open_target
+from devtools import setup
+from devtools.wired_pico import WiredPico
 from helpers import cast
 from helpers.support import ROOT, csv_rows
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+setup.let_boards_import_simulations()
 
 
 def pytest_addoption(parser):
@@ -34,7 +35,8 @@ def need(request):
         if name != "cpython" and request.config.getoption("fast"):
             pytest.skip("only in make test")
         try:
-            return name == "cpython" or build.interpreter(name)
+            if name != "cpython":
+                setup.provide(name)
         except Unavailable as error:
             (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(str(error))
 
@@ -83,7 +85,7 @@ def instrument(need):
     with contextlib.ExitStack() as stack:
 
         def make(more="", files=None, until=b"$PCTDO"):
-            pico = stack.enter_context(Pico(cast.sensors(), firmware="pico-frozen"))
+            pico = stack.enter_context(WiredPico(cast.sensors(), firmware="pico-frozen"))
             config = (ROOT / "boards/rpi_pico/config.py").read_bytes() + more.encode()
             main = (ROOT / "firmware/main.py").read_bytes()
             pico.enter_repl()

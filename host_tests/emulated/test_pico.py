@@ -8,8 +8,8 @@ from ctdo import flags
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.device.board import payload
 from ctdo_tools.device.config import board_folder, check
-from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.simulation import devices
+from devtools.wired_pico import WiredPico
 from helpers import cast, waters
 from helpers.support import ROOT, parsed, records
 
@@ -148,7 +148,7 @@ def test_every_setting_at_once_fits_the_c_stack(need):
     board, path = board_folder.find("rpi_pico"), ROOT / "host_tests/data/released/v1/config.py"
     source = path.read_bytes().replace(b'"full"', b'"freshwater"')  # which imports as it runs
     (chosen,) = payload.choices(board, check.check(source, path, board), minimal=True)
-    with Pico(cast.sensors()) as pico:
+    with WiredPico(cast.sensors()) as pico:
         for sensor in pico.sensors:
             sensor.baud = 115200  # that config leaves MicroPython's default
         pico.enter_repl()

@@ -2,9 +2,9 @@
 
 import shutil
 
-from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.emulators.pico.port import serial_port
-from ctdo_tools.targets.simulation import devices
+from devtools.simulation import serial_devices
+from devtools.wired_pico import WiredPico
 from helpers import cast
 from helpers.support import ROOT, csv_rows, records
 
@@ -26,7 +26,9 @@ def assert_true(found):
 def test_flash_sample_sleep_lose_power_and_fetch(ctdo, need, tmp_path):
     need("pico2")
     folder, tty = shutil.copytree(ROOT / "boards/rpi_pico2", tmp_path / "mine"), tmp_path / "tty"
-    with Pico([devices.RBR(cast.water), devices.SBE63(cast.water)], firmware="pico2") as pico:
+    with WiredPico(
+        [serial_devices.RBR(cast.water), serial_devices.SBE63(cast.water)], firmware="pico2"
+    ) as pico:
         with serial_port(pico, tty) as port:
             status, _, err = ctdo("flash", "rpi_pico2", "--minimal", "--port", port)
         assert status == 0, err

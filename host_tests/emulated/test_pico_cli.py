@@ -13,8 +13,8 @@ from ctdo_tools.commands import replay
 from ctdo_tools.device.board import fetch_logs, set_clock
 from ctdo_tools.device.transport import session
 from ctdo_tools.kernels.verify import laboratory, printed
-from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.emulators.pico.port import serial_port
+from devtools.wired_pico import WiredPico
 from helpers import cast
 from helpers.support import ROOT, csv_rows, edit, records
 
@@ -56,7 +56,7 @@ def test_flash_monitor_flash_again_fetch_and_replay(
 ):
     need("pico")
     logs, saved = tmp_path / "logs", tmp_path / "live.txt"
-    with Pico(cast.sensors(), clock=0) as pico:
+    with WiredPico(cast.sensors(), clock=0) as pico:
         monkeypatch.setattr(set_clock, "time", lambda: 1.8e9 + pico.now_ms / 1000)  # January 2027
         with serial_port(pico, tty) as port:
             status, _, err = ctdo("flash", "rpi_pico", "--port", port)
@@ -185,7 +185,7 @@ def test_a_command_may_idle_for_longer_than_its_lease(instrument, tty, monkeypat
 
 def test_a_minimal_install_and_the_log_space_that_it_promises(ctdo, need, tty):
     need("pico")
-    with Pico(cast.sensors()) as pico:
+    with WiredPico(cast.sensors()) as pico:
         pico.enter_repl()
         pico.execute(
             "import os\nwith open('ballast', 'wb') as f:\n"

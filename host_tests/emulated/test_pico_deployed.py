@@ -8,10 +8,10 @@ import pytest
 from pytest import approx
 
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.emulators.pico.port import serial_port
 from ctdo_tools.targets.simulation import devices
 from devtools.bench.controller import Controller, Legato, ask
+from devtools.wired_pico import WiredPico
 from helpers import waters
 from helpers.support import ROOT, csv_rows, dated, parsed, records
 from moorings import START_S, tidal_water
@@ -27,7 +27,9 @@ def deployed(need):
     with contextlib.ExitStack() as stack:
 
         def make(name, sensors, more=""):
-            pico = stack.enter_context(Pico(sensors, firmware="pico-frozen", clock=START_S + 615))
+            pico = stack.enter_context(
+                WiredPico(sensors, firmware="pico-frozen", clock=START_S + 615)
+            )
             config = (ROOT / "boards" / name / "config.py").read_bytes() + more.encode()
             pico.enter_repl()
             pico.write_files(

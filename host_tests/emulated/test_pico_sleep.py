@@ -6,9 +6,9 @@ from pytest import approx
 
 from ctdo_tools.device.board import payload
 from ctdo_tools.device.config import board_folder, check
-from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.emulators.pico.port import serial_port
 from ctdo_tools.targets.simulation import devices
+from devtools.wired_pico import WiredPico
 from helpers import accuracy, cast
 from helpers.support import csv_rows, records
 from moorings import tidal_water
@@ -32,7 +32,7 @@ def test_the_shipped_mooring_logs_true_values_on_its_battery_and_is_recovered(
     config = check.check(board.config.read_bytes(), board.config, board)
     (chosen,) = payload.choices(board, config, minimal=True)
     sensors = [devices.SBE37(fast_tide), devices.Aanderaa4831(fast_tide)]
-    with Pico(sensors, clock=NEAR_A_QUARTER_HOUR_S) as pico:
+    with WiredPico(sensors, clock=NEAR_A_QUARTER_HOUR_S) as pico:
         pico.sensors_on_pin = 15
         pico.enter_repl()
         pico.write_files(chosen.files | {"config.py": board.config.read_bytes()})

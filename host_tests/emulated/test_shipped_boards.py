@@ -9,7 +9,7 @@ import pytest
 
 from ctdo_tools.device.config import board_folder
 from ctdo_tools.device.transport import mpy_compiler
-from ctdo_tools.targets.emulators import micropython_source
+from ctdo_tools.targets.emulators import build, micropython_source
 from devtools.bench import application
 
 BOARDS = ("rpi_pico", "rpi_pico2", "pyboard", "esp32")
@@ -22,7 +22,8 @@ def test_each_manifest_compiles_as_its_port_would(need, tmp_path, name):
     """With MicroPython's tool and compiler, as far as the C that goes into the firmware."""
     need("pico")
     tree, board = micropython_source.with_rp2_libraries(), board_folder.find(name)
-    (tmp_path / "genhdr").symlink_to(need("m4f").parent / "genhdr")
+    need("m4f")
+    (tmp_path / "genhdr").symlink_to(build.interpreter("m4f").parent / "genhdr")
     variables = {"MPY_DIR": tree, "PORT_DIR": tree / "ports" / board.port}
     variables["MPY_LIB_DIR"] = tree / "lib/micropython-lib"
     command = [sys.executable, tree / "tools/makemanifest.py", "-o", tmp_path / "frozen.c"]

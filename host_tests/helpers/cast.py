@@ -3,8 +3,8 @@
 import gsw
 from pytest import approx
 
-from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.simulation import devices
+from devtools.wired_pico import WiredPico
 from helpers import accuracy
 
 
@@ -36,6 +36,6 @@ def assert_true(records):
 
 def on_disk(pico, source):
     """What a program prints on a copy of the disk, as a power cut would leave it."""
-    with Pico(disk=pico.disk()) as copy:
+    with WiredPico(disk=pico.disk()) as copy:
         copy.enter_repl()
         return copy.execute(f"import os\n{source}").strip()

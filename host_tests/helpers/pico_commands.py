@@ -8,8 +8,8 @@ from datetime import UTC, datetime
 import pytest
 
 from ctdo_tools.device.board import set_clock
-from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.emulators.pico.port import serial_port
+from devtools.wired_pico import WiredPico
 from helpers import cast
 from helpers.support import ROOT
 
@@ -21,7 +21,7 @@ SWITCHED = "POWER = Pin(15, Pin.OUT)\nWARM_UP_MS = 200\n"
 def board(need, monkeypatch):
     """A Pico at its REPL, with ctdo frozen in and `more` added to the shipped config."""
     need("pico-frozen")
-    with Pico(cast.sensors(), firmware="pico-frozen", clock=0) as pico:
+    with WiredPico(cast.sensors(), firmware="pico-frozen", clock=0) as pico:
 
         def configure(more, runs=False):
             files = {

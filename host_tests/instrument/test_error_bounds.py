@@ -14,7 +14,8 @@ from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.sbe63 import SBE63
 from ctdo.sensors.seabird import SBE37, SBE49
-from ctdo_tools.targets.simulation import devices, peripherals, physics
+from ctdo_tools.targets.simulation import devices, physics
+from devtools.simulation import serial_devices
 from helpers import waters
 from helpers.support import records
 from rigs import Rig
@@ -54,17 +55,17 @@ def some_ctd(rng, rig, case):
     kind = rng.choice(("37", "37 slow", "37 pumped", "37 streaming", "49", "49 polled", "rbr"))
     case.has_cell = kind in ("49", "37") and rng.random() < 0.8
     if case.has_cell:
-        water = physics.with_thermal_mass(water, *CELL)
+        water = serial_devices.with_thermal_mass(water, *CELL)
         case.settings["THERMAL_MASS"] = rng.choice((CELL, CELL, None))
     if kind.startswith("37"):
         device, driver = devices.SBE37(water, pumped=kind == "37 pumped"), SBE37
         device.reply_ms, device.period_ms = 2600 if "slow" in kind else 600, 1500 * ("ing" in kind)
         options = {"pumped": kind == "37 pumped", "polled": not device.period_ms}
     elif kind == "rbr":
-        device, driver, options = devices.RBR(water), RBR, {"polled": True}
+        device, driver, options = serial_devices.RBR(water), RBR, {"polled": True}
         case.air_dbar = 10.1325
     else:
-        device, driver = devices.SBE49(water), SBE49
+        device, driver = serial_devices.SBE49(water), SBE49
         device.period_ms *= kind == "49"
         options = {"polled": not device.period_ms, "process_real_time": False}
     options["max_age_s"] = 0.5 if kind == "49" else 3
@@ -84,7 +85,7 @@ def some_optode(rng, rig, case):
 
     lags = (waters.sensed(its_sea), case.tau_s, case.thermistor_s)
     if rng.random() < 0.25:
-        device, driver, options = devices.SBE63(*lags), SBE63, {"max_age_s": 3}
+        device, driver, options = serial_devices.SBE63(*lags), SBE63, {"max_age_s": 3}
     else:
         device, driver = devices.Aanderaa4831(*lags), Aanderaa
         device.period_ms = rng.choice((0, 1000, 1130, 2000, 2000))
@@ -112,7 +113,7 @@ def run(seed):
     rig.start(sensors, **case.settings)
     while rig.time.now < RUN_MS:
         rig.run(rng.randrange(5000, 30_000))
-        fault = rng.choice((*peripherals.FAULTS, "late", "late"))
+        fault = rng.choice((*serial_devices.FAULTS, "late", "late"))
         index, ms = rng.randrange(2), rng.choice((300, 1200, 2700, 6000, 20_000))
         if fault == "late":
             rig.time.now += ms

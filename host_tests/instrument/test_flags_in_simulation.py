@@ -15,6 +15,7 @@ from ctdo.sensors.base import Sensor
 from ctdo.sensors.seabird import SBE37, SBE49
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.targets.simulation import devices, physics
+from devtools.simulation import serial_devices
 from helpers import waters
 from helpers.support import ROOT, csv_rows, edit, parsed, records
 from helpers.waters import Truth, sensed
@@ -76,7 +77,9 @@ def test_a_small_spike_on_a_gentle_tide_is_caught_at_any_stage():
 
 
 def fast_ctd(rig, water, rxbuf=1024):
-    return SBE49(rig.uart(devices.SBE49(water), rxbuf), process_real_time=False, max_age_s=0.5)
+    return SBE49(
+        rig.uart(serial_devices.SBE49(water), rxbuf), process_real_time=False, max_age_s=0.5
+    )
 
 
 OFFSET = {"conductivity": {"inputs": [("conductivity", 0)], "terms": [(0.02, 0), (1, 1)]}}
@@ -93,7 +96,7 @@ def test_dry_stays_dry(settings):
 def test_thermal_mass_is_undone_in_any_water_and_across_a_gap(salinity):
     def worst(**settings):
         rig = Rig()
-        water = physics.with_thermal_mass(sensed(waters.thermocline(salinity)), 0.03, 7)
+        water = serial_devices.with_thermal_mass(sensed(waters.thermocline(salinity)), 0.03, 7)
         rig.ports = [(sensor := fast_ctd(rig, water))._uart]
         rig.start([sensor], INTERVAL_MS=250, **settings)
         for fault, ms in ((None, 44_000), ("silent", 1500), (None, 20_000)):
@@ -185,7 +188,7 @@ def sinking(time_ms):
 def test_a_line_that_waited_is_not_taken_for_new(rxbuf, fault, late_ms):
     rig, water = Rig(), sensed(sinking)
     rig.ports = [
-        rig.uart(devices.SBE49(water), rxbuf),
+        rig.uart(serial_devices.SBE49(water), rxbuf),
         rig.uart(devices.Aanderaa4831(water), rxbuf),
     ]
     rig.start([SBE49(rig.ports[0], max_age_s=0.5), Aanderaa(rig.ports[1])], INTERVAL_MS=250)
@@ -211,7 +214,7 @@ def test_a_line_that_waited_is_not_taken_for_new(rxbuf, fault, late_ms):
 def test_a_program_that_steps_at_its_own_pace_still_has_readings():
     rig, water = Rig(), sensed(sinking)
     sensors = [
-        SBE49(rig.uart(devices.SBE49(water))),
+        SBE49(rig.uart(serial_devices.SBE49(water))),
         Aanderaa(rig.uart(devices.Aanderaa4831(water))),
     ]
     rig.start(sensors)

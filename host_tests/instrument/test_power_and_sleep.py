@@ -17,7 +17,7 @@ from ctdo.sensors.seabird import SBE37
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import sentences
-from ctdo_tools.targets.simulation import devices
+from devtools.simulation import serial_devices
 from helpers.sleepers import HOUR_MS, Sleeper, Stop, run_until
 from helpers.support import dated, parsed, records
 from moorings import CLOCK_ADDRESS, Mooring, tidal_water
@@ -165,7 +165,7 @@ def test_wakes_without_their_card_are_counted_in_the_log_once_it_is_back(tmp_pat
 def test_a_sample_that_ends_before_its_round_second_still_leads_to_sleep(how, boot_ms):
     """A clock that reads whole seconds lets a wake come up to half a second early."""
     rig = Sleeper(how)
-    rig.boot_ms, rig.ports[0] = boot_ms, rig.uart(devices.RBR(tidal_water))
+    rig.boot_ms, rig.ports[0] = boot_ms, rig.uart(serial_devices.RBR(tidal_water))
     start = rig.start
     rig.start = lambda sensors, *given, **config: start(
         [RBR(rig.ports[0], polled=True), sensors[1]], *given, **config

@@ -12,7 +12,7 @@ from ctdo import compute
 from ctdo.kernels import ocean
 from ctdo_tools.kernels.codegen import fpu, kernel, rp2040, thumb
 from ctdo_tools.kernels.kernel_fit.request import PRESETS
-from ctdo_tools.targets.emulators.pico.board import Pico
+from devtools.wired_pico import WiredPico
 from helpers import accuracy
 from helpers.kernel_errors import FOLDER, measured, stated
 from helpers.support import ROOT, awkward_rows, csv_rows, edit
@@ -175,7 +175,7 @@ for wrong in [0.0] * 9, bytearray(9), array('h', [0] * 9), array('f', [0] * 10),
 
 def test_rp2040_frozen_into_the_firmware(need):
     need("pico-frozen")
-    with Pico(firmware="pico-frozen") as pico:
+    with WiredPico(firmware="pico-frozen") as pico:
         pico.enter_repl()
         got = pico.execute(f"{imports('rp2040')}\nprint(*compute(38.0, 10.0, 100.0, 250.0))")
     assert [*map(float, got.split())] == approx(compute(38, 10, 100, 250), rel=2e-6)

@@ -55,7 +55,7 @@ def test_the_readme_names_every_system_package_that_the_set_up_installs(monkeypa
     asked = []
     monkeypatch.setattr(setup, "install", asked.extend)
     monkeypatch.setattr(build, "interpreter", str)
-    setup.main(build.NAMES)
+    setup.main(setup.NAMES)
     rows = re.findall(
         r"(?m)^\| `make \w+` \| (?:those, and )?(.*) \|$", (ROOT / "README.md").read_text()
     )

@@ -5,7 +5,8 @@ from pytest import approx
 
 import rigs
 from ctdo.sensors import atlas
-from ctdo_tools.targets.simulation import i2c_devices, peripherals
+from ctdo_tools.targets.simulation import peripherals
+from devtools.simulation import i2c_devices
 from helpers.drivers import (
     UMOL_PER_MG,
     measured,

@@ -6,6 +6,7 @@ from pytest import approx
 from ctdo import flags
 from ctdo.sensors.seabird import SBE37, SBE49
 from ctdo_tools.targets.simulation import devices
+from devtools.simulation import serial_devices
 from helpers import waters
 from helpers.support import records
 from rigs import Rig
@@ -21,7 +22,7 @@ def polled(model, sea, interval_ms, **settings):
     if model is SBE37:
         device = devices.SBE37(waters.sensed(sea), pumped=True)
     else:
-        device = devices.SBE49(waters.sensed(sea))
+        device = serial_devices.SBE49(waters.sensed(sea))
     device.period_ms, answer = 0, device.answer
     device.answer = lambda text, ms: heard.append((text.strip(), ms)) or answer(text, ms)
     rig.ports = [rig.uart(device)]

@@ -8,6 +8,7 @@ import rigs
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.rbr_odo import RBRcodaODO
 from ctdo_tools.targets.simulation import peripherals
+from devtools.simulation.canned import Canned
 from helpers.drivers import (
     CTP,
     check_no_reading,
@@ -149,7 +150,7 @@ def test_a_lone_rbrcoda_gets_its_depth_correction():
     """The unit's own oxygen for its stored salinity of 35.5, and its 3.2 % for 1000 dbar."""
     for p_dbar in (0, 1000):
         rig = rigs.Rig()
-        sensor = RBRcodaODO(rig.uart(peripherals.Canned(fuzz.GOOD[9][1] + b"\r\n", 1000)))
+        sensor = RBRcodaODO(rig.uart(Canned(fuzz.GOOD[9][1] + b"\r\n", 1000)))
         last = records(rig.start([sensor], SALINITY=35.5, PRESSURE_DBAR=p_dbar).run(3000).lines)[
             -1
         ]

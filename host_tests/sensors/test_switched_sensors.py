@@ -7,7 +7,9 @@ from ctdo import flags
 from ctdo.sensors import atlas
 from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37, SBE49, SBE16plus
-from ctdo_tools.targets.simulation import devices, i2c_devices, peripherals
+from ctdo_tools.targets.simulation import devices
+from devtools.simulation import i2c_devices, serial_devices
+from devtools.simulation.canned import Canned
 from helpers import waters
 from helpers.sleepers import HOUR_MS, Sleeper
 from helpers.support import records
@@ -141,7 +143,7 @@ def test_a_sea_birds_time_out_is_not_a_bad_line(model):
 
 def rbr(lines, **options):
     rig = Rig()
-    port = rig.uart(peripherals.Canned(lines, 0 if options.get("polled") else 1000))
+    port = rig.uart(Canned(lines, 0 if options.get("polled") else 1000))
     rig.start([RBR(port, generation=4, **options)], INTERVAL_MS=2000).run(9000)
     return rig.config["SENSORS"][0], records(rig.lines)[1:]
 
@@ -181,7 +183,7 @@ def test_a_second_slower_schedule_is_not_mixed_in_and_draws_a_warning():
 
 def test_an_sbe_49_has_its_whole_timeout_for_each_of_two_polls():
     rig = Rig()
-    device = devices.SBE49(waters.sensed(waters.from_the_deck(waters.tides(), 90_000)))
+    device = serial_devices.SBE49(waters.sensed(waters.from_the_deck(waters.tides(), 90_000)))
     device.period_ms, device.reply_ms = 0, 1500
     rig.start([SBE49(rig.uart(device), polled=True)], INTERVAL_MS=60_000).run(300_000)
     expected = [waters.tides()(ms - 90_000).salinity for ms in (126_000, 186_000, 246_000)]

@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 
 from ctdo.corrections.aanderaa import SternVolmer
-from ctdo_tools.targets.simulation import devices, physics, sea
+from ctdo_tools.targets.simulation import physics, sea
+from devtools.simulation import serial_devices
 from helpers import waters
 from helpers.support import ROOT
 from rigs import Rig
@@ -25,7 +26,7 @@ def test_the_simulated_waters_equations_agree_with_gsw(s, t, p):
 
 
 def test_no_simulated_part_imports_the_firmware():
-    paths = [*ROOT.glob("tools/ctdo_tools/targets/simulation/*.py")]
+    paths = [*ROOT.glob("tools/**/simulation/*.py")]
     paths += [*ROOT.glob("tools/ctdo_tools/targets/emulators/pico/*.py")]
     for path in [*paths, ROOT / "host_tests/helpers/micropython/ds3231_chip.py"]:
         assert not re.search(r"(?m)^ *(from|import) ctdo\b", path.read_text()), path
@@ -40,7 +41,7 @@ def test_a_lag_follows_a_step_and_a_ramp():
 def test_a_cell_is_as_warm_as_lueck_and_picklo_say():
     """Under a steady cooling, by alpha x tau x the rate."""
     water = waters.sensed(lambda ms: (35, 30 - ms / 4000, 10, 100))
-    c, t, p, _ = physics.with_thermal_mass(water, 0.03, 7)(80_000)
+    c, t, p, _ = serial_devices.with_thermal_mass(water, 0.03, 7)(80_000)
     assert c == approx(gsw.C_from_SP(35, t + 0.03 * 7 * 0.25, p), abs=1e-4)
 
 
@@ -56,7 +57,7 @@ def test_a_foil_lags_in_partial_pressure_and_its_thermistor_by_itself():
 
 
 def test_a_full_buffer_keeps_the_oldest_bytes():
-    rig, ctd = Rig(), devices.SBE49(waters.sensed(waters.thermocline()))
+    rig, ctd = Rig(), serial_devices.SBE49(waters.sensed(waters.thermocline()))
     uart = rig.uart(ctd, rxbuf=256)
     rig.time.now = 20_000
     assert uart.read(999) == b"".join(ctd.line(130 + 63 * at) for at in range(6))[:256]

@@ -9,8 +9,8 @@ from datetime import UTC, datetime
 import pytest
 from pytest import approx
 
-from ctdo_tools.targets.emulators.pico.board import Pico
-from ctdo_tools.targets.simulation.peripherals import Canned
+from devtools.simulation.canned import Canned
+from devtools.wired_pico import WiredPico
 
 LEAP_EVE = datetime(2028, 2, 28, 23, 59, 58, tzinfo=UTC).timestamp()
 SETUP = """
@@ -25,7 +25,7 @@ def write(at, text): bus.writeto_mem(0x68, at, bytes.fromhex(text))
 @pytest.fixture
 def pico(need):
     need("pico")
-    with Pico([Canned(b"line\n", 1000)], clock=0) as board:
+    with WiredPico([Canned(b"line\n", 1000)], clock=0) as board:
         board.enter_repl()
         board.execute(SETUP)
         yield board

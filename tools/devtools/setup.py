@@ -8,7 +8,30 @@ from collections.abc import Iterable, Sequence
 
 from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import Unavailable
-from ctdo_tools.targets.emulators import build, debian
+from ctdo_tools.targets import mpy_library
+from ctdo_tools.targets.emulators import build, debian, pico_firmware
+
+_AVR = ("gcc-avr", "avr-libc")
+# For the tests of the C headers. There is nothing to build.
+_TOOLCHAINS = {
+    "c": ("gcc", "g++", "libc6-dev"),
+    "avr": (*_AVR, "simavr"),
+    "arduino": (*_AVR, "arduino-core-avr"),
+}
+NAMES = (*build.RECIPES, *pico_firmware.BUILDS, *build.VERSIONS, *_TOOLCHAINS)
+
+
+def provide(name: str) -> None:
+    """Build an interpreter, or check for a toolchain. Raise Unavailable if it cannot be had."""
+    if name in _TOOLCHAINS:
+        debian.check(_TOOLCHAINS[name], name)
+    else:
+        build.interpreter(name)
+
+
+def let_boards_import_simulations() -> None:
+    """Put devtools.simulation among the modules that an emulated board is given."""
+    mpy_library.HELPERS += ["devtools/__init__.py", "devtools/simulation/*.py"]
 
 
 def install(packages: Iterable[str]) -> None:
@@ -31,13 +54,21 @@ def install(packages: Iterable[str]) -> None:
 
 def main(names: Sequence[str]) -> None:
     """Install and build what can be had, and say what cannot."""
-    install(sorted({package for name in names for package in build.packages(name)}))
+    install(
+        sorted(
+            {
+                package
+                for name in names
+                for package in _TOOLCHAINS.get(name) or build.packages(name)
+            }
+        )
+    )
     for name in names:
         try:
-            build.interpreter(name)
+            provide(name)
         except Unavailable as error:
             note(f"not available: {error}")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or build.NAMES)
+    main(sys.argv[1:] or NAMES)

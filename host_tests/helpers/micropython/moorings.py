@@ -6,7 +6,8 @@ import rigs
 from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.ds3231 import DS3231
 from ctdo.sensors.seabird import SBE37
-from ctdo_tools.targets.simulation import devices, i2c_devices
+from ctdo_tools.targets.simulation import devices
+from devtools.simulation import i2c_devices
 from ds3231_chip import Chip
 
 START_S = 1797822245  # 2026-12-21T03:04:05Z

@@ -9,7 +9,8 @@ import vfs
 from machine import mem32
 
 from ctdo_tools.targets.simulation import mock_modules, peripherals
-from ctdo_tools.targets.simulation.disk import Disk
+from devtools.simulation.canned import Canned
+from devtools.simulation.qemu_parts import Disk, Select
 
 FLASH_SECTORS = 224  # the 112 KB of stm32f405.ld
 LINES = {
@@ -49,9 +50,10 @@ def boot():
     mem32[0x4002801C] = 24999  # the FPGA's counter, in milliseconds
     time, flash = Time(), Disk("flash", FLASH_SECTORS)
     Machine(
-        time, {n: peripherals.Uart(time, peripherals.Canned(*each)) for n, each in LINES.items()}
+        time,
+        {n: peripherals.Uart(time, Canned(*each)) for n, each in LINES.items()},
     )
-    sys.modules.update(select=mock_modules.Select(), pyb=Pyb())
+    sys.modules.update(select=Select(), pyb=Pyb())
     vfs.mount(vfs.VfsFat(flash), "/flash")
     os.chdir("/flash")
     for name, size in FACTORY_FILES.items() if flash.is_new else ():

@@ -5,7 +5,8 @@ from ctdo.sensors import te
 from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.atlas import EzoDO, EzoEC
 from ctdo.sensors.seabird import SBE37
-from ctdo_tools.targets.simulation import devices, i2c_devices, peripherals
+from ctdo_tools.targets.simulation import devices, peripherals
+from devtools.simulation import i2c_devices
 
 
 def still_water(time_ms):

@@ -13,6 +13,7 @@ from ctdo.sensors.rbr import RBR
 from ctdo.sensors.sbe63 import SBE63
 from ctdo.sensors.seabird import SBE37, SBE49
 from ctdo_tools.targets.simulation import devices, physics
+from devtools.simulation import serial_devices
 
 serial._EARLY_MS = 3  # as it was, so that both look for a line at the same moments
 SHEET = {"equation": "svu", "SVUFoilCoef": physics.SVU}
@@ -69,14 +70,14 @@ def serial_sensors(rig, water):
     ctds = (
         lambda: SBE37(port(devices.SBE37, 0)),
         lambda: SBE37(port(devices.SBE37, 1500), polled=False),
-        lambda: SBE49(port(devices.SBE49, 63), process_real_time=False, max_age_s=0.5),
-        lambda: RBR(port(devices.RBR, 0), polled=True),
+        lambda: SBE49(port(serial_devices.SBE49, 63), process_real_time=False, max_age_s=0.5),
+        lambda: RBR(port(serial_devices.RBR, 0), polled=True),
         lambda: None,
     )
     optodes = (
         lambda: aanderaa(random.choice((1000, 1130, 2000, 5000)), max_age_s=5.5),
         lambda: aanderaa(0, polled=True, depth="uchida"),
-        lambda: SBE63(port(devices.SBE63, 0), salinity_setting=35, reference_dbar=50),
+        lambda: SBE63(port(serial_devices.SBE63, 0), salinity_setting=35, reference_dbar=50),
         lambda: None,
     )
     rig.ports = []

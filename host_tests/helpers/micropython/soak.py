@@ -4,7 +4,7 @@ import random
 
 import moorings
 import rigs
-from ctdo_tools.targets.simulation.peripherals import FAULTS
+from devtools.simulation.serial_devices import FAULTS
 
 
 class Soak(rigs.Rig):

@@ -8,20 +8,21 @@ import ctdo_tools
 from ctdo_tools.common.cache import cache_dir
 from ctdo_tools.device.transport import mpy_compiler
 
-_FOR_TARGETS = (
-    "__init__.py",
-    "targets/__init__.py",
-    "targets/on_target/*.py",
-    "targets/simulation/*.py",
-)
+# Patterns under the folder that holds ctdo_tools. The tests and the benchmark add theirs.
+HELPERS = [
+    "ctdo_tools/__init__.py",
+    "ctdo_tools/targets/__init__.py",
+    "ctdo_tools/targets/on_target/*.py",
+    "ctdo_tools/targets/simulation/*.py",
+]
 
 
 def library_folder() -> Path:
     """Return the folder that holds them, compiling them first if any has changed."""
-    tools = Path(ctdo_tools.__file__).parent
-    helpers = (path for pattern in _FOR_TARGETS for path in sorted(tools.glob(pattern)))
+    root = Path(ctdo_tools.__file__).parents[1]
+    helpers = (path for pattern in HELPERS for path in sorted(root.glob(pattern)))
     sources = mpy_compiler.firmware_sources()
-    sources |= {path.relative_to(tools.parent).as_posix(): path for path in helpers}
+    sources |= {path.relative_to(root).as_posix(): path for path in helpers}
     compiler = (mpy_compiler.mpy_cross_path(), mpy_compiler.__file__)
     digest = hashlib.sha256(b"".join(Path(each).read_bytes() for each in compiler))
     for name, path in sources.items():

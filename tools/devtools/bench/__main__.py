@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ctdo_tools.common.output import aligned
 from ctdo_tools.targets.emulators.qemu import EmulatedCortex
+from devtools import setup
 from devtools.bench import application, controller, measure
 
 _CONTROL = """
@@ -155,7 +156,8 @@ def _replies() -> list[list[str]]:
 
 def main() -> int:
     """Run every measurement, and return the exit status."""
-    print("EmulatedCortex counts for one sample, not times on silicon.")
+    setup.let_boards_import_simulations()
+    print("Emulated counts for one sample, not times on silicon.")
     reports = []
     for name in ("m0", "m4f", "pico"):
         with measure.open_board(name) as board:

@@ -7,18 +7,19 @@ from ctdo_tools.common import paths
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.device.board import payload
 from ctdo_tools.device.config import board_folder, check
-from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.emulators.qemu import EmulatedCortex
 from ctdo_tools.targets.simulation import devices
 from ctdo_tools.targets.simulation.peripherals import Device
+from devtools.simulation import serial_devices
+from devtools.wired_pico import WiredPico
 
 _START_UP_MS = 10_000
 _COUNT_MS = 240_000
 _WEIGH_MS = 70_000  # long enough for a sync of the log, and a round of status lines
 _WATER = devices.through([(38.0, 10.0, 100.0, 250.0), (37.0, 9.0, 140.0, 240.0)], _COUNT_MS)
 _ON_UARTS: dict[str, dict[int, Device]] = {
-    "rpi_pico2": {0: devices.RBR(_WATER), 1: devices.SBE63(_WATER)},
-    "pyboard": {4: devices.SBE49(_WATER), 6: devices.Aanderaa4831(_WATER)},
+    "rpi_pico2": {0: serial_devices.RBR(_WATER), 1: serial_devices.SBE63(_WATER)},
+    "pyboard": {4: serial_devices.SBE49(_WATER), 6: devices.Aanderaa4831(_WATER)},
     "esp32": {},
 }
 _LABELS = (
@@ -52,7 +53,7 @@ def flashed(name: str, frozen: bool = False, minimal: bool = False) -> dict[str,
     return ({"main.py": files["main.py"]} if frozen else files) | {"config.py": config.source}
 
 
-def start(pico: Pico, files: dict[str, bytes]) -> None:
+def start(pico: WiredPico, files: dict[str, bytes]) -> None:
     """Write the files, and run the board past its start-up."""
     pico.enter_repl()
     pico.write_files(files)
@@ -75,7 +76,7 @@ def on_pico(frozen: bool = False, wordy: bool = False) -> tuple[float, int, int]
     """Return the cycles awake for each sample, the most heap kept, and the heap's size."""
     optode = (_WordyOptode if wordy else devices.Aanderaa4831)(_WATER)
     firmware = "pico-frozen" if frozen else "pico"
-    with Pico([devices.SBE37(_WATER), optode], firmware=firmware) as pico:
+    with WiredPico([devices.SBE37(_WATER), optode], firmware=firmware) as pico:
         start(pico, flashed("rpi_pico", frozen))
         before = pico.cycles
         pico.run(_COUNT_MS)

@@ -1,16 +1,17 @@
 """A simulated controller for the shipped profiler, and how soon the emulated Pico answers it."""
 
-from ctdo_tools.targets.emulators.pico.board import Pico
 from ctdo_tools.targets.simulation import devices
 from ctdo_tools.targets.simulation.peripherals import Device
 from devtools.bench import application
+from devtools.simulation import serial_devices
+from devtools.wired_pico import WiredPico
 
 _BYTE_MS = 10_000 / 9600
 _ROUNDS = 40
 _COMMANDS = (b"last", b"status", b"header", b"time", b"noise")
 
 
-class Legato(devices.RBR):
+class Legato(serial_devices.RBR):
     """An RBRlegato, with oxygen that it has compensated itself."""
 
     baud = 19200  # as RBRlegatos on gliders have been found
@@ -26,7 +27,7 @@ class Controller(Device):
         return b""
 
 
-def ask(pico: Pico, command: bytes) -> tuple[list[bytes], float]:
+def ask(pico: WiredPico, command: bytes) -> tuple[list[bytes], float]:
     """Send a command. Return the reply's lines, and the ms from the command's end to its start."""
     pico.sent[1].clear()
     pico.send(1, command + b"\r")
@@ -44,7 +45,7 @@ def waits_ms() -> tuple[list[float], list[float]]:
     water = devices.through([(38.0, 10.0, 100.0, 250.0), (30.0, 4.0, 900.0, 90.0)], 300_000)
     ordinary: list[float] = []
     writing: list[float] = []
-    with Pico([Legato(water), Controller()]) as pico:
+    with WiredPico([Legato(water), Controller()]) as pico:
         files = application.flashed("profiler")
         application.start(pico, files | {"config.py": files["config.py"] + b"LOG_SYNC_S = 2\n"})
         ask(pico, b"time 1797822245")

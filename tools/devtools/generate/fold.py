@@ -5,7 +5,9 @@ fractions. Unit and temperature-scale factors go into the coefficients, and fits
 cancel are re-expanded about 20 °C. No term is dropped and nothing is refitted.
 """
 
+import ast
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -13,7 +15,7 @@ from pathlib import Path
 
 import ctdo
 from ctdo import constants
-from ctdo_tools.kernels.codegen.python_source import literal, nested, plus, statement
+from ctdo_tools.kernels.codegen.python_source import literal, nested, plus
 from devtools.generate import published
 
 FOLDER = Path(ctdo.__file__).parent / "_folded"
@@ -25,6 +27,18 @@ _CENTRE_C = 20
 _HALF_SPAN = 0.08  # of (T - T0)/T0: covers -3 to 43 °C
 _SERIES_TAIL = 1e-13  # below what double precision loses on the printed forms
 _SERIES_TERMS = 30
+
+_WIDTH = 95  # inside a function, within the project's 99 columns
+
+
+def _statement(start: str, *parts: str) -> list[str]:
+    """Return `start` and an expression. If too long, it is in brackets, with a part to a line."""
+    whole = ast.unparse(ast.parse(" ".join(parts))).replace("e+", "e")
+    if len(f"{start} {whole}") <= _WIDTH:
+        return [f"{start} {whole}"]
+    parts = parts if len(parts) > 1 else (whole,)
+    pieces = (re.findall(rf"(.{{1,{_WIDTH - 4}}})(?: (?=[*/] )|$)", part) for part in parts)
+    return [f"{start} (", *(f"    {line}" for lines in pieces for line in lines), ")"]
 
 
 def _module(title: str, imports: str, *functions: str) -> str:
@@ -86,13 +100,13 @@ def _pss78() -> str:
     ratio = _function(
         "ratio(c: float, t: float, p: float)",
         "Rt from mS/cm, °C ITS-90 and dbar: equations 3 to 5.",
-        *statement(
+        *_statement(
             "q =",
             nested("p", [value * unit for value in e]),
             f"/ ({nested('t', _scaled((d3, d4), _T68, unit / standard))} * c",
             f"+ {nested('t', _scaled((Fraction(1), d1, d2), _T68, unit))})",
         ),
-        *statement("r =", nested("t", _scaled(published.PSS_C, _T68, standard))),
+        *_statement("r =", nested("t", _scaled(published.PSS_C, _T68, standard))),
         "return c / (r * q + r)  # rounds less than r * (1 + q)",
     )
     # f = (t68 - 15)/(1 + k (t68 - 15)) = 1/k - pole/(t + shift)
@@ -104,7 +118,7 @@ def _pss78() -> str:
         "Equation 6.",
         "x = sqrt(rt)",
         "# rt in place of x * x keeps the square root's rounding out of the largest term.",
-        *statement(
+        *_statement(
             "return",
             f"({nested('x', [value / b[5] for value in b])}",
             f"* ({literal(a[5] + b[5] / k)} {plus(-b[5] * pole)} / (t {plus(shift)}))",
@@ -120,7 +134,7 @@ def _pss78() -> str:
         f"s -= {literal(a[0])} / ((x + 1.5) * x + 1.0)",
         "x = 10.0 * sqrt(rt)",
         f"s -= {literal(b[0])} * f / (((x + 1.0) * x + 1.0) * x + 1.0)",
-        *statement("return", nested("f", _hill_scale_row()), "* s"),
+        *_statement("return", nested("f", _hill_scale_row()), "* s"),
     )
     return _module("PSS-78 (UNESCO 1981).", "sqrt", ratio, salinity, hill)
 
@@ -132,7 +146,7 @@ def _sigma_t(start: str) -> list[str]:
         for row in (water, published.EOS_B, published.EOS_C)
     )
     salt = f"({c} * sqrt(s) {plus(published.EOS_D)} * s"
-    return statement(start, salt, f"+ {b}) * s", f"+ {w}")
+    return _statement(start, salt, f"+ {b}) * s", f"+ {w}")
 
 
 def _eos80() -> str:
@@ -150,7 +164,7 @@ def _exponent(a: Sequence[Fraction], b: Sequence[Fraction], c: Fraction) -> list
 def _exponential(
     signature: str, summary: str, x: str, a: Sequence[Fraction], b: Sequence[Fraction], c: Fraction
 ) -> str:
-    return _function(signature, summary, f"x = {x}", *statement("return", *_exponent(a, b, c)))
+    return _function(signature, summary, f"x = {x}", *_statement("return", *_exponent(a, b, c)))
 
 
 def _garcia_gordon(name: str, row: published.Row, only_salt: bool = False) -> str:
@@ -204,7 +218,7 @@ def _results() -> str:
         "results(s: float, t: float, o2_umol_l: float, flags: int)",
         "Finish `compute` from salinity. `t` ends as sigma-t, and `x` as per cent.",
         f"x = log({literal(scale * (_TOP + _KELVIN))} / (t {plus(_KELVIN)}) {plus(-scale)})",
-        *statement("x =", "o2_umol_l", f"/ {first}", second),
+        *_statement("x =", "o2_umol_l", f"/ {first}", second),
         *_sigma_t("t ="),
         "return s, t, x, o2_umol_l / (0.001 * t + 1.0), flags",
         returns='"tuple[float, float, float, float, int]"',

@@ -1,11 +1,8 @@
 """Numbers and polynomials as Python source that is cheap on MicroPython."""
 
-import ast
-import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-_WIDTH = 95  # inside a function, within the project's 99 columns
 _DIGITS = 13
 
 
@@ -26,13 +23,3 @@ def nested(x: str, row: Sequence[Fraction]) -> str:
         text = f"({text} {plus(row[power])})" if row[power] else text
         text += f" * {x}" if power else ""
     return text
-
-
-def statement(start: str, *parts: str) -> list[str]:
-    """Return `start` and an expression. If too long, it is in brackets, with a part to a line."""
-    whole = ast.unparse(ast.parse(" ".join(parts))).replace("e+", "e")
-    if len(f"{start} {whole}") <= _WIDTH:
-        return [f"{start} {whole}"]
-    parts = parts if len(parts) > 1 else (whole,)
-    pieces = (re.findall(rf"(.{{1,{_WIDTH - 4}}})(?: (?=[*/] )|$)", part) for part in parts)
-    return [f"{start} (", *(f"    {line}" for lines in pieces for line in lines), ")"]

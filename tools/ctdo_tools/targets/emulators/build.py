@@ -57,21 +57,10 @@ RECIPES = {
 }
 _WEBASSEMBLY = "@micropython/micropython-webassembly-pyscript"
 VERSIONS = {"1.23": "1.23.0", "1.29": "1.29.0-6"}  # of that npm package
-_AVR = ("gcc-avr", "avr-libc")
-# For the tests of the C headers: a program, and its packages. There is nothing to build.
-_TOOLCHAINS = {
-    "c": ("g++", ("gcc", "g++", "libc6-dev")),
-    "avr": ("simavr", (*_AVR, "simavr")),
-    "arduino": ("avr-g++", (*_AVR, "arduino-core-avr")),
-}
-NAMES = (*RECIPES, *pico_firmware.BUILDS, *VERSIONS, *_TOOLCHAINS)
 
 
 def packages(name: str) -> tuple[str, ...]:
-    """Return the Debian packages that an interpreter or a toolchain needs."""
-    if name in _TOOLCHAINS:
-        _, needed = _TOOLCHAINS[name]
-        return needed
+    """Return the Debian packages that an interpreter needs."""
     if name in VERSIONS:
         return npm.PACKAGES
     return pico_firmware.PACKAGES if name in pico_firmware.BUILDS else RECIPES[name].packages
@@ -93,12 +82,9 @@ def _make(recipe: Recipe, folder: Path) -> None:
 
 
 def interpreter(name: str) -> Path:
-    """Return the path of an interpreter, built first if need be, or a toolchain's program."""
+    """Return the path of an interpreter, built first if need be."""
     posix.require(f"running on {name}")
     debian.check(packages(name), name)
-    if name in _TOOLCHAINS:
-        program, _ = _TOOLCHAINS[name]
-        return Path(program)
     if name in VERSIONS:
         modules = npm.node_modules(f"micropython-{name}", f"{_WEBASSEMBLY}@{VERSIONS[name]}")
         return modules / _WEBASSEMBLY / "micropython.mjs"

@@ -41,23 +41,6 @@ class Machine:
         raise SystemExit(1)
 
 
-class Select:
-    """A mock of `select` for a QEMU board, whose console blocks and so is always ready."""
-
-    POLLIN, POLLOUT = 1, 4
-
-    def poll(self, *_: int) -> "Select":
-        """Serve as the module's function, and as the poller's method, whose result is true."""
-        return self
-
-    def register(self, *_: object) -> None:
-        """Do nothing, as there is only the console."""
-
-    def ipoll(self, *_: int) -> "list[int]":
-        """Report the console as ready."""
-        return [1]
-
-
 def run_main() -> None:
     """Run the main.py of this folder until something raises KeyboardInterrupt."""
     sys.path.insert(0, "")

@@ -3,8 +3,6 @@
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
 
-FAULTS = ("silent", "babbling", "garbled", "erroring")
-
 
 class Time:
     """A mock of the module `time`, which passes only in sleep. Its ticks wrap after 5 s."""
@@ -56,24 +54,10 @@ class Device:
         return self.reply_ms if len(answer) > 20 else 5
 
 
-class Canned(Device):
-    """A sensor that streams `text`, or with no period gives it in answer to any command."""
-
-    reply_ms = 200
-
-    def __init__(self, text: bytes, period_ms: int, baud: int = 9600) -> None:
-        self._text, self.period_ms, self.baud = text, period_ms, baud
-
-    def line(self, time_ms: int) -> bytes:
-        return self._text
-
-    def answer(self, command: bytes, time_ms: int) -> bytes:
-        return self._text if command.strip() and not self.period_ms else b""
-
-
 class Uart:
-    """A mock of `machine.UART`, wired to a device. `fault` is None or one of FAULTS.
+    """A mock of `machine.UART`, wired to a device.
 
+    `fault` is None, "silent", "babbling", "garbled" or "erroring".
     Bytes arrive one a millisecond, as at 9600 baud, and are lost while the buffer is full.
     """
 

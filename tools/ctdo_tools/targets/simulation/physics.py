@@ -38,17 +38,6 @@ class Lag:
         return self._value
 
 
-def with_thermal_mass(water: "Water", alpha: float, tau_s: float) -> "Water":
-    """Return the water as a CTD finds it, whose cell's wall warms or cools what is inside."""
-    wall = Lag(lambda time_ms: water(time_ms)[1], tau_s)
-
-    def felt(time_ms: int) -> "State":
-        c, t, p, o2 = water(time_ms)
-        return sea.warmed(c, t, p, t + alpha * (wall.at(time_ms) - t)), t, p, o2
-
-    return felt
-
-
 class Duct:
     """A pumped CTD's plumbing. It holds the same water until the pump has flushed it."""
 

@@ -5,8 +5,10 @@ import sys
 
 import vfs
 
-from ctdo_tools.targets.simulation import i2c_devices, mock_modules, peripherals
-from ctdo_tools.targets.simulation.disk import Disk
+from ctdo_tools.targets.simulation import mock_modules, peripherals
+from devtools.simulation import i2c_devices
+from devtools.simulation.canned import Canned
+from devtools.simulation.qemu_parts import Disk, Select
 
 if False:  # for type checkers; the compiler drops it
     from typing import Any
@@ -47,10 +49,10 @@ def run(lines: "dict[int, tuple[bytes, int, int]]", free: int, ms: int) -> None:
             raise KeyboardInterrupt
 
     time.on_sleep = weigh
-    uarts = {n: peripherals.Uart(time, peripherals.Canned(*each)) for n, each in lines.items()}
+    uarts = {n: peripherals.Uart(time, Canned(*each)) for n, each in lines.items()}
     mock_modules.Machine(time, uarts, i2c_devices.low_cost_bus(time))
     modules: Any = sys.modules
-    modules["pyb"], modules["select"] = _Pyb(), mock_modules.Select()
+    modules["pyb"], modules["select"] = _Pyb(), Select()
     gc.collect()
     ballast = bytearray(gc.mem_free() - free)
     before = _kept()

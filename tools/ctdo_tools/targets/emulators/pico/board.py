@@ -1,4 +1,4 @@
-"""The emulated Pico and what is wired to it. Its time passes only while it is being run."""
+"""The emulated Pico, with sensors and a USB console. Its time passes only while it is run."""
 
 import base64
 import heapq
@@ -36,22 +36,11 @@ class Pico:
     ) -> None:
         self.sensors = sensors
         self.usb: Literal["open", "unread", "closed"] = "open"  # see emulator/usb.cjs
-        self.plugged = True
         self.console = bytearray()  # what the computer has read
         self.resets: list[str] = []  # "power", "watchdog", or "reset" for machine.reset()
-        self.now_ms = self.asleep_ms = 0.0
-        self.cycles = self.erases = self.overruns = 0  # cycles awake, and UART bytes lost
-        self.connected = self.writing = False  # USB has enumerated; the flash chip is busy
-        self.pins: set[int] = set()  # the outputs that are high
-        self.sensors_on_pin: int | None = None  # the output that switches the sensors' supply
-        self.volts: dict[int, float] = {}  # on the ADC's pins, 26 to 29
-        self.clock_running = True  # False stops the DS3231's oscillator, which sets OSF
-        # For each UART, the bursts that the board has sent, and when each began.
-        self.sent: tuple[list[tuple[float, bytes]], ...] = ([], [])
+        self.now_ms = 0.0
+        self.connected = False  # USB has enumerated
         self._sensors_on = True
-        self._cut = self._alarm = False
-        self._clears = 0  # of the alarm's flag
-        self._held_at: int | None = None  # the power is held on while `_clears` is this
         self._is_resting = False  # asleep or without power
         self._typed = b""
         self._sending = [b"", b""]
@@ -75,19 +64,15 @@ class Pico:
     def _ask(self, **request: Any) -> Any:
         return self._process.ask(request)
 
-    def _switch_sensors(self) -> list[int]:
-        """Follow the sensors' supply. Return the UARTs whose sensors have just lost it."""
-        on = self.sensors_on_pin is None or self.sensors_on_pin in self.pins
-        was_on, self._sensors_on = self._sensors_on, on
-        if on == was_on:
-            return []
-        self._replies.clear()
-        if not on:
-            return list(range(len(self.sensors)))
-        for number, sensor in enumerate(self.sensors):
-            self.send(number, getattr(sensor, "chatter", b""))
-            self._next_line_ms[number] = self.now_ms + sensor.period_ms
-        return []
+    def _conditions(self) -> dict[str, Any]:
+        """Return what a board on a desk has for the next step: steady power, and no voltages."""
+        return {
+            "usb": self.usb,
+            "silenced": [],
+            "volts": {},
+            "powered": True,
+            "clock_running": True,
+        }
 
     def _wires(self) -> tuple[list[str], float]:
         """Return what each sensor begins to send now, and when one next will."""
@@ -107,7 +92,6 @@ class Pico:
         return [wire.decode("latin1") for wire in wires], min(coming)
 
     def _receive(self, number: int, began_ms: float, data: bytes) -> None:
-        self.sent[number].append((began_ms, data))
         if number < len(self.sensors) and self._sensors_on:
             sensor = self.sensors[number]
             answer = sensor.answer(data, int(self.now_ms))
@@ -115,28 +99,22 @@ class Pico:
 
     def step(self, most_ms: float = _STEP_MS) -> None:
         """Run until a sensor or the board has something to say, but no longer than `most_ms`."""
-        silenced = self._switch_sensors()
+        conditions = self._conditions()
         wires, coming_ms = self._wires()
         typed, self._typed = self._typed.decode("latin1"), b""
         reply = self._ask(
             ms=min(most_ms, coming_ms - self.now_ms),
-            usb=self.usb if self.plugged else "unplugged",
             typed=typed,
             wires=wires,
             bauds=[sensor.baud for sensor in self.sensors],
-            silenced=silenced,
-            volts=self.volts,
-            powered=self.powered,
-            clock_running=self.clock_running,
+            **conditions,
         )
+        self._take(reply)
+
+    def _take(self, reply: dict[str, Any]) -> None:
         self.now_ms += reply["ms"]
-        self.asleep_ms += reply["ms"] if self._is_resting else 0.0
         self.console += reply["console"].encode("latin1")
-        self.cycles, self.erases = reply["cycles"], reply["erases"]
-        self.overruns, self.pins = reply["overruns"], set(reply["pins"])
-        self.connected, self.writing = reply["connected"], reply["writing"]
-        self._alarm, self._clears = reply["alarm"], reply["clears"]
-        self._is_resting = reply["resting"]
+        self.connected, self._is_resting = reply["connected"], reply["resting"]
         if reply["reset"]:
             self.resets.append(reply["reset"])
         for number, (ago_ms, text) in enumerate(reply["sent"]):
@@ -161,51 +139,6 @@ class Pico:
                 last = self.console[-200:].decode(errors="replace")
                 raise TargetError(f"gave up on the Pico after {limit_ms / 1000:g} s: {last!r}")
             self.step(min(self._stride_ms, end_ms + _STEP_MS - self.now_ms))
-
-    def cut_power(self, ms: float = 0.0) -> None:
-        """Cut the power for `ms`, and return as it comes back."""
-        self._cut = True
-        self.step(0.0)
-        self.run(ms)
-        self._cut = False
-        self.step(0.0)
-
-    @property
-    def powered(self) -> bool:
-        """Whether the board has power now."""
-        held = self._held_at in (None, self._clears)
-        return not self._cut and (held or self._alarm)
-
-    @property
-    def power_by_alarm(self) -> bool:
-        """Whether the DS3231's pin switches the supply, from when its flag is next cleared."""
-        return self._held_at is not None
-
-    @power_by_alarm.setter
-    def power_by_alarm(self, wired: bool) -> None:
-        self._held_at = self._clears if wired else None
-
-    def _clock(self, unix_s: float | None) -> float:
-        if (now_s := self._ask(clock_s=unix_s)) is None:
-            raise TargetError("this Pico has no DS3231: make it with `clock`")
-        return float(now_s)
-
-    @property
-    def clock_s(self) -> float:
-        """The DS3231's time, in Unix seconds. Setting it leaves OSF as it was."""
-        return self._clock(None)
-
-    @clock_s.setter
-    def clock_s(self, unix_s: float) -> None:
-        self._clock(unix_s)
-
-    def jam_clock(self) -> None:
-        """Leave the DS3231 holding SDA, as a reset in the middle of a read may."""
-        self._ask(jam=True)
-
-    def send(self, uart: int, data: bytes) -> None:
-        """Start sending bytes to one of the board's UARTs, as a controller would."""
-        self._sending[uart] += data
 
     def type(self, data: bytes) -> None:
         """Send bytes to the USB console."""

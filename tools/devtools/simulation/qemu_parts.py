@@ -1,4 +1,4 @@
-"""A disk for a QEMU board, in a file on the host, with MicroPython's own FAT."""
+"""What a QEMU board lacks: a disk, in a file on the host, and the module `select`."""
 
 import emulator
 import vfs
@@ -27,3 +27,20 @@ class Disk:
     def ioctl(self, request: int, _: int) -> int:
         """Answer the file system's questions about the disk's size."""
         return {_COUNT: self._sectors, _SIZE: _SECTOR}.get(request, 0)
+
+
+class Select:
+    """A mock of `select` for a QEMU board, whose console blocks and so is always ready."""
+
+    POLLIN, POLLOUT = 1, 4
+
+    def poll(self, *_: int) -> "Select":
+        """Serve as the module's function, and as the poller's method, whose result is true."""
+        return self
+
+    def register(self, *_: object) -> None:
+        """Do nothing, as there is only the console."""
+
+    def ipoll(self, *_: int) -> "list[int]":
+        """Report the console as ready."""
+        return [1]
