@@ -20,6 +20,7 @@ from ctdo.sensors.aanderaa import Aanderaa
 from ctdo_tools.data.export import aggregate
 from ctdo_tools.data.export import dataset as stored
 from ctdo_tools.targets.simulation import devices
+from devtools.simulation import serial_devices
 from helpers import waters
 from helpers.support import ROOT, csv_rows, shared
 from helpers.waters import Truth
@@ -435,7 +436,8 @@ def test_oxygen_goes_at_the_pressure_where_it_was_measured(export, ctd, interval
         return Truth(35, 15 - 2 * math.tanh((p - 15) / 4), p, percent(p))
 
     rig, water = Rig(), waters.sensed(sea)
-    ports = [rig.uart(getattr(devices, ctd)(water)), rig.uart(devices.Aanderaa4831(water, 25))]
+    device = {"SBE37": devices.SBE37, "SBE49": serial_devices.SBE49}[ctd]
+    ports = [rig.uart(device(water)), rig.uart(devices.Aanderaa4831(water, 25))]
     sensors = [getattr(seabird, ctd)(ports[0]), Aanderaa(ports[1])]
     rig.start(sensors, INTERVAL_MS=interval_ms, RESPONSE_TIME_S=25, PAIRING_S=6).run(220_000)
     for words in ((), ("--bin", 0)):

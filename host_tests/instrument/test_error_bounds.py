@@ -16,6 +16,7 @@ from ctdo.sensors.sbe63 import SBE63
 from ctdo.sensors.seabird import SBE37, SBE49
 from ctdo_tools.targets.simulation import devices, physics
 from devtools.simulation import serial_devices
+from devtools.simulation.faulty_uart import FAULTS
 from helpers import waters
 from helpers.support import records
 from rigs import Rig
@@ -113,7 +114,7 @@ def run(seed):
     rig.start(sensors, **case.settings)
     while rig.time.now < RUN_MS:
         rig.run(rng.randrange(5000, 30_000))
-        fault = rng.choice((*serial_devices.FAULTS, "late", "late"))
+        fault = rng.choice((*FAULTS, "late", "late"))
         index, ms = rng.randrange(2), rng.choice((300, 1200, 2700, 6000, 20_000))
         if fault == "late":
             rig.time.now += ms

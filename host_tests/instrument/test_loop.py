@@ -18,7 +18,7 @@ from ctdo.sensors.rbr import RBR
 from ctdo.sensors.seabird import SBE37, SBE49
 from ctdo_tools.data.logs import sentences
 from ctdo_tools.targets.simulation import devices, peripherals
-from devtools.simulation import serial_devices
+from devtools.simulation.faulty_uart import FAULTS
 from helpers.support import ROOT, parsed, records
 from rigs import Rig, still_water
 
@@ -152,7 +152,7 @@ def test_fixed_values_replace_a_dead_ctd_under_a_flag():
     assert last["o2_sat_pct"] == approx(compute(*steady(0))[2], abs=0.002)
 
 
-@pytest.mark.parametrize("fault", serial_devices.FAULTS)
+@pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize(
     "kind, index, lost",
     [

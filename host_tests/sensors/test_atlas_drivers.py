@@ -7,6 +7,7 @@ import rigs
 from ctdo.sensors import atlas
 from ctdo_tools.targets.simulation import peripherals
 from devtools.simulation import i2c_devices
+from devtools.simulation.faulty_uart import FaultyUart
 from helpers.drivers import (
     UMOL_PER_MG,
     measured,
@@ -28,7 +29,7 @@ def ezo(request, time):
         circuit = i2c_devices.Ezo(time, text, {97: "DO", 100: "EC", 102: "RTD"}[address])
         if request.param == "I2C":
             return i2c_devices.I2c({address: circuit})
-        return peripherals.Uart(time, circuit)
+        return FaultyUart(time, circuit)
 
     return bus
 

@@ -7,6 +7,7 @@ from ctdo.sensors.atlas import EzoDO, EzoEC
 from ctdo.sensors.seabird import SBE37
 from ctdo_tools.targets.simulation import devices, peripherals
 from devtools.simulation import i2c_devices
+from devtools.simulation.faulty_uart import FaultyUart
 
 
 def still_water(time_ms):
@@ -54,7 +55,7 @@ class Rig:
         return self
 
     def uart(self, device, rxbuf=1024):
-        return peripherals.Uart(self.time, device, rxbuf)
+        return FaultyUart(self.time, device, rxbuf)
 
     def oceanographic(self, water=still_water, **settings):
         self.ports = [self.uart(devices.SBE37(water)), self.uart(devices.Aanderaa4831(water))]

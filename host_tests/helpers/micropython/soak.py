@@ -4,7 +4,7 @@ import random
 
 import moorings
 import rigs
-from devtools.simulation.serial_devices import FAULTS
+from devtools.simulation.faulty_uart import FAULTS
 
 
 class Soak(rigs.Rig):

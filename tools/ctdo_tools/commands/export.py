@@ -12,7 +12,7 @@ from ctdo_tools.common import dates
 from ctdo_tools.common.console import note, progress, show, shown_messages
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import replacing
-from ctdo_tools.data.analysis import plausibility, summary
+from ctdo_tools.data.analysis import summary
 from ctdo_tools.data.analysis.recompute import BATCH, Result, load_kernel, recompute
 from ctdo_tools.data.export.options import YEARS, ExportOptions
 from ctdo_tools.data.readers import open_recording
@@ -134,10 +134,10 @@ def run(arguments: argparse.Namespace) -> int:
         store = dataset.ColumnStore(Path(stack.enter_context(tempfile.TemporaryDirectory())))
         recording = stack.enter_context(open_recording(arguments.file, how, messages))
         samples = collect.collect(recording, _results(recording), store)
-        plausible = plausibility.assess(recording, samples.stats)
-        messages.pending += [*plausible.lines, summary.description(recording)]
+        is_usable = summary.check_plausibility(recording, samples.stats)
+        messages.info(summary.description(recording))
         messages.pending += summary.report(recording, samples.stats)
-        if not plausible.is_usable:
+        if not is_usable:
             raise UserError("nothing usable came out, so nothing is exported")
         show(messages)
         data = pipeline.build(samples, recording, how, _export_options(arguments))

@@ -15,7 +15,7 @@ from ctdo_tools.common.console import note, show, shown_messages
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.common.output import replacing
-from ctdo_tools.data.analysis import plausibility, summary
+from ctdo_tools.data.analysis import summary
 from ctdo_tools.data.analysis.recompute import BATCH, Result, load_kernel, recompute
 from ctdo_tools.data.analysis.statistics import Statistics
 from ctdo_tools.data.export.replay_csv import ReplayCsv
@@ -118,18 +118,14 @@ def run(arguments: argparse.Namespace) -> int:
         trace = Trace(recording, list(stats.differences)) if figure else None
         try:
             _write(output, recording, recompute(target, recording), stats, trace, introduction)
-            plausible = plausibility.assess(recording, stats)
-            messages.pending += plausible.lines
+            is_usable = summary.check_plausibility(recording, stats)
         finally:
             _show_all(messages, introduction)
         if trace:
             title = f"{Path(recording.name).name}\nctdo, {method}"
             replay_plot.draw(figure, arguments.plot, recording, trace, title, arguments.against)
         messages.pending += summary.report(recording, stats, kernel)
-        if not plausible.is_usable and arguments.output and arguments.output.is_file():
+        if not is_usable and arguments.output and arguments.output.is_file():
             raise UserError(f"nothing usable came out, so {arguments.output} is left as it was")
-        if arguments.check:
-            checked = summary.check(stats, arguments.check)
-            messages.pending += checked.lines
-            return 0 if checked.passed and plausible.is_usable else 1
-    return 0 if plausible.is_usable else 1
+        passes = not arguments.check or summary.is_within(stats, arguments.check, messages)
+    return 0 if passes and is_usable else 1

@@ -107,7 +107,6 @@ class Recording:
 
     @property
     def is_log(self) -> bool:
-        """Return whether it is the instrument's own log."""
         return isinstance(self.settings, LogSettings)
 
     @property

@@ -12,8 +12,9 @@ from typing import NamedTuple
 from ctdo_tools.common.errors import TargetError
 from ctdo_tools.targets.base import Rows
 from ctdo_tools.targets.c import calls
-from ctdo_tools.targets.emulators import build, micropython_source, pico_firmware
+from ctdo_tools.targets.emulators import micropython_source, pico_firmware
 from ctdo_tools.targets.emulators.qemu import qemu_command
+from devtools import setup
 
 _HERE = Path(__file__).parent
 _ARM = ("arm-none-eabi-gcc", "-mthumb", "-O2", "-fno-math-errno")
@@ -68,7 +69,7 @@ def _emulator(board: str, program: Path) -> Sequence[str | Path]:
 
 def run(board: str, header: str, function: str, rows: Rows) -> BareRun:
     """Call a function of calls.c on each row. An AVR's flash holds about 6000 floats."""
-    build.interpreter(board)
+    setup.provide(board)
     with tempfile.TemporaryDirectory(prefix="ctdo-") as work:
         folder, width = Path(work), len(rows[0])
         words = (struct.unpack(f"<{width}I", struct.pack(f"<{width}f", *row)) for row in rows)

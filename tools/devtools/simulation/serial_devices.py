@@ -7,8 +7,6 @@ from ctdo_tools.targets.simulation.physics import Duct, Foil, Lag, sbe63_factor
 if False:  # for type checkers; the compiler drops it
     from ctdo_tools.targets.simulation.physics import State, Water
 
-FAULTS = ("silent", "babbling", "garbled", "erroring")  # of a simulated UART
-
 
 def with_thermal_mass(water: "Water", alpha: float, tau_s: float) -> "Water":
     """Return the water as a CTD finds it, whose cell's wall warms or cools what is inside."""

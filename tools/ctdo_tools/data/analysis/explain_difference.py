@@ -14,7 +14,7 @@ from ctdo_tools.data.analysis.statistics import Statistics
 from ctdo_tools.data.analysis.suggest_options import suggest
 from ctdo_tools.data.mapping.infer import implied_air_hpa
 from ctdo_tools.data.recording import FileInputs, FileSettings, LogSettings, Recording, Row
-from ctdo_tools.data.table.sample_rows import median_difference
+from ctdo_tools.data.table.input_columns import median_difference
 
 _PUBLISHED = ("full", "fpu", "rp2040")  # the kernels that are not reduced tables
 _ROUNDING = {"salinity": 1e-4, "o2_sat_pct": 0.003, "o2_umol_kg": 0.001}  # nothing to explain

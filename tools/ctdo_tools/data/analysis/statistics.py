@@ -50,7 +50,6 @@ class Difference:
         self._sizes: collections.Counter[str] = collections.Counter()
 
     def add(self, size: float, row: Row) -> None:
-        """Count one difference."""
         self.count += 1
         self._sizes[f"{size:.1e}"] += 1  # the two digits that are printed
         if size > self.worst or not self.worst_line:

@@ -9,10 +9,14 @@ from typing import Any, NamedTuple
 from ctdo import air, units
 from ctdo_tools.data.mapping.infer import COEFFICIENTS
 from ctdo_tools.data.mapping.select import flag, shown
-from ctdo_tools.data.table.input_columns import ColumnMapping, InputColumns
-from ctdo_tools.data.table.numbers import NumberFormat
+from ctdo_tools.data.table.cells import NumberFormat
+from ctdo_tools.data.table.input_columns import (
+    ColumnMapping,
+    InputColumns,
+    SampleRows,
+    median_difference,
+)
 from ctdo_tools.data.table.quantities import Column, scale_of
-from ctdo_tools.data.table.sample_rows import SampleRows, median_difference
 from ctdo_tools.data.table.unit_names import UNITS
 
 # For each field of InputColumns, the word in its flags.

@@ -1,25 +1,79 @@
-"""The lines that sum up a replay, and the result of --check."""
+"""The lines that sum up a replay: whether it is plausible, its counts, and its differences."""
 
 import collections
 from collections.abc import Iterator
-from typing import NamedTuple
 
+from ctdo import flags as bits
 from ctdo import quality
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.messages import Messages
 from ctdo_tools.common.output import aligned
-from ctdo_tools.data.analysis import explain_difference
-from ctdo_tools.data.analysis.statistics import Statistics
+from ctdo_tools.data.analysis import explain_difference, suggest_options
+from ctdo_tools.data.analysis.statistics import OUT_OF_RANGE, Statistics
 from ctdo_tools.data.logs.known_bugs import KNOWN_BUGS
 from ctdo_tools.data.recording import Recording
+from ctdo_tools.data.table.model import FLAGGED_BAD
 
 _LOG_ROUNDING = {"salinity": 3e-4, "o2_sat_pct": 0.003}
+_OXYGEN = bits.OXYGEN_RANGE | bits.OXYGEN_INVALID
+_CHECK = "a wrong unit or column, specific conductance, or absolute pressure"
 
 
-class CheckResult(NamedTuple):
-    """Whether --check passed, and the lines that say why."""
+def _rows_with(stats: Statistics, mask: int) -> int:
+    return sum(count for flags, count in stats.by_flags.items() if flags & mask)
 
-    passed: bool
-    lines: list[str]
+
+def _causes(recording: Recording, stats: Statistics, is_far: bool) -> list[str]:
+    if not recording.mapping:
+        return []
+    kept = stats.far_rows if is_far else stats.flagged_rows
+    rows = [each.row.cells for each in kept.items if not each.row.problem]
+    found = suggest_options.suggest(recording.mapping, rows, is_far)
+    return [f"likely cause: {cause}" for cause in found]
+
+
+def _no_result(recording: Recording, stats: Statistics) -> list[str]:
+    problem, count = (stats.problems.most_common(1) or [("", 0)])[0]
+    if 2 * count <= stats.rows:
+        is_missing = 2 * _rows_with(stats, bits.CTD_MISSING) > stats.rows
+        return ["an input is missing"] if is_missing else _causes(recording, stats, False)
+    if problem == FLAGGED_BAD:
+        return ["the file flags most of them bad: --ignore-marks computes them all the same"]
+    hint = "; that may be a shifted column, or need --decimal" if recording.mapping else ""
+    return [f"most have this fault: {problem}{hint}"]
+
+
+def check_plausibility(recording: Recording, stats: Statistics) -> bool:
+    """Warn if the results are missing, out of range or far from the file's.
+
+    Return whether any row is of use.
+    """
+    rows, outside = stats.rows, _rows_with(stats, OUT_OF_RANGE | bits.CTD_INVALID)
+    # A driver has checked each line, so a dry cell there is a true reading.
+    is_usable = bool(stats.usable if recording.mapping else stats.with_result)
+    if not stats.with_result:
+        headline, causes = "no row has a result", _no_result(recording, stats)
+    elif stats.is_far():
+        headline = (
+            f"salinity is far from the file's own {recording.compared['salinity']!r} in "
+            f"{stats.far_count} of {stats.with_salinity} rows"
+        )
+        causes = _causes(recording, stats, True) or [f"look for {_CHECK}"]
+        causes.append("if it is the file's salinity that is wrong, give --salinity-column none")
+    elif 2 * outside > rows:
+        headline = f"{outside} of {rows} rows are dry or outside the equations' range"
+        causes = _causes(recording, stats, False)
+    elif 2 * _rows_with(stats, _OXYGEN) > rows:
+        headline = f"oxygen is out of range in {_rows_with(stats, _OXYGEN)} of {rows} rows"
+        cause = "its unit or its column is wrong: see --oxygen-unit and --oxygen-column"
+        causes = [f"likely cause: {cause}"] if recording.mapping else []
+    elif not is_usable:
+        headline, causes = "no row is both in range and unflagged", _no_result(recording, stats)
+    else:
+        return True
+    lead = "warning" if is_usable else "nothing usable came out"
+    recording.messages.info("\n  ".join([f"{lead}: {headline}", *causes]))
+    return is_usable
 
 
 def description(recording: Recording) -> str:
@@ -80,17 +134,14 @@ def validate_limits(recording: Recording, limits: dict[str, float]) -> None:
             raise UserError(f"--check {name}: the file can be compared in {', '.join(have)}")
 
 
-def check(stats: Statistics, limits: dict[str, float]) -> CheckResult:
+def is_within(stats: Statistics, limits: dict[str, float], messages: Messages) -> bool:
     """Compare each worst difference with its limit. The limit named "" is for all the others."""
-    lines, misses = (
-        [],
-        ["some values are in only one of the log and replay"] if stats.one_sided else [],
-    )
+    misses = ["some values are in only one of the log and replay"] if stats.one_sided else []
     compared = max((difference.count for difference in stats.differences.values()), default=0)
     if not compared:
         misses.append("no row could be compared")
     elif compared < stats.rows:
-        lines.append(f"the check covers {compared} of {stats.rows} rows")
+        messages.info(f"the check covers {compared} of {stats.rows} rows")
         if 2 * compared < stats.rows:
             misses.append("most rows could not be compared")
     for name, difference in stats.differences.items():
@@ -99,5 +150,5 @@ def check(stats: Statistics, limits: dict[str, float]) -> CheckResult:
             misses.append(f"{name} could not be compared")
         elif limit is not None and difference.worst > limit:
             misses.append(f"{name} differs by {difference.worst:.3g}, over {limit:g}")
-    lines.append(f"check failed: {'; '.join(misses)}" if misses else "check passed")
-    return CheckResult(not misses, lines)
+    messages.info(f"check failed: {'; '.join(misses)}" if misses else "check passed")
+    return not misses

@@ -15,7 +15,7 @@ from ctdo_tools.data.export import user_columns
 from ctdo_tools.data.export import variables as v
 from ctdo_tools.data.export.dataset import CHUNK, Array, ColumnStore, Variable
 from ctdo_tools.data.recording import Recording, Row
-from ctdo_tools.data.table import headings, qc_codes
+from ctdo_tools.data.table import qc_codes, quantities
 from ctdo_tools.data.table.timestamps import ELAPSED
 
 _NAMES = (v.SALINITY, v.SIGMA_T, v.PERCENT, v.PER_KG, v.CONDUCTIVITY, v.TEMPERATURE, v.PRESSURE)
@@ -52,7 +52,7 @@ def _numbers(
 
 
 def _file_variables(labels: list[str]) -> list[Variable]:
-    codes = {each.column for each in qc_codes.by_name(headings.columns_of(labels)).values()}
+    codes = {each.column for each in qc_codes.by_name(quantities.columns_of(labels)).values()}
     return [
         replace(each, is_code=at in codes or each.name.endswith("_flags"))
         for at, each in enumerate(v.for_user_columns(labels, "file_", v.RESULTS))

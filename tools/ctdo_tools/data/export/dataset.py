@@ -33,7 +33,6 @@ class ColumnStore:
                 values.tofile(file)
 
     def is_text(self, name: str) -> bool:
-        """Return whether a column holds text."""
         return self._columns[name][1] == np.dtype(object)
 
     def chunks(self, name: str) -> Iterator[Array]:

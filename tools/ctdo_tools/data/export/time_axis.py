@@ -1,5 +1,6 @@
 """Give dates to the rows that have none, from what the user knows."""
 
+import math
 from datetime import datetime
 
 import numpy as np
@@ -36,7 +37,7 @@ def _warn_of_going_back(utc: Array, messages: Messages) -> None:
     dated = utc[np.isfinite(utc)]
     # Under a minute may be a clock's drift, or the mean times of a file's bins.
     if len(backs := np.flatnonzero(np.diff(dated) < -60.0)):
-        first = dates.iso(1000 * int(dated[backs[0]] // 1))
+        first = dates.iso(1000 * math.floor(dated[backs[0]]))
         messages.warn(f"the time goes back at {len(backs)} of the rows, first after {first}")
 
 

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from ctdo_tools.data.export.dataset import Array, ColumnStore
-from ctdo_tools.data.table.numbers import NumberFormat
+from ctdo_tools.data.table.cells import NumberFormat
 
 # Not 007 or 12E3, which may be names, nor more digits than a float holds.
 _PLAIN_NUMBER = re.compile(

@@ -34,7 +34,6 @@ class OutageReport:
         self._undated: collections.Counter[str] = collections.Counter()
 
     def add(self, dated: Dated[Entry]) -> None:
-        """Count one record."""
         if dated.item.starts:
             self._start(dated.item, dated.unix_ms)
         self._last_ms = unix_ms = dated.unix_ms

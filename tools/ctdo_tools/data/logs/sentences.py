@@ -58,12 +58,10 @@ class Record:
 
     @property
     def sequence(self) -> int:
-        """Return its number since start-up."""
         return int(self.cells[0])
 
     @property
     def time_ms(self) -> int:
-        """Return its time since start-up."""
         return int(self.cells[1])
 
 

@@ -8,9 +8,8 @@ from ctdo import air, oxygen_units
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.mapping.select import ColumnSelector
 from ctdo_tools.data.options import ALREADY_COMPENSATED, ReadOptions
-from ctdo_tools.data.table.input_columns import InputColumns
+from ctdo_tools.data.table.input_columns import InputColumns, SampleRows, median_difference
 from ctdo_tools.data.table.quantities import Column
-from ctdo_tools.data.table.sample_rows import SampleRows, median_difference
 
 COEFFICIENTS = {0.020: "Sea-Bird", 0.0191: "RBR and YSI"}  # per °C, of specific conductance
 _FRESH = 0.5  # up to this salinity, compensation is under 0.3 %

@@ -5,10 +5,9 @@ import re
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.options import ReadOptions
-from ctdo_tools.data.table.input_columns import InputColumns
+from ctdo_tools.data.table.input_columns import InputColumns, SampleRows
 from ctdo_tools.data.table.model import Table
 from ctdo_tools.data.table.quantities import Column, recognise, with_label
-from ctdo_tools.data.table.sample_rows import SampleRows
 from ctdo_tools.data.table.unit_names import UNITS, unit_of
 
 # The word in each --WORD-column option, and the quantities that such a column may have.

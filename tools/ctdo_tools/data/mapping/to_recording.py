@@ -13,11 +13,10 @@ from ctdo_tools.data.mapping.select import QUANTITIES, ColumnSelector, shown
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import FileInputs, FileSettings, Recording, Row
 from ctdo_tools.data.table import timestamps
-from ctdo_tools.data.table.input_columns import ColumnMapping, InputColumns
+from ctdo_tools.data.table.cells import NumberFormat, find_format
+from ctdo_tools.data.table.input_columns import ColumnMapping, InputColumns, SampleRows
 from ctdo_tools.data.table.model import FLAGGED_BAD, Table
-from ctdo_tools.data.table.numbers import NumberFormat, find_format
 from ctdo_tools.data.table.quantities import Column
-from ctdo_tools.data.table.sample_rows import SampleRows
 from ctdo_tools.data.table.timestamps import NO_TIME, TimeColumns
 
 _SAMPLE_ROWS = 400

@@ -8,8 +8,8 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import FileInputs, FileSettings, FoilEquation, Recording, Row
+from ctdo_tools.data.table.cells import NUMBER
 from ctdo_tools.data.table.delimited import DelimitedText
-from ctdo_tools.data.table.numbers import NUMBER
 
 OPTIONS: set[str] = set()
 _CORE = ("PSAL", "TEMP", "PRES")

@@ -16,9 +16,9 @@ from ctdo_tools.data.mapping.to_recording import sample_of, to_recording
 from ctdo_tools.data.options import FOR_TABLES, ReadOptions
 from ctdo_tools.data.readers import generic_csv
 from ctdo_tools.data.recording import RESULT_COLUMNS, Recording
+from ctdo_tools.data.table.input_columns import SampleRows, median_difference
 from ctdo_tools.data.table.model import Table
 from ctdo_tools.data.table.quantities import Column, scale_of
-from ctdo_tools.data.table.sample_rows import SampleRows, median_difference
 
 OPTIONS = FOR_TABLES
 _HEADER = re.compile(r"\W+".join(RESULT_COLUMNS))

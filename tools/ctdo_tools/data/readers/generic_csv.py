@@ -8,12 +8,12 @@ from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.mapping.to_recording import to_recording
 from ctdo_tools.data.options import FOR_TABLES, ReadOptions
 from ctdo_tools.data.recording import Recording
-from ctdo_tools.data.table import headings
 from ctdo_tools.data.table.column_names import aliases
-from ctdo_tools.data.table.delimited import DelimitedText, SecondHeader
+from ctdo_tools.data.table.data_rows import OtherHeader
+from ctdo_tools.data.table.delimited import DelimitedText
 from ctdo_tools.data.table.header import Misaligned
 from ctdo_tools.data.table.model import Table, TextRow
-from ctdo_tools.data.table.quantities import Column, recognise
+from ctdo_tools.data.table.quantities import Column, columns_of, quantity_of, recognise
 
 OPTIONS = FOR_TABLES
 _RUSKIN = aliases("ruskin")
@@ -35,7 +35,7 @@ def _delimited(file: InputFile, options: ReadOptions) -> DelimitedText:
     named = {name for name in options.named_columns() if not name.isdecimal()}
 
     def score(cells: list[str]) -> int:
-        quantities = {headings.quantity_of(cell) for cell in cells if cell.lower() not in named}
+        quantities = {quantity_of(cell) for cell in cells if cell.lower() not in named}
         return len(quantities - {None}) + sum(cell.lower() in named for cell in cells)
 
     by_position = (options.temperature_column or "").isdecimal()
@@ -58,9 +58,9 @@ def _delimited(file: InputFile, options: ReadOptions) -> DelimitedText:
 def _rows(text: DelimitedText) -> Iterator[TextRow]:
     try:
         yield from text.rows()
-    except SecondHeader as error:
+    except OtherHeader as error:
         first = text.header.line.number or "none"
-        remedy = f"--header-line {first} or --header-line {error.line}"
+        remedy = f"--header-line {first} or --header-line {error.number}"
         raise UserError(f"{error}, or read one block with {remedy}") from None
 
 
@@ -79,7 +79,7 @@ def read_table(file: InputFile, options: ReadOptions) -> Table:
     found.append(f"rows from line {header.first_row}")
     table = Table(
         "table",
-        headings.columns_of(text.labels),
+        columns_of(text.labels),
         _rows(text),
         [", ".join(found)],
         delimiter=header.splitter.separator,

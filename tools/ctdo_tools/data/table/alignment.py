@@ -17,8 +17,7 @@ from ctdo_tools.data.table.cells import (
     split,
     trimmed,
 )
-from ctdo_tools.data.table.headings import is_unit, quantity_of
-from ctdo_tools.data.table.quantities import MEASURED
+from ctdo_tools.data.table.quantities import MEASURED, is_unit, quantity_of
 from ctdo_tools.data.table.unit_names import quantities_of
 
 _KEYS = "columns?|fields?|names?|labels?|headers?|variables?|parameters?|channels?|format|units?"

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ctdo_tools.common.dates import is_date_or_time
+from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import TOO_LONG, Line
 from ctdo_tools.data.table import alignment
 from ctdo_tools.data.table.cells import Cells, count_values, is_number, is_row, split, trimmed
@@ -21,11 +22,12 @@ _STATISTIC = re.compile(
 _is_end = re.compile(r"(?i)\W*(end|eof)(\W|_|$)").match
 
 
-class OtherHeader(Exception):
-    """A second header, unlike the first, is on line `number`."""
+class OtherHeader(UserError):
+    """A second header, unlike the first, begins on line `number`."""
 
     def __init__(self, number: int) -> None:
-        self.number = number
+        self.number, self.cause = number, f"line {number} is another header, unlike the first"
+        super().__init__(f"{self.cause}: split the file")
 
 
 class RowFilter:

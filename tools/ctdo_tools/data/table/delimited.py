@@ -10,21 +10,21 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import HEAD_LINES, TOO_LONG, InputFile, Line
 from ctdo_tools.data.options import NO_HEADER
 from ctdo_tools.data.table import alignment, header
-from ctdo_tools.data.table.cells import Cells, count_values, is_number, is_row, row_test, split
+from ctdo_tools.data.table.cells import (
+    Cells,
+    NumberFormat,
+    count_values,
+    find_format,
+    is_number,
+    is_row,
+    row_test,
+    split,
+)
 from ctdo_tools.data.table.data_rows import OtherHeader, RowFilter
 from ctdo_tools.data.table.model import TextRow, text_row
-from ctdo_tools.data.table.numbers import NumberFormat, find_format
 
 _LINES_IN_A_CELL = 20
 _MOST_LINES, _MOST_CHARACTERS = 20000, 4_000_000  # that are searched for a header
-
-
-class SecondHeader(UserError):
-    """A second header, which begins on `line`."""
-
-    def __init__(self, message: str, line: int) -> None:
-        super().__init__(message)
-        self.line = line
 
 
 def _window(source: Iterator[tuple[int, str]]) -> list[Line]:
@@ -143,10 +143,9 @@ class DelimitedText:
                 count += 1
                 yield self._row(number, cells)
         except OtherHeader as other:
-            found = f"line {other.number} is another header, unlike the first"
             if not self._is_given:
-                raise SecondHeader(f"{found}: split the file", other.number) from None
-            self._file.warn(f"{found}: reading stopped there")
+                raise
+            self._file.warn(f"{other.cause}: reading stopped there")
         if not count:
             raise UserError(f"{self._file.name} has a header and no rows")
         self._summarise()

@@ -4,7 +4,7 @@ import itertools
 import re
 
 from ctdo_tools.data.table.cells import WORD, Cells, Splitter
-from ctdo_tools.data.table.headings import is_unit, quantity_of
+from ctdo_tools.data.table.quantities import is_unit, quantity_of
 
 Span = tuple[int, int]
 _WORD = re.compile(r'(?:"[^"]*"|[(\[][^)\]]{0,40}[)\]]|\S)+')

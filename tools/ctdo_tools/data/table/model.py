@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ctdo_tools.data.files.input_file import TOO_LONG, InputFile
-from ctdo_tools.data.table.numbers import NumberFormat
+from ctdo_tools.data.table.cells import NumberFormat
 from ctdo_tools.data.table.qc_codes import QcCodes
 from ctdo_tools.data.table.quantities import Column
 from ctdo_tools.data.table.timestamps import RowTime

@@ -2,8 +2,7 @@
 
 import re
 
-from ctdo_tools.data.table.cells import Cells
-from ctdo_tools.data.table.numbers import NUMBER
+from ctdo_tools.data.table.cells import NUMBER, Cells
 from ctdo_tools.data.table.quantities import MEASURED, recognise
 
 _BESIDE_TEMPERATURE = {*MEASURED, "salinity"} - {"temperature"}

@@ -107,7 +107,6 @@ class View(App[None]):
         self._plot()
 
     def action_clear(self) -> None:
-        """Empty the plots."""
         with self._state.lock:
             self._state.clear_history()
         self._plotted = None

@@ -78,7 +78,7 @@ class Readout:
         return [printable(f"{name}={cell or '-'}") for name, cell in pairs]
 
     def _sample(self, sample: sentences.Record) -> None:
-        restarted, lost = self.counts.add(sample.values["sequence"])
+        restarted, lost = self.counts.add(sample.sequence)
         if restarted:
             print("! the instrument has restarted")
         elif lost:
@@ -88,6 +88,5 @@ class Readout:
         cells = dict(zip(sentences.FIELDS, sample.cells, strict=True))
         row = "".join(f"{cells[field] or '-':>10}" for field, _ in _COLUMNS)
         reasons = " ".join(quality.reasons(int(sample.values["flags"])))
-        time_ms = sample.values["time_ms"]
-        words = "  ".join(filter(None, [reasons, *self._extras_at(time_ms)]))
-        print(f"{time_ms / 1000:10.2f}{row}  {words}".rstrip(), flush=True)
+        words = "  ".join(filter(None, [reasons, *self._extras_at(sample.time_ms)]))
+        print(f"{sample.time_ms / 1000:10.2f}{row}  {words}".rstrip(), flush=True)

@@ -1,4 +1,4 @@
-"""Simulated time, and a simulated serial line that can be broken."""
+"""Simulated time, and a simulated serial line."""
 
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Callable
@@ -57,19 +57,17 @@ class Device:
 class Uart:
     """A mock of `machine.UART`, wired to a device.
 
-    `fault` is None, "silent", "babbling", "garbled" or "erroring".
     Bytes arrive one a millisecond, as at 9600 baud, and are lost while the buffer is full.
     """
 
     def __init__(self, time: Time, device: Device, rxbuf: int = 1024) -> None:
         self.device = device
-        self.fault: str | None = None
+        self.fault: str | None = None  # or "garbled"
         self._time, self._rxbuf = time, rxbuf
         self._wire = b""  # what is in the buffer, and then what is on its way
         self._from_ms = 0  # when the first byte on the wire set out
         self._next_ms = 130
         self._is_off = False
-        self._babbled_ms: int | None = None
 
     def __repr__(self) -> str:  # as each port prints one
         return "UART(0, baudrate=9600, rxbuf=%d, timeout=0)" % self._rxbuf
@@ -77,18 +75,8 @@ class Uart:
     def _send(self, data: bytes, time_ms: int) -> None:
         if self.fault == "garbled":  # as at the wrong baud rate
             data = bytes([byte ^ 0x55 for byte in data])
-        if self.fault == "babbling":
-            data = b"9,\xff\x00;1.5\t" * 30 if len(self._wire) < 100 else b""
-        if self.fault != "silent" and not self._is_off:
-            self._from_ms = max(self._from_ms, time_ms - len(self._wire))
-            self._wire += data
-
-    def power(self, on: int) -> None:
-        """Switch the sensor's supply. What it has not yet sent is lost, and it starts afresh."""
-        now = self._time.now
-        self._wire = self._wire[: self._arrived(now)]
-        self._is_off, self._next_ms = not on, now + self.device.period_ms
-        self._send(getattr(self.device, "chatter", b""), now + 20)
+        self._from_ms = max(self._from_ms, time_ms - len(self._wire))
+        self._wire += data
 
     def _arrived(self, time_ms: int) -> int:
         count = max(0, min(len(self._wire), time_ms - self._from_ms))
@@ -100,14 +88,6 @@ class Uart:
     def any(self) -> int:
         """Let the device catch up with the time, and return how many bytes have arrived."""
         now = self._time.now
-        if self.fault == "erroring":
-            raise OSError(5)
-        if self.fault == "babbling":
-            self._send(b"", now)
-            self._babbled_ms = now
-        elif self._babbled_ms is not None:  # it has stopped, and the rest is never sent
-            self._wire = self._wire[: self._arrived(self._babbled_ms)]
-            self._babbled_ms = None
         period = 0 if self._is_off else self.device.period_ms
         while period and now >= self._next_ms:
             self._arrived(self._next_ms)

@@ -9,8 +9,8 @@ from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.mapping.to_recording import to_recording
 from ctdo_tools.data.options import FOR_TABLES, ReadOptions
 from ctdo_tools.data.recording import Recording
+from ctdo_tools.data.table.cells import NumberFormat
 from ctdo_tools.data.table.model import Table, TextRow
-from ctdo_tools.data.table.numbers import NumberFormat
 
 OPTIONS = FOR_TABLES
 
@@ -20,15 +20,9 @@ def _guarded(name: str) -> Iterator[None]:
     """Turn whatever the library raises for a damaged file into a UserError."""
     try:
         yield
-    except (
-        OSError,
-        RuntimeError,
-        ValueError,
-        LookupError,
-        AttributeError,
-        TypeError,
-        MemoryError,
-    ) as error:
+    except UserError:
+        raise
+    except Exception as error:
         cause = getattr(error, "strerror", None) or error
         raise UserError(
             f"{name} is damaged, cut short or not netCDF ({cause}): get another copy"

@@ -15,16 +15,12 @@ from ctdo_tools.data.readers.seabird.asc_fields import (
     fields_of,
     unit_for,
 )
-from ctdo_tools.data.readers.seabird.header import (
-    SeaBirdHeader,
-    SeaBirdText,
-    another_header,
-    is_row,
-)
+from ctdo_tools.data.readers.seabird.header import SeaBirdHeader, SeaBirdText, is_row
 from ctdo_tools.data.readers.seabird.scan_time import moment_of
 from ctdo_tools.data.recording import Recording
+from ctdo_tools.data.table.cells import NumberFormat
+from ctdo_tools.data.table.data_rows import OtherHeader
 from ctdo_tools.data.table.model import Table, TextRow, text_row
-from ctdo_tools.data.table.numbers import NumberFormat
 from ctdo_tools.data.table.quantities import Column
 from ctdo_tools.data.table.timestamps import at_moment
 
@@ -90,7 +86,7 @@ def _rows(text: SeaBirdText, settings: UploadSettings, fields: _Fields) -> Itera
             if line.ended or line.model:
                 later = UploadSettings(line)
                 if _meaning(later, _fields(later, text.sample())) != _meaning(settings, fields):
-                    raise another_header(number)
+                    raise OtherHeader(number)
                 start = None
         elif found := START_TIME.match(line):
             start, count = moment_of(found[1]), 0

@@ -5,7 +5,7 @@ import re
 import statistics
 
 from ctdo_tools.data.readers.seabird.header import SeaBirdHeader
-from ctdo_tools.data.table.numbers import NUMBER
+from ctdo_tools.data.table.cells import NUMBER
 from ctdo_tools.data.table.quantities import recognise
 
 THERMOMETERS = ("38", "39", "48", "56")

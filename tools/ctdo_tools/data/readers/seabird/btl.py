@@ -3,17 +3,14 @@
 import re
 from collections.abc import Iterator
 
+from ctdo_tools.common import dates
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird import fixed_columns
-from ctdo_tools.data.readers.seabird.header import (
-    BOTTLE_HEADING,
-    SeaBirdHeader,
-    SeaBirdText,
-    another_header,
-)
+from ctdo_tools.data.readers.seabird.header import BOTTLE_HEADING, SeaBirdHeader, SeaBirdText
 from ctdo_tools.data.readers.seabird.scan_time import moment_of
 from ctdo_tools.data.recording import Recording
+from ctdo_tools.data.table.data_rows import OtherHeader
 from ctdo_tools.data.table.model import Table, TextRow, text_row
 from ctdo_tools.data.table.quantities import Column
 from ctdo_tools.data.table.timestamps import at_moment
@@ -22,7 +19,6 @@ _AVERAGES = re.compile(
     r"\s*(?P<bottle>\S+)\s+(?P<serial>.*?)\s*(?P<date>[A-Za-z]{3} +\d\d? +\d{4})"
     r"(?P<clock> +\d\d:\d\d:\d\d)?(?P<values>.*)"
 )
-_CLOCK = re.compile(r"\d\d?:\d\d:\d\d")
 _STATISTIC = re.compile(r"\((sdev|min|max)\)$")
 
 
@@ -71,13 +67,13 @@ def _rows(
     for number, line in text.body():
         if isinstance(line, SeaBirdHeader) or line.split()[0] == "Position":
             if isinstance(line, SeaBirdHeader) and line.ended and line.names:
-                raise another_header(number)
+                raise OtherHeader(number)
             continue
         if BOTTLE_HEADING.match(line):
             if line.split() != heading.split():
-                raise another_header(number)
+                raise OtherHeader(number)
             continue
-        if (below := _CLOCK.match(line.lstrip())) or _STATISTIC.search(line):
+        if (below := dates.is_time(line.split()[0])) or _STATISTIC.search(line):
             clock = clock or (below[0] if below else "")
             continue
         if waiting:

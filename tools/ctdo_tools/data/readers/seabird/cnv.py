@@ -6,15 +6,11 @@ from collections.abc import Iterator
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird import fathom, fixed_columns
-from ctdo_tools.data.readers.seabird.header import (
-    SeaBirdHeader,
-    SeaBirdText,
-    another_header,
-    is_row,
-)
+from ctdo_tools.data.readers.seabird.header import SeaBirdHeader, SeaBirdText, is_row
 from ctdo_tools.data.readers.seabird.scan_time import ScanTimes
 from ctdo_tools.data.readers.seabird.variables import column_of
 from ctdo_tools.data.recording import Recording
+from ctdo_tools.data.table.data_rows import OtherHeader
 from ctdo_tools.data.table.model import FLAGGED_BAD, Table, TextRow, text_row
 
 
@@ -57,7 +53,7 @@ def _rows(text: SeaBirdText, first: SeaBirdHeader, times: ScanTimes | None) -> I
             if line.names or line.ended or line.model:
                 header = fathom.translated(line, text.sample())
                 if _meaning(header) != _meaning(first):
-                    raise another_header(number)
+                    raise OtherHeader(number)
                 bad_flag = header.bad_flag
                 moved = header.facts.get("start_time") != first.facts.get("start_time")
                 if moved and times and times.forget_start():

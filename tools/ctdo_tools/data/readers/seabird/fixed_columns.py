@@ -8,8 +8,8 @@ from ctdo_tools.data.mapping.to_recording import to_recording
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers.seabird.variables import column_of, is_aanderaa
 from ctdo_tools.data.recording import Recording
+from ctdo_tools.data.table.cells import NUMBER, NumberFormat
 from ctdo_tools.data.table.model import Table
-from ctdo_tools.data.table.numbers import NUMBER, NumberFormat
 from ctdo_tools.data.table.quantities import Column
 
 WIDTH = 11

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.data.files.input_file import HEAD_LINES, InputFile, Line
-from ctdo_tools.data.table.numbers import NUMBER
+from ctdo_tools.data.table.cells import NUMBER
 
 NAME = re.compile(r"(?i)\s*#\s*name\s+\d+\s*=\s*([^:]*):?(.*)")
 BOTTLE_HEADING = re.compile(r"\s*(?:Bottle|Btl_ID)(?: {2,}\S+)? {2,}Date")
@@ -31,7 +31,6 @@ class SeaBirdHeader:
     ended: bool = False  # by *END*
 
     def add(self, line: str) -> None:
-        """Take in one more line."""
         self.lines.append(line)
         if found := NAME.match(line):  # by order: the numbers can skip
             self.names.append((found[1].strip(), found[2].strip()))
@@ -60,11 +59,6 @@ def is_row(line: str) -> bool:
     """Return whether a line is mostly numbers."""
     cells = re.findall(r"[^\s,;#]+", line)
     return 2 * sum(bool(re.match(r"[-+]?\.?\d", cell)) for cell in cells) > len(cells)
-
-
-def another_header(number: int) -> UserError:
-    """Make the error for a second header that differs from the first."""
-    return UserError(f"line {number} is another header, unlike the first: split the file there")
 
 
 class SeaBirdText:

@@ -185,7 +185,6 @@ class Pico:
         return base64.b64decode(self._ask(dump=True))[self._disk_start :]
 
     def close(self) -> None:
-        """Stop the emulator."""
         self._process.close()
 
     def __enter__(self) -> Self:
