@@ -282,5 +282,10 @@ def test_a_second_cast_does_not_cost_the_first_its_dates(ctdo, tmp_path):
     status, _, err = ctdo("export", tmp_path / "a.cnv", "-o", tmp_path / "a.csv")
     rows = [line for line in (tmp_path / "a.csv").read_text().splitlines() if line[0] != "#"]
     assert status == 0
-    assert [row.partition(",")[0] for row in rows] == ["utc", "2020-06-01T12:00:05Z", ""]
-    assert "the cast that starts at line 9 gets no dates" in err
+    assert [row.partition(",")[0] for row in rows] == [
+        "utc",
+        "2020-06-01T12:00:05Z",
+        "2020-06-02T12:00:05Z",
+    ]
+    assert "another cast starts at line 9" in err
+    assert "another cast starts at line 9" in ctdo("replay", tmp_path / "a.cnv")[2]

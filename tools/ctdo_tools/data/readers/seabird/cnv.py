@@ -13,6 +13,8 @@ from ctdo_tools.data.recording import Recording
 from ctdo_tools.data.table.data_rows import OtherHeader
 from ctdo_tools.data.table.model import FLAGGED_BAD, Table, TextRow, text_row
 
+_JOINED = "export gives it the position and time zone of the first, unless you split the file"
+
 
 def _repeats_names(header: SeaBirdHeader, line: str) -> bool:
     """Return whether a line is the names again, which ASCII Out can put above the rows."""
@@ -47,6 +49,7 @@ def _meaning(header: SeaBirdHeader) -> list[object]:
 def _rows(text: SeaBirdText, first: SeaBirdHeader, times: ScanTimes | None) -> Iterator[TextRow]:
     file, header, bad_flag = text.file, first, first.bad_flag
     width, count, length = len(first.names), 0, 0
+    start, first_of_cast = first.facts.get("start_time"), 0
     flags = [at for at, (name, _) in enumerate(first.names) if name.lower() == "flag"]
     for number, line in text.body():
         if isinstance(line, SeaBirdHeader):
@@ -55,9 +58,10 @@ def _rows(text: SeaBirdText, first: SeaBirdHeader, times: ScanTimes | None) -> I
                 if _meaning(header) != _meaning(first):
                     raise OtherHeader(number)
                 bad_flag = header.bad_flag
-                moved = header.facts.get("start_time") != first.facts.get("start_time")
-                if moved and times and times.forget_start():
-                    file.warn(f"the cast that starts at line {number} gets no dates", "joined")
+                if start != (start := header.facts.get("start_time")):
+                    times = times and ScanTimes(header, _first_row(header, text.sample()))
+                    first_of_cast = count
+                    file.warn(f"another cast starts at line {number}: {_JOINED}", "joined")
             continue
         if line.lstrip()[:1].isalpha() and _repeats_names(header, line):
             continue
@@ -71,7 +75,9 @@ def _rows(text: SeaBirdText, first: SeaBirdHeader, times: ScanTimes | None) -> I
                 cells[at] = ""
         # Only where the columns have fixed widths does a shorter line show a cut.
         length = len(line) if "  " in line else 0
-        yield TextRow(number, cells, problem, times.read(cells, count) if times else None)
+        yield TextRow(
+            number, cells, problem, times.read(cells, count - first_of_cast) if times else None
+        )
         count += 1
     if not count:
         raise UserError(f"{file.name} has a header and no rows")

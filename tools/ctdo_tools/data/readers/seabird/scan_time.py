@@ -52,7 +52,7 @@ class ScanTimes:
         is_from_start = bool(self._start) and self._name not in (*_EPOCHS, *_DAYS)
         self.is_utc = is_from_start and origin.startswith(("nmea", "system utc"))
         if self._name in _DAYS:
-            self._first_day = _number(first_row[self._at])
+            self._first_day = _number(first_row[self._at]) if first_row else math.nan
             self._year = self._first_year(may_be_upload=not origin or "upload" in origin)
         elif "upload" in origin and header.model not in ("9", "11", "911"):
             self._start = None  # a logger is uploaded long after it starts
@@ -73,14 +73,6 @@ class ScanTimes:
         if may_be_upload:
             return year - (late > 31) + (late < -363)
         return year + (late < -31) - (363 < late < 366)
-
-    def forget_start(self) -> bool:
-        """Stop counting from the header's start, as another file's rows follow.
-
-        Return whether their dates are lost by that.
-        """
-        lost, self._start = self._start and self._name not in _EPOCHS, None
-        return bool(lost)
 
     def read(self, cells: list[str], count: int) -> RowTime | None:
         """Return the time of the row that follows `count` others, or None if nothing gives one."""
