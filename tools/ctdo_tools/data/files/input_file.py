@@ -74,7 +74,8 @@ class InputFile:
             self.exit_stack = stack.pop_all()  # what is to be closed with the file
         self.name, self.start = (self._workbook or content).name, content.start
         self.is_text = not any(re.match(magic, self.start) for magic in _BINARY)
-        self._rest = self._read()
+        self.first_lines: list[str] = []  # `head`, if the file has been read as text
+        self._rest, self._is_used = self._read(), False
 
     def __enter__(self) -> Self:
         return self
@@ -83,12 +84,19 @@ class InputFile:
         self.exit_stack.close()
 
     def __iter__(self) -> Iterator[tuple[int, str]]:
+        if self._is_used:
+            raise RuntimeError("a file's lines can be read only once: look ahead with `head`")
+        self._is_used = True
         return enumerate(itertools.chain(self.head, self._rest), 1)
+
+    def put_back(self, lines: list[str]) -> None:
+        """Start again for another reader, with `lines` in place of all that have been taken."""
+        self.head, self._is_used = lines, False
 
     @functools.cached_property
     def head(self) -> list[str]:
         """Return the first lines, by which to recognise the format. They are not used up."""
-        lines = list(itertools.islice(self._rest, HEAD_LINES))
+        self.first_lines = lines = list(itertools.islice(self._rest, HEAD_LINES))
         if not any(line.strip() for line in lines):
             raise UserError(f"{self.name} is empty")
         return lines

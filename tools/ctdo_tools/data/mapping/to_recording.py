@@ -107,9 +107,12 @@ def _rows(
 
 def sample_of(table: Table, options: ReadOptions) -> SampleRows:
     """Return the table's first valid rows, without using them up."""
-    if not (first := list(itertools.islice(table.rows, _SAMPLE_ROWS))):
+    rows = iter(table.rows)
+    if not (first := list(itertools.islice(rows, _SAMPLE_ROWS))):
         raise UserError(f"this {table.kind} has no rows")
-    table.rows = itertools.chain(first, table.rows)
+    if not all(isinstance(cell, str) for cell in first[0].cells):
+        raise TypeError("a row's cells must be text: use str() on each number")
+    table.rows = itertools.chain(first, rows)
     used = [column.index for column in table.columns if column.quantity not in (None, "time")]
     used += ColumnSelector(table, options, SampleRows([], NumberFormat())).named()
     cells = [row.cells for row in first]

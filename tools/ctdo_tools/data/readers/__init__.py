@@ -6,6 +6,7 @@ of the `ReadOptions` that it takes. CONTRIBUTING.md shows how to add one.
 
 import contextlib
 import importlib
+import math
 from collections.abc import Iterator
 from types import ModuleType
 
@@ -68,9 +69,10 @@ def open_recording(
         else:
             file = InputFile(names[0], messages, options.encoding, options.sheet, worksheets.rank)
             reader = _reader_for(stack.enter_context(file), options)
-            stated = position.stated_in(file.head if file.is_text else [])
             recording = reader.read(file, options)
-            recording.name, recording.position = file.name, stated
+            recording.name = file.name
+            if math.isnan(recording.position[0]):
+                recording.position = position.stated_in(file.first_lines)
         _check_options(options, reader.OPTIONS, recording.kind)
         recording.messages = messages
         yield recording

@@ -64,7 +64,7 @@ def _refuse_without_samples(name: str, header: SeaBirdHeader, body: list[str]) -
 def _as_table(text: SeaBirdText, options: ReadOptions) -> Recording:
     """Read what follows as a plain table. Blank lines replace the header, to keep the numbers."""
     ahead = text.peek(HEAD_LINES)
-    text.file.head = [""] * (ahead[0].number - 1) + [line for _, line in ahead]
+    text.file.put_back([""] * (ahead[0].number - 1) + [line for _, line in ahead])
     return generic_csv.read(text.file, options)
 
 
