@@ -44,7 +44,7 @@ def compute(c_ms_cm: float, t_c: float, p_dbar: float, o2_umol_l: float) -> "Res
 
 
 def compute_from_salinity(s: float, t_c: float, p_dbar: float, o2_umol_l: float) -> "Result":
-    """`compute` for water whose salinity is already known."""
+    """Compute the same results as `compute`, for water whose salinity is already known."""
     return _finish(s, t_c, p_dbar, o2_umol_l, _CTD_MISSING if s != s else 0)
 
 

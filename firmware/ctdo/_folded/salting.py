@@ -31,7 +31,7 @@ def vapour(s: float, t: float) -> float:
 
 
 def ratio(s: float, t: float) -> float:
-    """One atmosphere's dry air over fresh water, over that at `s`. NaN near the boil."""
+    """Divide the dry air over fresh water by that at `s`, at 1 atm. NaN near the boil."""
     t += 273.15
     t = exp(46.78430971484 - 6745.09 / t - 4.8489 * log(t))
     return (1.0 - t) / (1.0 - t * exp(-0.000544 * s)) if t < 0.9869 else NAN

@@ -14,7 +14,7 @@ def load(name: str) -> "Kernel":
 
 
 def off_table(c: float, t: float, p: float, o2: float, envelope: "tuple[float, ...]") -> "Result":
-    """For a sample that a table does not cover: `ctdo.compute`, flagged if beyond `envelope`."""
+    """Compute a sample that a table does not cover, and flag it if it is beyond `envelope`."""
     from ctdo import compute
     from ctdo.flags import OUTSIDE_ENVELOPE
 

@@ -69,5 +69,5 @@ def _pairs(texts: "list[bytes]") -> "list[tuple[bytes, bytes]]":
     pairs = [(texts[at].strip(b" "), texts[at + 1]) for at in range(0, len(texts), 2)]
     for label, _ in pairs:
         if label.startswith(b"*"):
-            raise ValueError("it marks %s as faulty" % printable(label[1:]))
+            raise ValueError("it flags %s as faulty" % printable(label[1:]))
     return pairs

@@ -75,7 +75,7 @@ class PicoO2(SerialSensor):
         if self._sent_milli_c != _NONE:
             results[_TEMPERATURE] = self._sent_milli_c
         if _NONE in (results[_HPA], results[_TEMPERATURE]):
-            raise ValueError("it marks its oxygen or temperature invalid")
+            raise ValueError("it flags its oxygen or temperature invalid")
         unit = 1e-6 if status & _MAGNIFIED else 1e-3
         values = blank()
         t_c = values[OPTODE_TEMPERATURE] = results[_TEMPERATURE] / 1000.0

@@ -189,7 +189,7 @@ def _vapour() -> list[str]:
         ),
         _function(
             "ratio(s: float, t: float)",
-            "One atmosphere's dry air over fresh water, over that at `s`. NaN near the boil.",
+            "Divide the dry air over fresh water by that at `s`, at 1 atm. NaN near the boil.",
             f"t += {literal(_KELVIN)}",
             f"t = exp({literal(in_kelvin)} {plus(100 * b)} / t {plus(c)} * log(t))",
             f"return (1.0 - t) / (1.0 - t * exp({literal(d)} * s)) if t < 0.9869 else NAN",
