@@ -54,7 +54,7 @@ soak: setup
 	CTDO_SOAK_SAMPLES=1000000 CTDO_SOAK_DAYS=365 $(BIN)/pytest -s host_tests/emulated/test_soak.py
 
 accuracy: setup
-	PYTHONPATH=host_tests $(BIN)/python -m helpers.accuracy
+	PYTHONPATH=host_tests:tools $(BIN)/python -m helpers.accuracy
 
 generate: $(DEV)
 	$(DEVTOOLS).generate.fold
