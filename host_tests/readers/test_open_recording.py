@@ -80,7 +80,8 @@ def test_a_reader_that_gives_numbers_for_cells_is_told_so():
 def test_a_second_pass_over_a_file_is_refused_since_it_would_lose_lines(tmp_path):
     (tmp_path / "a.txt").write_text("1\n" * 1000)
     with InputFile(str(tmp_path / "a.txt"), Messages()) as file:
-        assert list(file)
+        assert next(iter(file)) == (1, "1")  # as a reader looks at a header
+        assert len(list(file)) == 1000
         with pytest.raises(RuntimeError, match="only once"):
             list(file)
 

@@ -84,10 +84,14 @@ class InputFile:
         self.exit_stack.close()
 
     def __iter__(self) -> Iterator[tuple[int, str]]:
-        if self._is_used:
-            raise RuntimeError("a file's lines can be read only once: look ahead with `head`")
+        return enumerate(itertools.chain(self.head, self._leave_head(), self._rest), 1)
+
+    def _leave_head(self) -> Iterator[str]:
+        """Yield nothing, but refuse a second pass over the lines that are not kept."""
+        if self._is_used and len(self.head) >= HEAD_LINES:
+            raise RuntimeError(f"the lines after the first {HEAD_LINES} can be read only once")
         self._is_used = True
-        return enumerate(itertools.chain(self.head, self._rest), 1)
+        yield from ()
 
     def put_back(self, lines: list[str]) -> None:
         """Start again for another reader, with `lines` in place of all that have been taken."""
