@@ -75,7 +75,8 @@ class InputFile:
         self.name, self.start = (self._workbook or content).name, content.start
         self.is_text = not any(re.match(magic, self.start) for magic in _BINARY)
         self.first_lines: list[str] = []  # `head`, if the file has been read as text
-        self._rest, self._is_used = self._read(), False
+        self._rest = self._read()
+        self._is_past_head = False
 
     def __enter__(self) -> Self:
         return self
@@ -88,14 +89,14 @@ class InputFile:
 
     def _leave_head(self) -> Iterator[str]:
         """Yield nothing, but refuse a second pass over the lines that are not kept."""
-        if self._is_used and len(self.head) >= HEAD_LINES:
+        if self._is_past_head and len(self.head) >= HEAD_LINES:
             raise RuntimeError(f"the lines after the first {HEAD_LINES} can be read only once")
-        self._is_used = True
+        self._is_past_head = True
         yield from ()
 
     def put_back(self, lines: list[str]) -> None:
         """Start again for another reader, with `lines` in place of all that have been taken."""
-        self.head, self._is_used = lines, False
+        self.head, self._is_past_head = lines, False
 
     @functools.cached_property
     def head(self) -> list[str]:

@@ -58,9 +58,10 @@ def _rows(text: SeaBirdText, first: SeaBirdHeader, times: ScanTimes | None) -> I
                 if _meaning(header) != _meaning(first):
                     raise OtherHeader(number)
                 bad_flag = header.bad_flag
-                if start != (start := header.facts.get("start_time")):
-                    times = times and ScanTimes(header, _first_row(header, text.sample()))
-                    first_of_cast = count
+                if header.facts.get("start_time") != start:
+                    start, first_of_cast = header.facts.get("start_time"), count
+                    if times:
+                        times = ScanTimes(header, _first_row(header, text.sample()))
                     file.warn(f"another cast starts at line {number}: {_JOINED}", "joined")
             continue
         if line.lstrip()[:1].isalpha() and _repeats_names(header, line):
@@ -75,9 +76,8 @@ def _rows(text: SeaBirdText, first: SeaBirdHeader, times: ScanTimes | None) -> I
                 cells[at] = ""
         # Only where the columns have fixed widths does a shorter line show a cut.
         length = len(line) if "  " in line else 0
-        yield TextRow(
-            number, cells, problem, times.read(cells, count - first_of_cast) if times else None
-        )
+        time = times.read(cells, count - first_of_cast) if times else None
+        yield TextRow(number, cells, problem, time)
         count += 1
     if not count:
         raise UserError(f"{file.name} has a header and no rows")
