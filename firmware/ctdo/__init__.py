@@ -1,6 +1,6 @@
 """Practical salinity and percent oxygen saturation, for MicroPython and CPython alike."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

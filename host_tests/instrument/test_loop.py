@@ -10,6 +10,7 @@ from pytest import approx
 
 import fuzz
 from ctdo import compute, flags
+from ctdo.density import sigma_t
 from ctdo.instrument.loop import Instrument
 from ctdo.oxygen import solubility_umol_l
 from ctdo.salinity import conductivity
@@ -311,7 +312,13 @@ def test_pairing_a_slow_optode_with_a_fast_ctd(pairing, low, high):
     rig = Rig()
     sensors = [fast_cat(rig, thermocline), optode(rig, thermocline)]
     found = records(rig.start(sensors, INTERVAL_MS=250, PAIRING_S=pairing).run(30000).lines)
-    assert low < max(abs(record["o2_sat_pct"] - 100) for record in found[20:]) < high
+    assert max(abs(record["o2_sat_pct"] - 100) for record in found[20:]) < 0.15
+
+    def error_pct(record):  # the concentration is that of the water that the optode was in
+        _, t, _, umol_l = thermocline(record["time_ms"] - record["oxygen_age_ms"])
+        return abs(100 * record["o2_umol_kg"] * (1 + sigma_t(35, t) / 1000) / umol_l - 100)
+
+    assert low < max(map(error_pct, found[20:])) < high
 
 
 def test_response_time_and_thermal_mass_reach_the_record():

@@ -17,6 +17,7 @@ from datetime import UTC, datetime
 import pytest
 
 from ctdo import flags
+from ctdo.instrument.record import FIELDS
 from ctdo_tools.targets.emulators import build
 from helpers import interface, release_samples
 from helpers.support import ROOT, csv_rows
@@ -149,13 +150,21 @@ def alike(old, new, rounding):
 
 def uncorrected(line, retested):
     """The cells of a record, less what a later correction has changed."""
-    *cells, bits = line.split(",")
-    return [*cells, str(int(bits) & ~retested)]
+    *cells, percent, per_kg, bits = line.split(",")
+    if has_two_temperatures(line):
+        percent, per_kg = str(bool(percent)), str(bool(per_kg))
+    return [*cells, percent, per_kg, str(int(bits) & ~retested)]
+
+
+def has_two_temperatures(line):
+    """Oxygen now goes from the optode's to the water's as partial pressure."""
+    cells = dict(zip(FIELDS.split(), line.split(",")[2:], strict=True))
+    return bool(cells["optode_temperature"] and cells["temperature"])
 
 
 @pytest.mark.parametrize("name, rounding", [("cpython", 0), ("float32", 2e-6)])
 def test_the_same_bytes_give_the_same_records(need, release, name, rounding):
-    """Apart from corrected faults, whose right values are in test_flags_in_simulation.py."""
+    """Apart from corrected faults, whose right values are in instrument/test_flags_*.py."""
     need(name)
     firmware, retested = release
     old, new = output(name, firmware), output(name, ROOT / "firmware")

@@ -6,12 +6,8 @@ optode's thermometer at once, and filtering that would turn a thermocline into a
 
 from ctdo import flags
 from ctdo._folded import NAN
-from ctdo.corrections.compensation import salinity_factor
+from ctdo.corrections.compensation import reading_per_hpa
 from ctdo.corrections.dynamic import ResponseTime
-from ctdo.scor import umol_l_from_hpa
-
-if False:  # for type checkers; the compiler drops it
-    from ctdo._types import OxygenApplied
 
 _USUAL_GAP_MS = 2000
 _LONGEST_GAP = 2.5  # times the usual one, so that one lost reading is bridged
@@ -25,23 +21,15 @@ class FoilLag:
     `add` a reading, and then read the attributes.
     """
 
-    def __init__(self, tau_s: float, interval_ms: int, applied: "OxygenApplied") -> None:
+    def __init__(self, tau_s: float, interval_ms: int, salinity_setting: "float | None") -> None:
         self.hpa = NAN  # the water's oxygen
         self.time_ms = 0  # to which that belongs: halfway between the last two readings
         self.flags = 0
         self.t_difference = NAN  # the optode's temperature less the water's, for its effect
         self._oxygen, self._difference = ResponseTime(tau_s), ResponseTime(tau_s)
-        self._salinity_setting = applied.get("salinity_setting", 0.0)
-        self._fit = applied.get("fit", "garcia-gordon")
+        self._salinity_setting = salinity_setting
         self._usual_ms = self._shortest_usual_ms = max(interval_ms, _USUAL_GAP_MS)
         self._taken_ms: "int | None" = None
-
-    def reading_per_hpa(self, s: float, t_c: float) -> float:
-        """Return the µmol/L that the sensor reports in this water for each hPa of oxygen."""
-        if self._salinity_setting is None:
-            return umol_l_from_hpa(1.0, s, t_c)
-        salted = salinity_factor(self._salinity_setting, t_c, self._fit)
-        return umol_l_from_hpa(salted, 0.0, t_c)
 
     def add(self, reading: float, taken_ms: int, s: float, t_c: float, t_optode_c: float) -> None:
         """Update the attributes from a reading, which is used only once.
@@ -52,7 +40,8 @@ class FoilLag:
             return
         gap_ms = 0 if self._taken_ms is None else taken_ms - self._taken_ms
         self._taken_ms, self.time_ms = taken_ms, taken_ms - gap_ms // 2
-        per_hpa = self.reading_per_hpa(s, t_optode_c if t_optode_c == t_optode_c else t_c)
+        t_foil = t_optode_c if t_optode_c == t_optode_c else t_c
+        per_hpa = reading_per_hpa(s, t_foil, self._salinity_setting)
         self.hpa = self._oxygen.correct(reading / per_hpa, gap_ms / 1000.0)
 
         # The error of a slow thermistor goes through the filter too, and is magnified.

@@ -4,7 +4,8 @@ from math import exp
 
 from ctdo import _check
 from ctdo._folded import NAN, computable, salting
-from ctdo.constants import KELVIN
+from ctdo._folded.results import results
+from ctdo.constants import ATMOSPHERE_HPA, KELVIN, OXYGEN_IN_AIR
 
 _FITS = {"garcia-gordon": salting.factor, "garcia-gordon-combined": salting.combined_factor}
 # Pcoef2 and Pcoef3, per dbar: Bittig and others (2015), and Uchida and others (2008).
@@ -15,6 +16,7 @@ _LINEAR_DEPTHS = {
     "uchida": (0.0, 0.032e-3),
 }
 _SBE63_E = 0.011  # Sea-Bird's E
+_HOTTEST_C = 90.0  # nearer the boil, the vapour leaves no room for air
 _DEPTHS = ("sbe63",) + tuple(_LINEAR_DEPTHS)
 
 
@@ -34,6 +36,20 @@ def _depth_factor(t_c: float, p_dbar: float, depth: "str | None") -> float:
         return exp(_SBE63_E * p_dbar / (t_c + KELVIN))
     per_degree, constant = _LINEAR_DEPTHS[depth]
     return 1.0 + (per_degree * t_c + constant) * p_dbar
+
+
+def reading_per_hpa(s: float, t_c: float, salinity_setting: "float | None" = 0.0) -> float:
+    """Return the µmol/L that a sensor at `t_c` reports for each hPa of oxygen.
+
+    A foil senses partial pressure. With no `salinity_setting` it reports for the water's `s`.
+    """
+    if salinity_setting is not None:
+        s = salinity_setting
+    if not computable(s, t_c) or t_c > _HOTTEST_C:
+        return NAN
+    oxygen_hpa = OXYGEN_IN_AIR * ATMOSPHERE_HPA * (1.0 - salting.vapour(s, t_c))
+    percent_per_umol_l = results(s, t_c, 1.0, 0)[2]  # the kernel has loaded this solubility
+    return 100.0 / (percent_per_umol_l * oxygen_hpa)
 
 
 class Compensation:

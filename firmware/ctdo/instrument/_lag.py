@@ -33,11 +33,9 @@ class CellLag:
         return self._mass.correct(c, t, gap_ms / 1000.0), t, p
 
 
-def foil_lag(tau_s: float, settings: "Settings") -> "FoilLag":
+def foil_lag(tau_s: float, settings: "Settings", salinity_setting: "float | None") -> "FoilLag":
     """Check RESPONSE_TIME_S, and make the filter that undoes the optode's lag."""
     from ctdo.corrections._foil import FoilLag
 
     tau_s = _time_constant("RESPONSE_TIME_S", tau_s, settings)
-    applied = None if settings["optode"] else settings["applied"].get("oxygen")
-    arguments = {"tau_s": tau_s, "interval_ms": settings["interval_ms"], "applied": applied or {}}
-    return _check.build("RESPONSE_TIME_S", FoilLag, arguments)
+    return FoilLag(tau_s, settings["interval_ms"], salinity_setting)

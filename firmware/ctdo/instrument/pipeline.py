@@ -34,6 +34,7 @@ OXYGEN_AGE = len(MEASURED)
 INPUT_COUNT = OXYGEN_AGE + 1
 
 _NO_WATER = (NAN, NAN, NAN)
+_SAME_C = 0.00065  # a record rounds one temperature to two that differ by less
 
 
 class Pipeline:
@@ -55,7 +56,13 @@ class Pipeline:
         self._gain = _check.number("OXYGEN_GAIN", settings["oxygen_gain"], 0.1, 10)
         self._cell = _cell(settings)
         self._compensation = _compensation(settings)
-        self._lag = _lag(settings)
+        applied = None if settings["optode"] else settings["applied"].get("oxygen")
+        self._salinity_setting = (applied or {}).get("salinity_setting", 0.0)
+        if self._compensation:
+            from ctdo.corrections.compensation import reading_per_hpa
+
+            self._reading_per_hpa = reading_per_hpa
+        self._lag = _lag(settings, self._salinity_setting)
         self._history = _history(settings)
         self._pairs = settings["pairing_s"] is not None
         self._tests = qartod.tests_for(settings["limits"])
@@ -154,10 +161,7 @@ class Pipeline:
             bits |= flags.OXYGEN_MISSING if "oxygen" in self._measured else 0
         elif self._compensation and s == s:
             # Both results are proportional to the oxygen, so this equals compensating first.
-            if self._lag:
-                factor = self._lag.reading_per_hpa(s, t) * self._compensation.factor(s, t, p)
-            else:
-                factor = self._compensation.factor(s, t, p, t_optode)
+            factor = self._compensation.factor(s, t, p) * self._to_reading(s, t, t_optode)
             percent, per_kg = percent * factor, per_kg * factor
             if self._air_factor:
                 percent /= self._air_factor(s, t, self._air_hpa)
@@ -166,6 +170,16 @@ class Pipeline:
             s = sigma_t = NAN  # a fixed salinity must not pass for a measured one
             bits |= flags.CTD_MISSING
         return s, sigma_t, percent, per_kg, bits
+
+    def _to_reading(self, s: float, t: float, t_optode: float) -> float:
+        """Return the factor from the oxygen to what the sensor would read at the water's `t`.
+
+        The partial pressure is the same in the foil and the water, whatever their temperatures.
+        """
+        if not self._lag and not abs(t_optode - t) > _SAME_C:  # or it has no thermometer
+            return 1.0
+        per_hpa, setting = self._reading_per_hpa, self._salinity_setting
+        return per_hpa(s, t, setting) / (1.0 if self._lag else per_hpa(s, t_optode, setting))
 
     def _run_kernel(self, water: "Water", oxygen: float) -> "Result":
         c, t, p = water
@@ -256,12 +270,12 @@ def _cell(settings: "Settings") -> "CellLag | None":
     return CellLag(settings)
 
 
-def _lag(settings: "Settings") -> "FoilLag | None":
+def _lag(settings: "Settings", salinity_setting: "float | None") -> "FoilLag | None":
     if settings["response_time_s"] is None:
         return None
     from ctdo.instrument._lag import foil_lag
 
-    return foil_lag(settings["response_time_s"], settings)
+    return foil_lag(settings["response_time_s"], settings, salinity_setting)
 
 
 def _history(settings: "Settings") -> "History | None":

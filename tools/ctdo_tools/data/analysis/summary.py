@@ -10,7 +10,6 @@ from ctdo_tools.common.messages import Messages
 from ctdo_tools.common.output import aligned
 from ctdo_tools.data.analysis import explain_difference, suggest_options
 from ctdo_tools.data.analysis.statistics import OUT_OF_RANGE, Statistics
-from ctdo_tools.data.logs.known_bugs import KNOWN_BUGS
 from ctdo_tools.data.recording import Recording
 from ctdo_tools.data.table.model import FLAGGED_BAD
 
@@ -90,7 +89,7 @@ def _against_the_board(stats: Statistics) -> Iterator[str]:
             "with DEEP_SLEEP the board forgets its spike and flat line history at each wake, "
             "while replay keeps it and so may flag more"
         )
-    for bug in filter(stats.possible_bugs.__contains__, KNOWN_BUGS):
+    for bug in sorted(stats.possible_bugs):
         differs = bug.result and stats.differences[bug.result].worst > _LOG_ROUNDING[bug.result]
         if differs or stats.changed_bits & bug.flag:
             yield f"a corrected fault changes these results: ctdo {bug.release} {bug.text}"

@@ -6,16 +6,17 @@ from ctdo import flags
 
 
 class KnownBug(NamedTuple):
-    """A corrected fault. It shows as a change in `flag`, or in `result` if `setting` was used."""
+    """A corrected fault. It shows as a change in `flag`, or in `result`."""
 
-    release: str
+    release: str  # the last that had it
     text: str
     flag: int = 0
-    setting: str = ""
+    setting: str = ""  # or a measured channel, without which it did no harm
     result: str = ""
 
 
-KNOWN_BUGS = (
+_RELEASES = ("0.1.0", "0.2.0")
+_KNOWN_BUGS = (
     KnownBug("0.1.0", "lost dry_cell under THERMAL_MASS or a CALIBRATION", flags.DRY_CELL),
     KnownBug("0.1.0", "took smooth curves for spikes, and missed some true ones", flags.SPIKE),
     KnownBug("0.1.0", "took anoxia for a stuck sensor", flags.FLAT_LINE),
@@ -36,10 +37,20 @@ KNOWN_BUGS = (
         setting="thermal_mass",
         result="salinity",
     ),
+    KnownBug(
+        "0.2.0",
+        "did not carry the optode's partial pressure exactly to the water's temperature",
+        setting="optode_temperature",
+        result="o2_sat_pct",
+    ),
 )
 
 
 def bugs_of(header: dict[str, Any]) -> list[KnownBug]:
-    """Return the faults that the run under a header may have had."""
-    of_release = (bug for bug in KNOWN_BUGS if bug.release == header.get("ctdo"))
-    return [bug for bug in of_release if not bug.setting or header.get(bug.setting)]
+    """Return the faults that the run under a header may have had, named by its own release."""
+    if (release := header.get("ctdo")) not in _RELEASES:
+        return []
+    since = _RELEASES[_RELEASES.index(release) :]
+    used = {"", *(name for name in header if header[name]), *header["measured"]}
+    found = (bug for bug in _KNOWN_BUGS if bug.release in since and bug.setting in used)
+    return [bug._replace(release=release) for bug in found]
