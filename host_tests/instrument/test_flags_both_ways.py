@@ -3,9 +3,12 @@
 The water is simulated, and the right values are its own, by gsw and Garcia and Gordon's fit.
 """
 
+import math
+
 import pytest
 from pytest import approx
 
+import ctdo
 from ctdo import flags
 from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.seabird import SBE37
@@ -46,3 +49,31 @@ def test_a_warmer_optode_senses_the_same_partial_pressure(salinity, t_c, warmer,
     rig.start([ctd, Aanderaa(rig.uart(optode), salinity_setting=stored)], **settings)
     last = records(rig.run(10_000).lines)[-1]
     assert (last["o2_sat_pct"], last["flags"] & ~flags.REPEATED) == (approx(100, abs=0.05), 0)
+
+
+@pytest.mark.parametrize("settings", [{}, {"KERNEL": "coastal"}, {"PAIRING_S": 6}])
+def test_limits_decide_about_a_small_offset(settings):
+    def water(time_ms):
+        return 38.0, 10.0, 0.05 * math.sin(time_ms / 3000), -1.44
+
+    found = recorded(water, 40_000, **settings)
+    assert min(record["pressure"] for record in found) < -0.04
+    assert found[-1]["o2_umol_kg"] == approx(-1.4, abs=0.05)
+    assert {record["flags"] for record in found} == {0}
+    assert ctdo.compute(38, 10, -0.05, -1.4)[4] == flags.PRESSURE_RANGE | flags.OXYGEN_RANGE
+
+
+@pytest.mark.parametrize(
+    "truth, name, widened, bits",
+    [
+        (Truth(35, 10, -3, 100), "pressure", (-4, 100), flags.PRESSURE_RANGE),
+        (Truth(35, 37, 1, 100), "temperature", (0, 39), flags.TEMPERATURE_RANGE),
+        (Truth(45, 30, 1, 100), "salinity", (0, 49), flags.SALINITY_RANGE),
+        (Truth(35, 10, 1, -3), "oxygen", (-9, 600), flags.OXYGEN_RANGE),
+    ],
+)
+def test_a_value_beyond_the_limits_is_flagged_until_they_are_widened(truth, name, widened, bits):
+    water = sensed(lambda ms: truth)
+    suspect = flags.OXYGEN_SUSPECT if name == "oxygen" else flags.CTD_SUSPECT
+    assert recorded(water, 6000)[-1]["flags"] == bits | flags.GROSS_RANGE | suspect
+    assert recorded(water, 6000, LIMITS={name: {"suspect": widened}})[-1]["flags"] == 0

@@ -25,8 +25,10 @@ from helpers.support import ROOT, csv_rows
 SEEDS = int(os.environ.get("CTDO_SCENARIOS", 150))
 RETESTED = flags.CTD_SUSPECT | flags.CTD_FAIL | flags.OXYGEN_SUSPECT | flags.OXYGEN_FAIL
 RETESTED |= flags.SPIKE | flags.FLAT_LINE | flags.TEMPERATURE_MISMATCH | flags.REPEATED
+RANGES = flags.SALINITY_RANGE | flags.TEMPERATURE_RANGE | flags.PRESSURE_RANGE | flags.OXYGEN_RANGE
+RANGES |= flags.OUTSIDE_ENVELOPE
 # By commit: its folder, and the flags whose tests have been corrected since.
-RELEASES = {"3088b52": ("v1", RETESTED), "063795f": ("063795f", 0)}
+RELEASES = {"3088b52": ("v1", RETESTED | RANGES), "063795f": ("063795f", RANGES)}
 FORMATS = ROOT / "host_tests/data/released"
 
 

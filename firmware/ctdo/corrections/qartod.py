@@ -76,7 +76,7 @@ class Tests:
         if self._spike_sizes and not repeated:
             self._spike_bits = self._spike(value, self._spike_sizes)
         bits = self._spike_bits
-        if value < self._lowest or value > self._highest:  # not NaN, which has a flag of its own
+        if self.is_out_of_range(value):
             low, high = self._fail_span
             bits |= self._range_bit | (
                 self._suspect_bit if low <= value <= high else self._fail_bit
@@ -84,6 +84,10 @@ class Tests:
         if self._flat_ms and reading == reading:
             bits |= self._flat_line(time_ms, value, reading)
         return bits
+
+    def is_out_of_range(self, value: float) -> bool:
+        """Return whether the range test flags `value`. NaN has a flag of its own."""
+        return value < self._lowest or value > self._highest
 
     def _spike(self, value: float, sizes: "Pair") -> int:
         """Return the spike test's flags for the newest value.

@@ -34,6 +34,12 @@ OXYGEN_AGE = len(MEASURED)
 INPUT_COUNT = OXYGEN_AGE + 1
 
 _NO_WATER = (NAN, NAN, NAN)
+_RANGE_FLAGS = (
+    ("salinity", flags.SALINITY_RANGE),
+    ("temperature", flags.TEMPERATURE_RANGE),
+    ("pressure", flags.PRESSURE_RANGE),
+    ("oxygen", flags.OXYGEN_RANGE),
+)
 _SAME_C = 0.00065  # a record rounds one temperature to two that differ by less
 
 
@@ -166,10 +172,19 @@ class Pipeline:
             if self._air_factor:
                 percent /= self._air_factor(s, t, self._air_hpa)
             bits |= flags.OXYGEN_INVALID if percent != percent else 0
+        if bits:
+            bits = self._by_limits(bits, (s, t, p, per_kg))
         if c != c and "conductivity" in self._measured:
             s = sigma_t = NAN  # a fixed salinity must not pass for a measured one
             bits |= flags.CTD_MISSING
         return s, sigma_t, percent, per_kg, bits
+
+    def _by_limits(self, bits: int, values: "tuple[float, ...]") -> int:
+        """Clear the kernel's flag for each of `values` that LIMITS allows."""
+        for (name, bit), value in zip(_RANGE_FLAGS, values):
+            if bits & bit and not self._tests[name].is_out_of_range(value):
+                bits &= ~(bit | flags.OUTSIDE_ENVELOPE)  # no table goes beyond the equations
+        return bits
 
     def _to_reading(self, s: float, t: float, t_optode: float) -> float:
         """Return the factor from the oxygen to what the sensor would read at the water's `t`.

@@ -15,6 +15,7 @@ class KnownBug(NamedTuple):
     result: str = ""
 
 
+RANGES = flags.SALINITY_RANGE | flags.TEMPERATURE_RANGE | flags.PRESSURE_RANGE | flags.OXYGEN_RANGE
 _RELEASES = ("0.1.0", "0.2.0")
 _KNOWN_BUGS = (
     KnownBug("0.1.0", "lost dry_cell under THERMAL_MASS or a CALIBRATION", flags.DRY_CELL),
@@ -43,6 +44,7 @@ _KNOWN_BUGS = (
         setting="optode_temperature",
         result="o2_sat_pct",
     ),
+    KnownBug("0.2.0", "flagged a value that LIMITS allowed", RANGES),
 )
 
 
