@@ -13,6 +13,7 @@ from ctdo import flags
 from ctdo.sensors.aanderaa import Aanderaa
 from ctdo.sensors.seabird import SBE37
 from ctdo_tools.targets.simulation import devices, physics
+from helpers import waters
 from helpers.support import records
 from helpers.waters import Truth, sensed
 from rigs import Rig
@@ -77,3 +78,31 @@ def test_a_value_beyond_the_limits_is_flagged_until_they_are_widened(truth, name
     suspect = flags.OXYGEN_SUSPECT if name == "oxygen" else flags.CTD_SUSPECT
     assert recorded(water, 6000)[-1]["flags"] == bits | flags.GROSS_RANGE | suspect
     assert recorded(water, 6000, LIMITS={name: {"suspect": widened}})[-1]["flags"] == 0
+
+
+def in_bursts(sea, burst):
+    rig, water = Rig(), sensed(sea)
+    optode = devices.Aanderaa4831(water)
+    optode.period_ms = 0
+    sensors = [SBE37(rig.uart(devices.SBE37(water))), Aanderaa(rig.uart(optode), polled=True)]
+    rig.start(sensors, INTERVAL_MS=900_000, BURST=burst)
+    for _ in range(50):
+        rig.run(12_000).time.now += 888_000
+    return records(rig.lines)
+
+
+@pytest.mark.parametrize("burst", [2, 5])
+def test_no_spike_test_runs_across_a_pause(burst):
+    found = in_bursts(waters.tides(), burst)
+    assert [record["flags"] for record in found] == [0] * 50 * burst
+
+
+@pytest.mark.parametrize("place", [1, 2, 4])
+def test_a_spike_within_a_burst_is_caught(place):
+    def sea(time_ms):
+        truth = waters.tides()(time_ms)
+        is_spike = time_ms > 900_000 and time_ms % 900_000 // 2000 == place
+        return truth._replace(salinity=truth.salinity + 2 * is_spike)
+
+    flagged = [record["sequence"] for record in in_bursts(sea, 5) if record["flags"]]
+    assert flagged == list(range(5 + place, 250, 5))

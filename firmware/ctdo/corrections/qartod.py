@@ -20,6 +20,7 @@ LIMITS: "dict[str, Limits]" = {
 LIMITS["oxygen"]["flat_floor"] = 2  # anoxic water does read the same for hours
 _FINITE = (-1e38, 1e38)
 _ANYTHING = (-float("inf"), float("inf"))
+_PAUSE = 2.5  # times the last step in time, so that one skipped sample is no pause
 _FLAT_REPEATS = 4  # a slow, coarse sensor may well repeat itself once or twice
 
 
@@ -67,6 +68,7 @@ class Tests:
         self._other_courses: "tuple[Pair, ...]" = ()  # values and steps that may continue instead
         self._last_bend = 0.0
         self._spike_bits = self._flat_since_ms = self._repeats = 0
+        self._value_ms = self._step_ms = 0
 
     def check(self, time_ms: int, value: float, reading: float, repeated: bool = False) -> int:
         """Return the flags for `value`. `reading` is the sensor's raw number, which gets stuck.
@@ -74,6 +76,7 @@ class Tests:
         A reading that is `repeated` is as much of a spike as it was the first time.
         """
         if self._spike_sizes and not repeated:
+            self._allow_for_pause(time_ms)
             self._spike_bits = self._spike(value, self._spike_sizes)
         bits = self._spike_bits
         if self.is_out_of_range(value):
@@ -88,6 +91,15 @@ class Tests:
     def is_out_of_range(self, value: float) -> bool:
         """Return whether the range test flags `value`. NaN has a flag of its own."""
         return value < self._lowest or value > self._highest
+
+    def _allow_for_pause(self, time_ms: int) -> None:
+        """Keep the spike test from following the water's course across a pause."""
+        last_ms, step_ms = self._step_ms, time_ms - self._value_ms
+        self._value_ms, self._step_ms = time_ms, step_ms
+        if step_ms > _PAUSE * last_ms:
+            self._step, self._other_courses = NAN, ()
+        elif last_ms > _PAUSE * step_ms:  # the last step took the whole pause
+            self._step *= step_ms / last_ms
 
     def _spike(self, value: float, sizes: "Pair") -> int:
         """Return the spike test's flags for the newest value.

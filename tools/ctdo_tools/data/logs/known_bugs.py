@@ -45,6 +45,7 @@ _KNOWN_BUGS = (
         result="o2_sat_pct",
     ),
     KnownBug("0.2.0", "flagged a value that LIMITS allowed", RANGES),
+    KnownBug("0.2.0", "tested for spikes across a pause", flags.SPIKE),
 )
 
 
