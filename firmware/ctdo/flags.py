@@ -8,7 +8,7 @@ SALINITY_RANGE = 1
 TEMPERATURE_RANGE = 2
 PRESSURE_RANGE = 4
 OXYGEN_RANGE = 8
-DRY_CELL = 16  # about zero conductivity: salinity is 0.0
+DRY_CELL = 16  # out of the water: about zero conductivity
 # NaN in: NaN out, for the outputs that depend on it.
 CTD_MISSING = 32
 OXYGEN_MISSING = 64

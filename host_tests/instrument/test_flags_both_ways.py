@@ -106,3 +106,45 @@ def test_a_spike_within_a_burst_is_caught(place):
 
     flagged = [record["sequence"] for record in in_bursts(sea, 5) if record["flags"]]
     assert flagged == list(range(5 + place, 250, 5))
+
+
+def in_and_out(wet_ms_cm, top_ms_cm, top_dbar):
+    """Casts to 20 dbar, with a minute at the top between them."""
+
+    def water(time_ms):
+        depth = 20 - abs(time_ms % 100_000 - 20_000) / 1000
+        if depth >= 0:
+            return wet_ms_cm, 10.0, 0.3 + depth, 250.0
+        return top_ms_cm(time_ms % 100_000 - 40_000), 10.0, top_dbar, 250.0
+
+    return water
+
+
+@pytest.mark.parametrize("wet_ms_cm", [45, 8, 0.3])
+@pytest.mark.parametrize("top_dbar", [-0.4, 0.02, 0.9])
+def test_a_cell_in_air_between_casts_is_out_of_the_water(wet_ms_cm, top_dbar):
+    def draining(since_ms):
+        return 0.002 + 0.007 * (since_ms // 2000 % 2) + wet_ms_cm * math.exp(-since_ms / 500)
+
+    found = recorded(in_and_out(wet_ms_cm, draining, top_dbar), 300_000)
+    on_deck = [record for record in found if record["time_ms"] % 100_000 >= 46_000]
+    assert [bool(record["flags"] & flags.DRY_CELL) for record in on_deck] == [True] * 81
+    assert not any(r["flags"] & flags.DRY_CELL for r in found if r["time_ms"] % 100_000 < 39_000)
+
+
+@pytest.mark.parametrize("deep_ms_cm", [0.004, 0.009, 0.03])
+def test_a_soft_water_lake_is_not_air(deep_ms_cm):
+    def water(time_ms):
+        c, *others = in_and_out(deep_ms_cm, lambda ms: 0.004, 0.2)(time_ms)
+        return 9.0 if 150_000 <= time_ms < 152_000 else c, *others  # one garbled reading
+
+    assert not any(record["flags"] & flags.DRY_CELL for record in recorded(water, 300_000))
+
+
+def test_a_lake_after_the_sea_is_water_once_the_cell_has_been_under_it():
+    def water(time_ms):
+        wet_ms_cm = 45 if time_ms < 100_000 else 0.008
+        return in_and_out(wet_ms_cm, lambda ms: 0.007, 0.2)(time_ms)
+
+    found = recorded(water, 300_000)
+    assert not any(r["flags"] & flags.DRY_CELL for r in found if r["time_ms"] > 108_000)

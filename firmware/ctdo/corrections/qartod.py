@@ -1,4 +1,4 @@
-"""QARTOD's gross range, spike and flat line tests, on a live stream."""
+"""QARTOD's gross range, spike and flat line tests, and one for a dry cell, on a live stream."""
 
 from ctdo import _check, flags
 from ctdo._folded import NAN
@@ -21,6 +21,8 @@ LIMITS["oxygen"]["flat_floor"] = 2  # anoxic water does read the same for hours
 _FINITE = (-1e38, 1e38)
 _ANYTHING = (-float("inf"), float("inf"))
 _PAUSE = 2.5  # times the last step in time, so that one skipped sample is no pause
+_DAMP_MS_CM = 0.02  # the most that a drained cell reads
+_SUBMERGED_DBAR = 3.0  # more than a pressure sensor's offset
 _FLAT_REPEATS = 4  # a slow, coarse sensor may well repeat itself once or twice
 
 
@@ -137,6 +139,28 @@ class Tests:
         if self._repeats == _FLAT_REPEATS and flat_ms >= suspect_ms:
             return flags.FLAT_LINE | (self._fail_bit if flat_ms >= fail_ms else self._suspect_bit)
         return 0
+
+
+class DryCell:
+    """Finds a conductivity cell that is out of the water, and still reads a little.
+
+    A soft-water lake reads as little, so that counts only after far more conductive water.
+    """
+
+    def __init__(self) -> None:
+        self._water_ms_cm = self._last_ms_cm = 0.0
+
+    def check(self, c_ms_cm: float, p_dbar: float) -> int:
+        """Return DRY_CELL or 0. Call it with each sample in turn, and NaN for no pressure."""
+        if c_ms_cm != c_ms_cm:
+            return 0
+        # Two readings in a row must show what the water is, as one may be garbled.
+        last, self._last_ms_cm = self._last_ms_cm, c_ms_cm
+        self._water_ms_cm = max(self._water_ms_cm, min(c_ms_cm, last))
+        if p_dbar > _SUBMERGED_DBAR:
+            self._water_ms_cm = min(self._water_ms_cm, max(c_ms_cm, last))
+        is_dry = c_ms_cm < _DAMP_MS_CM and c_ms_cm < 0.1 * self._water_ms_cm
+        return flags.DRY_CELL if is_dry else 0
 
 
 def tests_for(limits: "dict[str, Limits]") -> "dict[str, Tests]":

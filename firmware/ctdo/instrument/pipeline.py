@@ -72,6 +72,7 @@ class Pipeline:
         self._history = _history(settings)
         self._pairs = settings["pairing_s"] is not None
         self._tests = qartod.tests_for(settings["limits"])
+        self._dry_cell = qartod.DryCell()
         self._last_oxygen_ms: "int | None" = None
         self.water: "Water" = _NO_WATER  # as last given to the kernel, for callers to read
 
@@ -109,6 +110,8 @@ class Pipeline:
             result = _paired(result, self._compute(optodes_water or _NO_WATER, oxygen, t_optode))
 
         s, sigma_t, percent, per_kg, kernel_flags = result
+        measured_dbar = water[2] if inputs[PRESSURE] == inputs[PRESSURE] else NAN
+        bits |= self._dry_cell.check(inputs[CONDUCTIVITY], measured_dbar)
         bits |= self._test_ctd(time_ms, inputs, water, s, bool(bits & flags.REPEATED))
         bits |= self._test_oxygen(time_ms, inputs, per_kg, oxygen_ms)
         bits |= self._tests["temperature_difference"].check(time_ms, t_difference, t_optode)

@@ -46,6 +46,7 @@ _KNOWN_BUGS = (
     ),
     KnownBug("0.2.0", "flagged a value that LIMITS allowed", RANGES),
     KnownBug("0.2.0", "tested for spikes across a pause", flags.SPIKE),
+    KnownBug("0.2.0", "took a damp cell in air for fresh water", flags.DRY_CELL),
 )
 
 
