@@ -29,3 +29,4 @@ TEMPERATURE_MISMATCH = 131072  # the optode's thermometer against the CTD's
 REPEATED = 262144  # the CTD has had no new reading since the last record
 SALINITY_SETTING = 524288  # the optode stores another salinity than its driver was given
 UNPUMPED = 1048576  # a CTD that needs its pump was polled without it
+UNPAIRED = 2097152  # the water changed between the readings of conductivity and temperature

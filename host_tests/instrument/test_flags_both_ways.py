@@ -4,6 +4,7 @@ The water is simulated, and the right values are its own, by gsw and Garcia and 
 """
 
 import math
+import random
 
 import pytest
 from pytest import approx
@@ -11,10 +12,13 @@ from pytest import approx
 import ctdo
 from ctdo import flags
 from ctdo.sensors.aanderaa import Aanderaa
+from ctdo.sensors.aanderaa_conductivity import AanderaaConductivity
+from ctdo.sensors.atlas import EzoRTD
 from ctdo.sensors.seabird import SBE37
-from ctdo_tools.targets.simulation import devices, physics
+from ctdo_tools.targets.simulation import devices, peripherals, physics
+from devtools.simulation import i2c_devices
 from helpers import waters
-from helpers.support import records
+from helpers.support import csv_rows, records
 from helpers.waters import Truth, sensed
 from rigs import Rig
 
@@ -148,3 +152,57 @@ def test_a_lake_after_the_sea_is_water_once_the_cell_has_been_under_it():
 
     found = recorded(water, 300_000)
     assert not any(r["flags"] & flags.DRY_CELL for r in found if r["time_ms"] > 108_000)
+
+
+class Aanderaa4319(peripherals.Device):
+    """With text and temperature off, as in Aanderaa's manual for the 5819."""
+
+    period_ms = 2000
+
+    def __init__(self, water):
+        self.water = water
+
+    def line(self, time_ms):
+        return b"4319\t1412\t%.3f\r\n" % self.water(time_ms)[0]
+
+
+def from_two_sensors(sea, rig=None, interval_ms=2000, noise=0.0, **settings):
+    rig, water, chance = rig or Rig(), sensed(sea), random.Random(1)
+
+    class Thermometer(i2c_devices.Ezo):
+        def _measure(self):
+            return f"{water(self.time.now + 300)[1] + chance.gauss(0, noise):.3f}"
+
+    bus = i2c_devices.I2c({102: Thermometer(rig.time, "", "RTD")})
+    cell = AanderaaConductivity(rig.uart(Aanderaa4319(water)), temperature=False)
+    rig.start([cell, EzoRTD(bus)], INTERVAL_MS=interval_ms, PRESSURE_DBAR=5, **settings)
+    return [r for r in records(rig.run(200_000).lines) if not math.isnan(r["salinity"])]
+
+
+@pytest.mark.parametrize("rate", [0.1, -0.03, 0.01, 0.003])
+@pytest.mark.parametrize("interval_ms", [1000, 2000, 5000])
+@pytest.mark.parametrize("is_steady", [True, False])
+def test_salinity_from_two_sensors_is_right_or_flagged(rate, interval_ms, is_steady):
+    def sea(time_ms):
+        cooled = time_ms / 1000 if is_steady else 20 * math.sin(time_ms / 20_000)
+        return Truth(35, 25 - rate * cooled, 5, 100)
+
+    found = from_two_sensors(sea, interval_ms=interval_ms)
+    assert len(found) > 35
+    assert all(abs(record["salinity"] - 35) <= 0.005 for record in found if not record["flags"])
+
+
+def test_two_sensors_in_slow_water_are_not_flagged():
+    found = from_two_sensors(lambda ms: Truth(35, 15 - ms / 2e6, 5, 100), noise=0.0005)
+    assert sum(not record["flags"] for record in found) >= 0.95 * len(found)
+
+
+def test_the_limit_for_two_sensors_is_a_setting_and_replay_keeps_the_flag(ctdo, tmp_path):
+    def cooling(time_ms):
+        return Truth(35, 25 - time_ms / 10_000, 5, 100)
+
+    limits = {"timing_error": {"suspect": (0, 0.5)}}
+    assert not any(record["flags"] for record in from_two_sensors(cooling, LIMITS=limits)[1:])
+    from_two_sensors(cooling, rig := Rig())
+    (tmp_path / "a.log").write_bytes(b"".join(rig.lines))
+    assert csv_rows(ctdo("replay", tmp_path / "a.log")[1])[-1]["flag_reasons"] == "unpaired"

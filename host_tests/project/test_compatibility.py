@@ -17,7 +17,6 @@ from datetime import UTC, datetime
 import pytest
 
 from ctdo import flags
-from ctdo.instrument.record import FIELDS
 from ctdo_tools.targets.emulators import build
 from helpers import interface, release_samples
 from helpers.support import ROOT, csv_rows
@@ -127,6 +126,15 @@ def release(request, tmp_path_factory):
     return folder / "firmware", RELEASES[request.param][1]
 
 
+# The releases did not go through partial pressure. With that undone, all else must be the same.
+ARGOS_CHAIN = """
+from ctdo.instrument.pipeline import Pipeline
+def as_released(self, s, t, t_optode):
+    return self._compensation.factor(s, t, 0.0, t_optode) / self._compensation.factor(s, t, 0.0)
+Pipeline._to_reading = as_released
+"""
+
+
 @functools.cache
 def output(name, firmware):
     command = [sys.executable, "-S"] if name == "cpython" else [build.interpreter(name)]
@@ -136,7 +144,7 @@ def output(name, firmware):
     environment = {"PYTHONPATH": path, "MICROPYPATH": path}
     with tempfile.TemporaryDirectory() as logs:
         source = f"import scenarios\nfor seed in range({SEEDS}): scenarios.run(seed, {logs!r})"
-        command += ["-c", source]
+        command += ["-c", ARGOS_CHAIN + source]
         ran = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stdout[-500:] + ran.stderr
     return ran.stdout.splitlines()
@@ -152,16 +160,8 @@ def alike(old, new, rounding):
 
 def uncorrected(line, retested):
     """The cells of a record, less what a later correction has changed."""
-    *cells, percent, per_kg, bits = line.split(",")
-    if has_two_temperatures(line):
-        percent, per_kg = str(bool(percent)), str(bool(per_kg))
-    return [*cells, percent, per_kg, str(int(bits) & ~retested)]
-
-
-def has_two_temperatures(line):
-    """Oxygen now goes from the optode's to the water's as partial pressure."""
-    cells = dict(zip(FIELDS.split(), line.split(",")[2:], strict=True))
-    return bool(cells["optode_temperature"] and cells["temperature"])
+    *cells, bits = line.split(",")
+    return [*cells, str(int(bits) & ~retested)]
 
 
 @pytest.mark.parametrize("name, rounding", [("cpython", 0), ("float32", 2e-6)])

@@ -16,6 +16,7 @@ LIMITS: "dict[str, Limits]" = {
     "pressure": {"suspect": (-2.4, 10000), "fail": (-5, 12000)},
     "oxygen": {"suspect": (-5, 600), "fail": (-10, 1000), "spike": (50, 100), "flat_s": _HOURS},
     "temperature_difference": {"suspect": (-1, 1), "fail": (-5, 5)},  # the optode's less the CTD's
+    "timing_error": {"suspect": (0, 0.005)},  # in a salinity from two sensors
 }
 LIMITS["oxygen"]["flat_floor"] = 2  # anoxic water does read the same for hours
 _FINITE = (-1e38, 1e38)

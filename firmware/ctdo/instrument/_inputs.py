@@ -3,7 +3,7 @@
 from ctdo import flags
 from ctdo._folded import NAN
 from ctdo.instrument.pipeline import OXYGEN_AGE
-from ctdo.sensors.base import MEASURED, OXYGEN, PRESSURE
+from ctdo.sensors.base import MEASURED, OXYGEN, PRESSURE, TEMPERATURE
 
 if False:  # for type checkers; the compiler drops it
     from typing import Any
@@ -23,7 +23,9 @@ class SensorInput:
         self.logged_health, self.logged_ms = (False, 0), 0
         self._channels = [at for at, name in enumerate(MEASURED) if name in sensor.channels]
         self._is_ctd = any([channel <= PRESSURE for channel in self._channels])
+        self.is_for_salinity = any([channel <= TEMPERATURE for channel in self._channels])
         self._used = 0  # the number of the last reading
+        self.taken_ms = 0  # of that reading
 
     def fill(self, inputs: "Inputs", slot_ms: int) -> int:
         """Put the sensor's reading, or NaN, into `inputs`, and return the reading's flags.
@@ -42,6 +44,7 @@ class SensorInput:
             return 0
         is_repeat = self._is_ctd and 0 < self._used == self.sensor.good
         self._used = self.sensor.good
+        self.taken_ms = self.sensor.taken_ms if self._used else slot_ms  # it may never publish
         return self.sensor.reading_flags | (flags.REPEATED if is_repeat else 0)
 
     def set_logged(self, health: "tuple[bool, int]", time_ms: int) -> None:

@@ -66,6 +66,11 @@ class Instrument:
 
         self._schedule: "Schedule | BurstSchedule" = Schedule(self.settings["interval_ms"])
         self._pipeline = Pipeline(self.settings)
+        self._timing_test = None
+        if sum([source.is_for_salinity for source in self._sensor_inputs]) > 1:
+            from ctdo.instrument._unpaired import TimingTest
+
+            self._timing_test = TimingTest(self._sensor_inputs, self.settings)
         self.header = record.header(self.settings, time.gmtime())
         self._outputs = Outputs(self.settings, hardware, on_fault)
         self._reporter = Reporter(self.header, self._counters, self._sensor_inputs, self._outputs)
@@ -183,6 +188,8 @@ class Instrument:
 
     def _compute(self, slot_ms: int) -> "Result":
         try:
+            if self._timing_test:
+                self._sensor_flags |= self._timing_test.check(self._inputs)
             return self._pipeline.process(slot_ms, self._inputs, self._sensor_flags)
         except Exception as error:  # from the user's kernel; the inputs are still recorded
             self.count_fault(error)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 Settings = dict[str, Any]
 _NO_GAIN: Settings = {"oxygen_offset": 0.0, "oxygen_gain": 1.0}
-_ONLY_THE_BOARD_KNOWS = flags.REPEATED | flags.SALINITY_SETTING | flags.UNPUMPED
+_ONLY_THE_BOARD_KNOWS = flags.REPEATED | flags.SALINITY_SETTING | flags.UNPUMPED | flags.UNPAIRED
 _SALINITY_SLACK = 0.3  # between a stored salinity and the one that the optode's lines show
 
 

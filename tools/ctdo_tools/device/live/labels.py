@@ -32,6 +32,7 @@ REASONS = {
     flags.REPEATED: "The CTD has no new reading",
     flags.SALINITY_SETTING: "The optode's salinity setting is not the config's",
     flags.UNPUMPED: "The CTD's pump was not running",
+    flags.UNPAIRED: "Temperature changes too fast for two sensors",
 }
 _RECENT_S = 60  # at 16 Hz a flag can come and go between two frames
 _RECENT_LINES = 2
