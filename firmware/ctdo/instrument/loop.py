@@ -3,7 +3,7 @@
 from ctdo import flags
 from ctdo._const import const
 from ctdo._folded import NAN
-from ctdo.instrument import record, settings
+from ctdo.instrument import record
 from ctdo.instrument._inputs import SensorInput
 from ctdo.instrument._outputs import Outputs
 from ctdo.instrument._status import Counters, Reporter
@@ -44,6 +44,8 @@ class Instrument:
     problem = _counter("problem")  # the last of those faults
 
     def __init__(self, config: "dict[str, object]", time: "Time", reset: str = "unknown") -> None:
+        from ctdo.instrument import settings  # here, so that start-up can unload it
+
         self.settings, hardware = settings.read(config)
         self.settings["reset"] = reset  # why the board started, for the header
         self._sensors: "Sequence[Sensor]" = hardware["sensors"]

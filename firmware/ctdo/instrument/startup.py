@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 import time
 
 from ctdo._const import const
@@ -47,7 +48,11 @@ def _load(console: "Stream", cause: str) -> "Instrument":
     try:
         from ctdo.instrument.loop import Instrument
 
-        return Instrument(__import__("config").__dict__, time, cause)
+        instrument = Instrument(__import__("config").__dict__, time, cause)
+        # The checks on the settings have done their work, and a pyboard needs their heap.
+        del sys.modules["ctdo.instrument.settings"]
+        delattr(sys.modules["ctdo.instrument"], "settings")
+        return instrument
     except (ValueError, TypeError, NameError, SyntaxError, ImportError) as error:
         while True:  # a reset would not correct the config
             _report_and_wait(console, "config.py: %s" % error)
