@@ -1,6 +1,7 @@
 """A record with flags 0 is within the bound that docs/accuracy.md states of the true water.
 
-Each seed makes a simulated sea, sensors with physics, a config and a run of faults.
+Each seed makes a simulated sea, sensors with physics, a config and a run of faults. Flagging
+everything would pass that test, so another asks that ordinary water with no faults goes unflagged.
 """
 
 import math
@@ -25,6 +26,7 @@ SEEDS = int(os.environ.get("CTDO_SEAS", 120))
 BATCHES = 4
 CELL = (0.03, 7)
 RUN_MS = 110_000
+ORDINARY_MS = 300_000
 GRID_MS = 100
 
 
@@ -41,6 +43,10 @@ class Case:
     tau_s: float = 0
     thermistor_s: float = 0
     is_warm: bool = False
+    is_ordinary: bool = False  # the sensors are within their specifications, and keep up
+    noise_pct: float = 0  # the optode's standard deviation
+    reading_ms: int = 0  # the least time between its readings
+    ctd_ms: int = 0  # and between the CTD's
 
 
 def some_sea(rng):
@@ -49,6 +55,19 @@ def some_sea(rng):
     )
     tides = waters.tides()
     return rng.choice((cast, cast, waters.from_the_deck(cast, 20_000), lambda ms: tides(100 * ms)))
+
+
+def ordinary_sea(rng):
+    """A cast at 0.5 dbar a second through a seasonal thermocline, or an estuary's tide."""
+    salinity, deep_pct = rng.choice((35, 12, 0.2)), rng.choice((100, 40))
+    tides, since_ms = waters.tides(), rng.uniform(0, waters.TIDE_MS)
+    return rng.choice(
+        (
+            waters.thermocline(salinity, deep_pct, 20_000),
+            lambda ms: waters.layered(1 + ms / 2000),
+            lambda ms: tides(since_ms + ms),
+        )
+    )
 
 
 def some_ctd(rng, rig, case):
@@ -71,13 +90,24 @@ def some_ctd(rng, rig, case):
         options = {"polled": not device.period_ms, "process_real_time": False}
     options["max_age_s"] = 0.5 if kind == "49" else 3
     case.ctd_age_ms = int(1000 * options["max_age_s"]) + device.reply_ms + 200
+    case.ctd_ms = device.period_ms or device.reply_ms + 700
     rig.ports.append(rig.uart(device, rng.choice((512, 1024, 8192))))
     return driver(rig.ports[-1], **options)
 
 
+def add_noise(foil, percent, rng):
+    """To the partial pressure in the foil, as a share of air's, and at most three deviations."""
+    lagged = foil._partial_pressure.at
+    foil._partial_pressure.at = lambda ms: (
+        lagged(ms) + percent / 100 * max(-3, min(rng.gauss(), 3))
+    )
+
+
 def some_optode(rng, rig, case):
-    case.tau_s, case.thermistor_s = rng.choice((0, 8, 25)), rng.choice((0, 0, 2, 10))
-    case.is_warm = rng.random() < 0.25
+    case.tau_s, case.thermistor_s = rng.choice((0, 8, 25, 75)), rng.choice((0, 0, 2, 10))
+    case.is_warm, case.noise_pct = rng.random() < 0.25, rng.choice((0, 0, 0.02))
+    if case.is_ordinary:  # Aanderaa specifies a thermistor of under 2 s
+        case.is_warm, case.thermistor_s = False, min(case.thermistor_s, 2)
 
     def its_sea(time_ms):  # it may still be warm from the deck
         truth = case.sea(time_ms)
@@ -91,9 +121,12 @@ def some_optode(rng, rig, case):
         device, driver = devices.Aanderaa4831(*lags), Aanderaa
         device.period_ms = rng.choice((0, 1000, 1130, 2000, 2000))
         device.salinity, setting = rng.choice(((0, 0),) * 5 + ((35, 35), (35, 0), (0, 35)))
+        setting = device.salinity if case.is_ordinary else setting
         options = {"polled": not device.period_ms, "salinity_setting": setting}
         if rng.random() < 0.2:
             case.settings["OPTODE"] = {"equation": "svu", "SVUFoilCoef": physics.SVU}
+    add_noise(device._foil, case.noise_pct, random.Random(rng.random()))
+    case.reading_ms = device.period_ms or device.reply_ms
     if case.tau_s and rng.random() < 0.7:
         case.settings["RESPONSE_TIME_S"] = case.tau_s
     case.optode_age_ms = 3000 + device.reply_ms + 200
@@ -101,17 +134,24 @@ def some_optode(rng, rig, case):
     return driver(rig.ports[-1], **options)
 
 
-def run(seed):
-    rng, rig = random.Random(seed), Rig()
-    case, rig.ports = Case(some_sea(rng)), []
+def started(rng, case):
+    rig = Rig()
+    rig.ports = []
     sensors = [some_ctd(rng, rig, case), some_optode(rng, rig, case)]
+    intervals = [ms for ms in (250, 1000, 2000, 4000) if ms > case.ctd_ms or not case.is_ordinary]
     case.settings |= {
-        "INTERVAL_MS": rng.choice((250, 1000, 2000, 4000)),
+        "INTERVAL_MS": rng.choice(intervals),
         "PAIRING_S": rng.choice((None, 10)),
         "SALINITY": rng.choice((None, None, 30)),
-        "KERNEL": rng.choice(("full",) * 5 + ("coastal",)),
+        "KERNEL": "full" if case.is_ordinary else rng.choice(("full",) * 5 + ("coastal",)),
     }
-    rig.start(sensors, **case.settings)
+    return rig.start(sensors, **case.settings)
+
+
+def run(seed):
+    rng = random.Random(seed)
+    case = Case(some_sea(rng))
+    rig = started(rng, case)
     while rig.time.now < RUN_MS:
         rig.run(rng.randrange(5000, 30_000))
         fault = rng.choice((*FAULTS, "late", "late"))
@@ -152,21 +192,36 @@ def excesses(case, record, grid):
     remembered = recent("o2_sat_pct", case.optode_age_ms + 5000 * case.tau_s)
     is_corrected = "RESPONSE_TIME_S" in case.settings
     percents = recent("o2_sat_pct", case.optode_age_ms + 5000) if is_corrected else remembered
-    share = 0.04
-    if case.thermistor_s or case.is_warm:
-        share = 0.2 if is_corrected else 0.08
-    yield "oxygen", excess(record["o2_sat_pct"], percents, 0.5 + share * max(remembered))
+    share = 0.05 if case.thermistor_s or case.is_warm else 0.02
+    step_s = max(case.reading_ms, case.settings["INTERVAL_MS"]) / 1000
+    noise = 3 * case.noise_pct * (max(1.4 * case.tau_s / step_s, 1) if is_corrected else 1)
+    yield "oxygen", excess(record["o2_sat_pct"], percents, 0.5 + share * max(remembered) + noise)
+
+
+def check(seed, case, found):
+    """Check the unflagged records, and return their share."""
+    grid = [case.sea(ms) for ms in range(0, int(found[-1]["time_ms"]) + 5000, GRID_MS)]
+    good = [record for record in found if not record["flags"]]
+    for record in good:
+        for name, share in excesses(case, record, grid):
+            assert share <= 1, (seed, name, case, record)
+    return len(good) / len(found)
+
+
+def run_in_ordinary_water(seed):
+    rng = random.Random(seed)
+    case = Case(ordinary_sea(rng), is_ordinary=True)
+    return case, records(started(rng, case).run(ORDINARY_MS).lines)
 
 
 @pytest.mark.parametrize("batch", range(BATCHES))
 def test_a_record_with_no_flags_is_near_the_true_water(batch):
-    shares = []
     for seed in range(batch, SEEDS, BATCHES):
-        case, found = run(seed)
-        grid = [case.sea(ms) for ms in range(0, int(found[-1]["time_ms"]) + 5000, GRID_MS)]
-        good = [record for record in found if not record["flags"]]
-        for record in good:
-            for name, share in excesses(case, record, grid):
-                assert share <= 1, (seed, name, case, record)
-        shares.append(len(good) / len(found))
-    assert sum(shares) / len(shares) > 0.25  # flagging everything would pass too
+        check(seed, *run(seed))
+
+
+@pytest.mark.parametrize("batch", range(BATCHES))
+def test_with_no_faults_ordinary_water_is_not_flagged(batch):
+    for seed in range(batch, SEEDS // 3, BATCHES):
+        case, found = run_in_ordinary_water(seed)
+        assert check(seed, case, found) >= 0.95, (seed, case)

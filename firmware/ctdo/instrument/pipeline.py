@@ -304,7 +304,7 @@ def _history(settings: "Settings") -> "History | None":
     if settings["pairing_s"] is not None:
         span_s = _check.number("PAIRING_S", settings["pairing_s"], 0.1, 3600)
     elif settings["response_time_s"] is not None:
-        span_s = 2.0 * settings["response_time_s"]
+        span_s = min(0.025 * settings["interval_ms"], 86400)  # as many samples as are not thinned
     else:
         return None
     from ctdo.corrections._history import History

@@ -44,6 +44,12 @@ _KNOWN_BUGS = (
         setting="optode_temperature",
         result="o2_sat_pct",
     ),
+    KnownBug(
+        "0.2.0",
+        "misjudged what RESPONSE_TIME_S makes of a slow thermistor or a late reading",
+        flags.OXYGEN_SUSPECT | flags.TEMPERATURE_MISMATCH,
+        "response_time_s",
+    ),
     KnownBug("0.2.0", "flagged a value that LIMITS allowed", RANGES),
     KnownBug("0.2.0", "tested for spikes across a pause", flags.SPIKE),
     KnownBug("0.2.0", "took a damp cell in air for fresh water", flags.DRY_CELL),
