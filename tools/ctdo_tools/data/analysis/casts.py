@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ctdo_tools.data.analysis.stations import LEAST_DBAR, Leg, with_shallow_ones
+
 _Array = NDArray[Any]
 
 _OUTAGE_S = 600.0  # no cast goes on across a longer gap
@@ -24,6 +26,9 @@ _VACUUM_DBAR = -11.0  # any less is a fault, and not an offset
 _SOAK_DBAR, _SOAK_S = 20.0, 20.0  # the deepest soak, and the shortest
 _ON_DECK_S = 90.0  # any less is only a pause at the surface
 _MOORED_S = 3600.0
+_DRIFT_DBAR_S = 0.01  # any slower is a mooring that leans in a current
+_ON_STATION_S = 900.0  # before and after a cast, for a soak or a wait
+_SUBMERGED_DBAR = 0.5
 _TIDE_DBAR = 16.0  # the greatest range of any
 
 
@@ -34,12 +39,6 @@ class Cast(NamedTuple):
     is_down: bool
     start: int
     stop: int  # exclusive
-
-
-class _Leg(NamedTuple):
-    is_down: bool
-    start: int
-    stop: int
 
 
 def _despiked(pressure: _Array) -> _Array:
@@ -104,7 +103,13 @@ class _Stretch:
         self.width = min(self.width, len(pressure))
         self.smooth = _smoothed(self.pressure, self.width)
 
-    def legs(self) -> Iterator[_Leg]:
+    def legs(self) -> list[Leg]:
+        found = [*self._between_turns()]
+        if not self.is_timed:
+            return found
+        return with_shallow_ones(found, self.time, self.pressure, self.is_wet)
+
+    def _between_turns(self) -> Iterator[Leg]:
         turns = _turns(self.smooth, _TURN_DBAR if self.width > 3 else _ROUGH_TURN_DBAR)
         soaks = set(self._soaks(turns))
         for first, last in itertools.pairwise(turns):
@@ -114,7 +119,7 @@ class _Stretch:
                 ends = self._shallow_end(top, bottom), self._deep_end(top, bottom)
                 wet = np.flatnonzero(self.is_wet[min(ends) : max(ends) + 1]) + min(ends)
                 if len(wet) > 2:
-                    yield _Leg(is_down, int(wet[0]), int(wet[-1]) + 1)
+                    yield Leg(is_down, int(wet[0]), int(wet[-1]) + 1)
 
     def _is_travel(self, first: int, last: int) -> bool:
         """Return False for a tide, or for the jump from one station to the next."""
@@ -191,7 +196,7 @@ def _stretches(time_s: _Array, pressure: _Array, run: _Array) -> Iterator[slice]
     starts = np.flatnonzero(np.r_[True, is_cut])
     stops = np.r_[starts[1:], len(pressure)]
     span = np.maximum.reduceat(pressure, starts) - np.minimum.reduceat(pressure, starts)
-    is_enough = (span >= _TURN_DBAR) & (stops - starts >= 5)
+    is_enough = (span >= LEAST_DBAR) & (stops - starts >= 5)
     return map(slice, starts[is_enough].tolist(), stops[is_enough].tolist())
 
 
@@ -231,14 +236,24 @@ def find(time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike, run: ArrayLi
     return casts
 
 
+def _holds_most(casts: list[Cast], time_s: _Array, is_in_water: _Array, near_s: float) -> bool:
+    """Return whether most samples in the water are in a cast, or within `near_s` of one."""
+    time_s = _monotonic(time_s) if near_s else np.arange(len(time_s))
+    is_held = np.zeros(len(time_s), bool)
+    for cast in casts:
+        first = np.searchsorted(time_s, time_s[cast.start] - near_s)
+        is_held[first : np.searchsorted(time_s, time_s[cast.stop - 1] + near_s, "right")] = True
+    return bool(2 * (is_held & is_in_water).sum() >= is_in_water.sum())
+
+
 def is_profiler(
     casts: list[Cast], time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike
 ) -> bool:
-    """Return whether the record is casts, and not a time series with a lowering and recovery."""
+    """Return whether the record is casts, and not a mooring that is lowered or knocked down."""
     if not casts:
         return False
     times, p = np.asarray(time_s, float), np.asarray(pressure, np.float32)
-    tops, bottoms, moving_s = [], [], 0.0
+    tops, bottoms, speeds, moving_s = [], [], [], 0.0
     for cast in casts:
         is_known = np.isfinite(p[cast.start : cast.stop])
         leg = _despiked(np.pad(p[cast.start : cast.stop][is_known], 1, "edge"))[1:-1]
@@ -246,14 +261,19 @@ def is_profiler(
         bottoms.append(leg.max())
         when = _monotonic(times[cast.start : cast.stop][is_known])
         if when[-1] > when[0] and leg[-1] != leg[0]:
-            moving_s += np.ptp(leg) / max(_speed(when, leg), _SLOWEST_DBAR_S)
+            speeds.append(max(_speed(when, leg), _SLOWEST_DBAR_S))
+            moving_s += np.ptp(leg) / speeds[-1]
     is_deep = np.asarray(is_wet, bool) & (p > (np.median(tops) + np.median(bottoms)) / 2)
+    is_in_water = np.asarray(is_wet, bool) & (p > _SUBMERGED_DBAR)
+    travels = np.subtract(bottoms, tops)
     if moving_s:
         step = np.diff(times)
         deep_s = step.sum(where=is_deep[1:] & is_deep[:-1] & (step > 0))
-        return bool(deep_s < max(_MOORED_S * casts[-1].number, 5 * moving_s))
-    # With no times only its size shows that it is a tide and not a yo-yo.
-    is_tide = np.median(np.subtract(bottoms, tops)) < _TIDE_DBAR
+        is_moored = deep_s >= max(_MOORED_S * casts[-1].number, 5 * moving_s)
+        is_moored |= np.median(speeds) < _DRIFT_DBAR_S
+        return not is_moored and _holds_most(casts, times, is_in_water, _ON_STATION_S)
+    # With no times, only its size and its rests show that it is a tide and not a yo-yo.
+    is_tide = np.median(travels) < _TIDE_DBAR or not _holds_most(casts, times, is_in_water, 0)
     is_tide &= sum(not cast.is_down for cast in casts) > 1 and any(c.is_down for c in casts)
     in_casts = sum(is_deep[cast.start : cast.stop].sum() for cast in casts)
     return bool(not is_tide and 4 * in_casts > is_deep.sum())

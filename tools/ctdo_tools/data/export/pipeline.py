@@ -70,7 +70,9 @@ def _fixed(found: collect.Samples, how: ReadOptions) -> dict[Variable, Array]:
     return of_salinity | dict.fromkeys((v.PRESSURE, v.DEPTH), pressure)
 
 
-def _casts(store: ColumnStore, is_fixed: Array, options: ExportOptions) -> list[casts.Cast]:
+def _casts(
+    store: ColumnStore, is_fixed: Array, options: ExportOptions, messages: Messages
+) -> list[casts.Cast]:
     are_wanted = options.kind == "profiles" or options.bin is not None
     if options.kind == "series" or options.bursts:
         return []
@@ -80,7 +82,11 @@ def _casts(store: ColumnStore, is_fixed: Array, options: ExportOptions) -> list[
     found = casts.find(*track, store["run"])
     if are_wanted and not found:
         raise UserError("no cast was found: export it with --as series")
-    return found if are_wanted or casts.is_profiler(found, *track) else []
+    if are_wanted or casts.is_profiler(found, *track):
+        return found
+    if found and found[-1].number > 1:
+        messages.info("it is taken for a mooring that moves: --as profiles keeps only its casts")
+    return []
 
 
 def _as_profiles(
@@ -116,7 +122,7 @@ def build(
     )
     data.latitude, data.longitude = options.position or recording.position
     fixed = _fixed(found, how)
-    legs = _casts(data.store, fixed[v.PRESSURE], options)
+    legs = _casts(data.store, fixed[v.PRESSURE], options, messages)
     time_axis.add_dates(data.store, recording, options, bool(legs))
     is_fresh = _is_fresh(data.store)
     _add_depth(data, is_fresh)

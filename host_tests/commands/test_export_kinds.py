@@ -1,0 +1,59 @@
+"""What export takes for casts and for a time series, and their depth. The water is simulated."""
+
+import functools
+import math
+
+import pytest
+from pytest import approx
+
+from helpers import exported, waters
+from helpers.exported import sampled
+from helpers.waters import TIDE_MS
+
+
+@pytest.fixture
+def export(ctdo, tmp_path):
+    return functools.partial(exported.export, ctdo, tmp_path)
+
+
+@pytest.mark.parametrize("step_s, count", [(10, 4320), (60, 4320), (600, 1000), (3600, 300)])
+@pytest.mark.parametrize("sharpness", [2, 20, 400])
+@pytest.mark.parametrize("depth, per_tide", [(40, 1), (3, 2)])
+def test_a_mooring_that_is_knocked_down_is_a_series(
+    export, step_s, count, sharpness, depth, per_tide
+):
+    def sea(time_ms):
+        current = abs(math.sin(per_tide * math.pi * time_ms / TIDE_MS))
+        return waters.layered(depth + 25 * current**sharpness)
+
+    rows, err = export(sampled(sea, step_s, step_s * count))
+    assert len(rows) == count
+    assert "a time series" in err
+    assert (rows.pressure_dbar_qc == 1).mean() > 0.95
+
+
+def test_a_profiler_that_rests_for_hours_is_kept_whole_unless_asked(export):
+    def sea(time_ms):
+        return waters.layered(5 + max(50 - abs(time_ms % 7_200_000 - 3_600_000) / 4000, 0))
+
+    record = sampled(sea, 5, 8 * 3600)
+    rows, err = export(record)
+    assert len(rows) == len(record)
+    assert "--as profiles" in err
+    assert "4 downcasts and 4 upcasts" in export(record, "--as", "profiles")[1]
+
+
+@pytest.mark.parametrize("step_s", [0.25, 1, 4])
+@pytest.mark.parametrize("film", [False, True])
+@pytest.mark.parametrize(
+    "depths, heave", [((2.5, 4, 3, 3.5, 2.5), 0), ((2.5, 4, 3), 0.3), ((3, 25, 2.5, 4, 12), 0.2)]
+)
+def test_each_time_in_shallow_water_is_one_cast(export, step_s, film, depths, heave):
+    sea = waters.day_of_casts(depths, heave, 0.8, deck_s=45, film=film)
+    record = sampled(sea, step_s, sea.duration_ms / 1000)
+    rows, err = export(record)
+    assert f"{len(depths)} downcasts and {len(depths)} upcasts" in err
+    assert [*rows.groupby("cast").pressure_dbar.max()] == approx(depths, abs=0.8)
+    assert rows.salinity.min() > 33
+    if max(depths) <= 4:
+        assert rows["count"].sum() > 0.9 * (record.s > 33).sum()
