@@ -17,8 +17,15 @@ LIMITS: "dict[str, Limits]" = {
     "oxygen": {"suspect": (-5, 600), "fail": (-10, 1000), "spike": (50, 100), "flat_s": _HOURS},
     "temperature_difference": {"suspect": (-1, 1), "fail": (-5, 5)},  # the optode's less the CTD's
     "timing_error": {"suspect": (0, 0.005)},  # in a salinity from two sensors
+    "density_inversion": {"suspect": (0, 0.03), "fail": (0, 0.5)},  # kg/m³, for export
 }
 LIMITS["oxygen"]["flat_floor"] = 2  # anoxic water does read the same for hours
+_RANGE_FLAGS = (
+    ("salinity", flags.SALINITY_RANGE),
+    ("temperature", flags.TEMPERATURE_RANGE),
+    ("pressure", flags.PRESSURE_RANGE),
+    ("oxygen", flags.OXYGEN_RANGE),
+)
 _FINITE = (-1e38, 1e38)
 _ANYTHING = (-float("inf"), float("inf"))
 _PAUSE = 2.5  # times the last step in time, so that one skipped sample is no pause
@@ -162,6 +169,17 @@ class DryCell:
             self._water_ms_cm = min(self._water_ms_cm, max(c_ms_cm, last))
         is_dry = c_ms_cm < _DAMP_MS_CM and c_ms_cm < 0.1 * self._water_ms_cm
         return flags.DRY_CELL if is_dry else 0
+
+
+def by_limits(tests: "dict[str, Tests]", bits: int, values: "tuple[float, ...]") -> int:
+    """Return a kernel's flags, less the range flag of each value that the `tests` allow.
+
+    `values` are salinity, temperature, pressure and µmol/kg.
+    """
+    for (name, bit), value in zip(_RANGE_FLAGS, values):
+        if bits & bit and not tests[name].is_out_of_range(value):
+            bits &= ~(bit | flags.OUTSIDE_ENVELOPE)  # no table goes beyond the equations
+    return bits
 
 
 def tests_for(limits: "dict[str, Limits]") -> "dict[str, Tests]":

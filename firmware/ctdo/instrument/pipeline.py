@@ -34,12 +34,6 @@ OXYGEN_AGE = len(MEASURED)
 INPUT_COUNT = OXYGEN_AGE + 1
 
 _NO_WATER = (NAN, NAN, NAN)
-_RANGE_FLAGS = (
-    ("salinity", flags.SALINITY_RANGE),
-    ("temperature", flags.TEMPERATURE_RANGE),
-    ("pressure", flags.PRESSURE_RANGE),
-    ("oxygen", flags.OXYGEN_RANGE),
-)
 _SAME_C = 0.00065  # a record rounds one temperature to two that differ by less
 
 
@@ -75,6 +69,7 @@ class Pipeline:
         self._dry_cell = qartod.DryCell()
         self._last_oxygen_ms: "int | None" = None
         self.water: "Water" = _NO_WATER  # as last given to the kernel, for callers to read
+        self.sensor_flags = 0  # the last sample's, less its range, spike and flat line tests
 
     def process(self, time_ms: int, inputs: "Inputs", sensor_flags: int = 0) -> "Result":
         """Return a sample's salinity, sigma-t, percent saturation, µmol/kg and flags.
@@ -112,9 +107,10 @@ class Pipeline:
         s, sigma_t, percent, per_kg, kernel_flags = result
         measured_dbar = water[2] if inputs[PRESSURE] == inputs[PRESSURE] else NAN
         bits |= self._dry_cell.check(inputs[CONDUCTIVITY], measured_dbar)
+        bits |= self._tests["temperature_difference"].check(time_ms, t_difference, t_optode)
+        self.sensor_flags = bits | kernel_flags
         bits |= self._test_ctd(time_ms, inputs, water, s, bool(bits & flags.REPEATED))
         bits |= self._test_oxygen(time_ms, inputs, per_kg, oxygen_ms)
-        bits |= self._tests["temperature_difference"].check(time_ms, t_difference, t_optode)
         self.water = water
         return s, sigma_t, percent, per_kg, bits | kernel_flags
 
@@ -176,18 +172,11 @@ class Pipeline:
                 percent /= self._air_factor(s, t, self._air_hpa)
             bits |= flags.OXYGEN_INVALID if percent != percent else 0
         if bits:
-            bits = self._by_limits(bits, (s, t, p, per_kg))
+            bits = qartod.by_limits(self._tests, bits, (s, t, p, per_kg))
         if c != c and "conductivity" in self._measured:
             s = sigma_t = NAN  # a fixed salinity must not pass for a measured one
             bits |= flags.CTD_MISSING
         return s, sigma_t, percent, per_kg, bits
-
-    def _by_limits(self, bits: int, values: "tuple[float, ...]") -> int:
-        """Clear the kernel's flag for each of `values` that LIMITS allows."""
-        for (name, bit), value in zip(_RANGE_FLAGS, values):
-            if bits & bit and not self._tests[name].is_out_of_range(value):
-                bits &= ~(bit | flags.OUTSIDE_ENVELOPE)  # no table goes beyond the equations
-        return bits
 
     def _to_reading(self, s: float, t: float, t_optode: float) -> float:
         """Return the factor from the oxygen to what the sensor would read at the water's `t`.

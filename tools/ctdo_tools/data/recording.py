@@ -73,6 +73,7 @@ class Row(NamedTuple):
     file_values: tuple[float, ...] = ()  # for Recording.compared
     problem: str = ""  # what is wrong with the line, for the summary
     qc_flags: int = 0  # ctdo's flags for the file's QC codes
+    test_flags: int = 0  # and those that it has from the board's spike and flat line tests
     time: RowTime = NO_TIME
     added: tuple[str, ...] = ()  # for Recording.added
     file: str = ""  # if there are several

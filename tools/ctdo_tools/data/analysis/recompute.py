@@ -26,6 +26,7 @@ class Result(NamedTuple):
     pressure: float = math.nan
     sigma_theta: float = math.nan
     density: float = math.nan
+    sensor_flags: float = 0  # less those of the board's range, spike and flat line tests
 
     @property
     def density_anomaly(self) -> float:
@@ -74,13 +75,15 @@ def _arguments(rows: list[Row], has_air: bool) -> Iterator[Sequence[float]]:
             yield inputs if has_air else inputs[:-1]
 
 
-def _with_qc(result: Result, qc_flags: int) -> Result:
+def _with_qc(result: Result, row: Row) -> Result:
     """Add the flags of the file's QC codes, and drop the results of a value that failed."""
+    result = result._replace(flags=int(result.flags) | row.qc_flags | row.test_flags)
+    qc_flags = row.qc_flags
     if qc_flags & bits.CTD_FAIL:
         result = result._replace(**_OF_THE_CTD)
     if qc_flags & (bits.CTD_FAIL | bits.OXYGEN_FAIL):
         result = result._replace(**_OF_OXYGEN)
-    return result._replace(flags=int(result.flags) | qc_flags)
+    return result._replace(sensor_flags=int(result.sensor_flags) | qc_flags)
 
 
 def recompute(target: Target, recording: Recording) -> Iterator[tuple[Row, Result]]:
@@ -92,7 +95,7 @@ def recompute(target: Target, recording: Recording) -> Iterator[tuple[Row, Resul
         found = map(Result._make, target.map("_replay.row", [*_arguments(batch, has_air)]))
         for row in batch:
             result = next(found) if row.inputs else _UNREAD
-            yield row, _with_qc(result, row.qc_flags) if row.qc_flags else result
+            yield row, _with_qc(result, row) if row.qc_flags or row.test_flags else result
         batch.clear()
 
     if not recording.is_log:

@@ -10,6 +10,8 @@ from ctdo_tools.data.table.quantities import Column
 
 # Of ctdo's flags in a file, these cannot be found anew: DRY_CELL, and all from CTD_SUSPECT up.
 _KEPT = bits.DRY_CELL | ~(bits.CTD_SUSPECT - 1)
+_LIVE_TESTS = bits.SPIKE | bits.FLAT_LINE  # which may be wrong about true water
+_OF_TESTS = _LIVE_TESTS | bits.CTD_SUSPECT | bits.CTD_FAIL | bits.OXYGEN_SUSPECT | bits.OXYGEN_FAIL
 
 
 class FileQc:
@@ -38,17 +40,19 @@ class FileQc:
             table.columns[at] for at in sorted({each.column for each, _, _ in self._on_inputs})
         ]
 
-    def flags(self, row: TextRow) -> int:
-        """Return the flags that a row's codes give it."""
+    def flags(self, row: TextRow) -> tuple[int, int]:
+        """Return the flags that a row's codes give it, and any from the board's live tests."""
         flags = bits.CTD_FAIL if row.problem == FLAGGED_BAD else 0
         for codes, if_bad, if_suspect in self._on_inputs:
             if (code := codes.code(row.cells)) in codes.bad:
                 flags |= if_bad
             elif code in codes.suspect:
                 flags |= if_suspect
-        if self._flags_column is not None and row.cells[self._flags_column].isdecimal():
-            flags |= int(row.cells[self._flags_column]) & _KEPT
-        return flags
+        if self._flags_column is None or not row.cells[self._flags_column].isdecimal():
+            return flags, 0
+        kept = int(row.cells[self._flags_column]) & _KEPT
+        tested = kept & _OF_TESTS if kept & _LIVE_TESTS else 0
+        return flags | kept & ~tested, tested
 
     def drop_flagged(self, row: TextRow, file_values: list[float]) -> None:
         """Replace each compared value that is bad or suspect by NaN."""

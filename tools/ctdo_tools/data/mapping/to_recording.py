@@ -91,9 +91,9 @@ def _rows(
         c, t, p, air, o2, *in_file = values
         for at, each in scaled:
             in_file[at] = in_file[at] * each.gain + each.offset
-        flags = 0
+        flags = test_flags = 0
         if qc:
-            flags = qc.flags(row)
+            flags, test_flags = qc.flags(row)
             qc.drop_flagged(row, in_file)
             if flags & (bits.CTD_FAIL | bits.OXYGEN_FAIL):
                 problem = FLAGGED_BAD
@@ -102,7 +102,7 @@ def _rows(
         c, t, p, air = convert(c, t, p, air)
         measured = FileInputs(c, t, p, o2, math.nan, air)
         time = time or (times.read(cells) if times else NO_TIME)
-        yield Row(line, cells, measured, tuple(in_file), problem, flags, time)
+        yield Row(line, cells, measured, tuple(in_file), problem, flags, test_flags, time)
 
 
 def sample_of(table: Table, options: ReadOptions) -> SampleRows:

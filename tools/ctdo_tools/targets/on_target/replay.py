@@ -90,7 +90,7 @@ class FileReplay:
             from ctdo.unesco44 import sigma_theta
 
             theta, in_situ = sigma_theta(s, t, p), density(s, t, p)
-        return s, sigma_t, percent, per_kg, flags, c, t, p, theta, in_situ
+        return s, sigma_t, percent, per_kg, flags, c, t, p, theta, in_situ, flags
 
 
 class LogReplay:
@@ -104,4 +104,4 @@ class LogReplay:
     def row(self, minutes: float, ms: float, flags: float, *inputs: float) -> "tuple[float, ...]":
         """Compute one record. Its time comes in two parts, since one float32 cannot hold it."""
         result = self._pipeline.process(int(minutes) * 60000 + int(ms), list(inputs), int(flags))
-        return result + self._pipeline.water + (_NAN, _NAN)
+        return result + self._pipeline.water + (_NAN, _NAN, self._pipeline.sensor_flags)
