@@ -82,13 +82,15 @@ def test_the_values_and_their_units(export):
     sigma_t = gsw.rho_t_exact(gsw.SR_from_SP(34.8618), 10, 0) - 1000  # TEOS-10, so only near
     assert rows[1]["utc"] == "2026-06-01T00:01:00Z"
     assert row["salinity"] == approx(gsw.SP_from_C(38, 10, 100), abs=1e-5)
-    assert row["depth_m"] == approx(-gsw.z_from_p(100, 50.25), abs=0.01)
+    weight = gsw.rho_t_exact(gsw.SR_from_SP(34.8618), 10, 50) * gsw.grav(50.25, 50)
+    assert row["depth_m"] == approx(100e4 / weight, abs=0.01)
     assert (row["sigma_t"], row["o2_umol_kg"]) == approx((sigma_t, 250 / 1.02684), abs=0.01)
     assert row["o2_mg_l"] == approx(250 * 0.0319988, abs=1e-4)
     assert (row["conductivity_ms_cm"], row["file_O2_umol_L"]) == (38, 250)
     assert {cell for name, cell in rows[1].items() if name.endswith("_qc")} == {"1"}
     lake, _ = export(series(60, 3, lambda n: "0.1,4,100,350"))
-    assert column(lake, "depth_m") == approx(100e4 / (1000 * 9.80665), abs=0.01)
+    weight = gsw.rho_t_exact(0.08, 4, 50) * gsw.grav(45, 50)
+    assert column(lake, "depth_m") == approx(100e4 / weight, abs=0.01)
 
 
 @pytest.fixture
@@ -306,7 +308,8 @@ def test_text_keeps_its_place_across_chunks(tmp_path):
 def test_a_wet_cell_on_deck_does_not_make_the_sea_fresh(export):
     text = series(1, 100, lambda n: f"{1 if n < 70 else 38},10,{5 * max(n - 70, 0)},250")
     rows, err = export(text)
-    depths = -gsw.z_from_p(column(rows, "pressure_dbar"), 45)
+    p = column(rows, "pressure_dbar")
+    depths = 1e4 * p / (gsw.rho_t_exact(gsw.SR_from_SP(34.88), 10, p / 2) * gsw.grav(45, p / 2))
     assert column(rows, "depth_m") == approx(depths, abs=0.02)
     assert re.search(r"\d\d of 100 samples are in no cast", err)
 

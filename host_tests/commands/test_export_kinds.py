@@ -3,12 +3,15 @@
 import functools
 import math
 
+import gsw
+import numpy as np
 import pytest
 from pytest import approx
 
 from helpers import exported, waters
 from helpers.exported import sampled
-from helpers.waters import TIDE_MS
+from helpers.support import shared
+from helpers.waters import TIDE_MS, Truth
 
 
 @pytest.fixture
@@ -57,3 +60,41 @@ def test_each_time_in_shallow_water_is_one_cast(export, step_s, film, depths, he
     assert rows.salinity.min() > 33
     if max(depths) <= 4:
         assert rows["count"].sum() > 0.9 * (record.s > 33).sum()
+
+
+def test_the_baltics_depth_is_that_of_its_own_water(export):
+    """The file's `depFM` is its makers' true depth, from the same cast's density."""
+    rows, _ = export(shared("reference/data/cnv/baltic_gotland_anoxic.cnv"), "--bin", 0)
+    assert rows.depth_m.max() == approx(237.2, abs=0.15)
+    assert [*rows.depth_m] == approx([*rows.filter(like="depFM").iloc[:, 0]], abs=0.15)
+
+
+def true_depth(water, p_dbar):
+    """The hydrostatic equation in small steps, with gsw's exact density and its gravity."""
+    p = (np.arange(2000) + 0.5) * p_dbar / 2000
+    s, t = np.array([water(each)[:2] for each in p]).T
+    density = gsw.rho_t_exact(gsw.SR_from_SP(s), t, p)
+    return (1e4 * p_dbar / 2000 / (density * gsw.grav(45, p))).sum()
+
+
+def fjord(pressure, station=0):
+    return Truth(34 * waters.front(pressure, 20 + 60 * station, 10) + 0.5, 8, pressure, 90)
+
+
+@pytest.mark.parametrize("words", [(), ("--bin", 5), ("--bin", 0)])
+def test_depth_follows_the_water_above_at_each_station(export, words):
+    sea = waters.day_of_casts((150.0,) * 2, 0.3, deck_s=60, speed=1, water=fjord)
+    rows, _ = export(sampled(sea, 1, sea.duration_ms / 1000), *words)
+    for row in rows[::25].itertuples():
+        water = functools.partial(fjord, station=row.cast - 1)
+        assert row.depth_m == approx(true_depth(water, row.pressure_dbar), abs=0.02)
+
+
+@pytest.mark.parametrize("salinity", [0.1, 8, 35, 41])
+def test_a_moorings_depth_is_for_the_water_that_it_is_in(export, salinity):
+    def water(pressure):
+        return Truth(salinity, 10, pressure, 90)
+
+    record = sampled(lambda time_ms: water(100.0), 600, 6000)
+    record.loc[4, "c"] = np.nan
+    assert [*export(record)[0].depth_m] == approx([true_depth(water, 100)] * 10, abs=0.05)

@@ -6,7 +6,9 @@ import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
+from ctdo.corrections import qartod
 from ctdo_tools.commands import input_options, options
 from ctdo_tools.common import dates
 from ctdo_tools.common.console import note, progress, show, shown_messages
@@ -15,6 +17,7 @@ from ctdo_tools.common.output import replacing
 from ctdo_tools.data.analysis import summary
 from ctdo_tools.data.analysis.recompute import BATCH, Result, load_kernel, recompute
 from ctdo_tools.data.export.options import YEARS, ExportOptions
+from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers import open_recording
 from ctdo_tools.data.recording import Recording, Row
 from ctdo_tools.targets.base import CPython
@@ -109,6 +112,16 @@ def _export_options(arguments: argparse.Namespace) -> ExportOptions:
     )
 
 
+def _limits(how: ReadOptions) -> dict[str, Any]:
+    """Return the LIMITS of --calibration, which unlike its other settings suit any file."""
+    limits: dict[str, Any] = (how.calibration or {}).get("limits", {})
+    try:
+        qartod.tests_for(limits)
+    except ValueError as error:
+        raise UserError(f"--calibration: {error}") from error
+    return limits
+
+
 def _results(recording: Recording) -> Iterator[tuple[Row, Result]]:
     """Recompute every row, with a progress bar."""
     with CPython() as target, progress("reading", unit=" rows") as bar:
@@ -123,7 +136,7 @@ def _results(recording: Recording) -> Iterator[tuple[Row, Result]]:
 
 def run(arguments: argparse.Namespace) -> int:
     _check(arguments)
-    for module in ("ioos_qc", "netCDF4", "pandas", "tqdm"):
+    for module in ("gsw", "ioos_qc", "netCDF4", "pandas", "tqdm"):
         require(module, "ctdo export", "export")
     from ctdo_tools.data.export import collect, dataset, pipeline, write_csv, write_netcdf
 
@@ -132,8 +145,9 @@ def run(arguments: argparse.Namespace) -> int:
         draft = stack.enter_context(replacing(arguments.output))
         draft.touch()  # a folder that cannot be written to is found before the long wait
         store = dataset.ColumnStore(Path(stack.enter_context(tempfile.TemporaryDirectory())))
-        recording = stack.enter_context(open_recording(arguments.file, how, messages))
-        samples = collect.collect(recording, _results(recording), store)
+        used = ["calibration"] if [*(how.calibration or ())] == ["limits"] else []
+        recording = stack.enter_context(open_recording(arguments.file, how, messages, used))
+        samples = collect.collect(recording, _results(recording), store, _limits(how))
         is_usable = summary.check_plausibility(recording, samples.stats)
         messages.info(summary.description(recording))
         messages.pending += summary.report(recording, samples.stats)

@@ -8,8 +8,7 @@ import pandas as pd
 from ctdo.quality import FAIL, MISSING
 from ctdo_tools.data.export import user_columns
 from ctdo_tools.data.export import variables as v
-from ctdo_tools.data.export.dataset import CHUNK, Array, DataSet, Variable
-from ctdo_tools.data.export.qartod_flags import NOT_EVALUATED
+from ctdo_tools.data.export.dataset import CHUNK, NOT_EVALUATED, Array, DataSet, Variable
 
 
 def _statistic(name: str, values: Array, group: Array, count: int) -> Array:

@@ -136,7 +136,10 @@ def binned(
         result.store[each.flag], result.store[each.name] = aggregate.summarised(
             data.store[each.name][every], data.store[each.flag][every], group, sum(sizes), "mean"
         )
-    result.store[v.PRESSURE.name] = size * np.concatenate(bins)
+    centres, means = size * np.concatenate(bins), result.store[v.PRESSURE.name]
+    share = np.divide(centres, means, out=np.zeros(len(means)), where=means != 0)
+    result.store[v.DEPTH.name] = result.store[v.DEPTH.name] * share
+    result.store[v.PRESSURE.name] = centres
     result.variables += aggregate.reduce_passed_through(data, result, every, group, "mean")
     del every, group
     _rebin_oxygen(result.store, samples, delay_s, [*zip(rows, bins, strict=True)], size)

@@ -10,8 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ctdo.quality import FAIL, MISSING, PASS, SUSPECT
+
 Array = np.ndarray[Any, Any]
 CHUNK = 5000
+NOT_EVALUATED = 2
+MEANINGS = {PASS: "pass", NOT_EVALUATED: "not_evaluated", SUSPECT: "suspect", FAIL: "fail"}
+MEANINGS[MISSING] = "missing"
 
 
 class ColumnStore:

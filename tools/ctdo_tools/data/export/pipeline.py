@@ -1,12 +1,9 @@
 """The steps from a file's samples to a finished data set."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from ctdo import flags as bits
-from ctdo import unesco44
 from ctdo.quality import FAIL, MISSING, SUSPECT
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
@@ -17,38 +14,15 @@ from ctdo_tools.data.export import (
     collect,
     metadata,
     oxygen_alignment,
-    qartod_flags,
+    teos10,
     time_axis,
 )
 from ctdo_tools.data.export import variables as v
-from ctdo_tools.data.export.dataset import Array, ColumnStore, DataSet, Variable
+from ctdo_tools.data.export.dataset import NOT_EVALUATED, Array, ColumnStore, DataSet, Variable
 from ctdo_tools.data.export.options import ExportOptions
+from ctdo_tools.data.export.qc.combine import Flagger
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.recording import Recording
-
-_FRESH_M_PER_DBAR = 1.019716  # at 1000 kg/m³ and standard gravity
-_MIDDLE_LATITUDE = 45.0
-
-
-def _is_fresh(store: ColumnStore) -> bool:
-    """Decide by most wet samples. Deep ones count for more, as a cell on deck may be wet."""
-    salinity = store[v.SALINITY.name]
-    weights = np.nan_to_num(store[v.PRESSURE.name]).clip(0.001, 100.0)
-    wet = weights.sum(where=salinity > 0) or weights.sum(where=np.isfinite(salinity))
-    return bool(2 * weights.sum(where=salinity >= qartod_flags.FRESH) < wet)
-
-
-def _add_depth(data: DataSet, is_fresh: bool) -> None:
-    latitude = data.latitude if math.isfinite(data.latitude) else _MIDDLE_LATITUDE
-    comment = f"From pressure, for a standard ocean at latitude {latitude:g} (UNESCO 1983)."
-    depth = np.vectorize(unesco44.depth_m, otypes=[float])
-    chunks = (depth(chunk, latitude) for chunk in data.store.chunks(v.PRESSURE.name))
-    if is_fresh:
-        comment = "From pressure, for fresh water."
-        chunks = (_FRESH_M_PER_DBAR * chunk for chunk in data.store.chunks(v.PRESSURE.name))
-    with np.errstate(invalid="ignore"):
-        data.store.replace(v.DEPTH.name, chunks)
-    _set_comment(data, v.DEPTH, comment)
 
 
 def _set_comment(data: DataSet, variable: Variable, comment: str) -> None:
@@ -67,24 +41,29 @@ def _fixed(found: collect.Samples, how: ReadOptions) -> dict[Variable, Array]:
         given = (how.salinity, how.pressure)
         salinity, pressure = (np.full(len(found.store["run"]), each is not None) for each in given)
     of_salinity = dict.fromkeys((v.CONDUCTIVITY, v.SALINITY, v.SIGMA_T), salinity)
-    return of_salinity | dict.fromkeys((v.PRESSURE, v.DEPTH), pressure)
+    return of_salinity | {v.PRESSURE: pressure}
 
 
 def _casts(
-    store: ColumnStore, is_fixed: Array, options: ExportOptions, messages: Messages
+    store: ColumnStore,
+    flagger: Flagger,
+    is_fixed: Array,
+    options: ExportOptions,
+    messages: Messages,
 ) -> list[casts.Cast]:
+    """Return the casts, or none for a mooring. The tests need them even for a time series."""
     are_wanted = options.kind == "profiles" or options.bin is not None
-    if options.kind == "series" or options.bursts:
+    if options.bursts:
         return []
     pressure = store[v.PRESSURE.name]
-    pressure[is_fixed] = np.nan
-    track = store["clock_s"], pressure, store[v.FLAGS.name] & bits.DRY_CELL == 0
+    pressure[is_fixed | (flagger.pressure_jumps == FAIL)] = np.nan
+    track = store["clock_s"], pressure, flagger.is_wet
     found = casts.find(*track, store["run"])
     if are_wanted and not found:
         raise UserError("no cast was found: export it with --as series")
     if are_wanted or casts.is_profiler(found, *track):
         return found
-    if found and found[-1].number > 1:
+    if found and found[-1].number > 1 and not options.kind:
         messages.info("it is taken for a mooring that moves: --as profiles keeps only its casts")
     return []
 
@@ -122,15 +101,17 @@ def build(
     )
     data.latitude, data.longitude = options.position or recording.position
     fixed = _fixed(found, how)
-    legs = _casts(data.store, fixed[v.PRESSURE], options, messages)
+    teos10.add_density(data.store)
+    flagger = Flagger(found, fixed)
+    all_legs = _casts(data.store, flagger, fixed[v.PRESSURE], options, messages)
+    legs = [] if options.kind == "series" else all_legs
     time_axis.add_dates(data.store, recording, options, bool(legs))
-    is_fresh = _is_fresh(data.store)
-    _add_depth(data, is_fresh)
-    qartod_flags.add_flags(found, fixed)
+    flagger.add_flags(all_legs)
+    _set_comment(data, v.DEPTH, teos10.add_depth(data, all_legs))
     if recording.from_salinity:
         _set_comment(data, v.CONDUCTIVITY, "Derived from salinity.")
-    for variable in fixed.keys() - {v.DEPTH}:
-        if (data.store[variable.flag] == qartod_flags.NOT_EVALUATED).any():
+    for variable in fixed:
+        if (data.store[variable.flag] == NOT_EVALUATED).any():
             _set_comment(
                 data, variable, "From a fixed value, and not measured, where its flag is 2."
             )
@@ -139,8 +120,7 @@ def build(
     if options.bursts:
         return bursts.reduced(data, found, messages)
     if legs:
-        data = _as_profiles(data, found, legs, options, messages)
-        _add_depth(data, is_fresh)  # of the bins' centres
+        return _as_profiles(data, found, legs, options, messages)
     return data
 
 

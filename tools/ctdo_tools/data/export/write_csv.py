@@ -9,8 +9,7 @@ from pathlib import Path
 
 from ctdo_tools.common import dates
 from ctdo_tools.common.output import as_text
-from ctdo_tools.data.export.dataset import Array, DataSet
-from ctdo_tools.data.export.qartod_flags import MEANINGS
+from ctdo_tools.data.export.dataset import MEANINGS, Array, DataSet
 
 _TO_QUOTE = re.compile(r'[,"#\r\n]')
 

@@ -14,8 +14,7 @@ from ctdo import quality
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.export import variables as v
-from ctdo_tools.data.export.dataset import CHUNK, Array, DataSet, Variable
-from ctdo_tools.data.export.qartod_flags import MEANINGS
+from ctdo_tools.data.export.dataset import CHUNK, MEANINGS, Array, DataSet, Variable
 
 _TIME = {"units": "seconds since 1970-01-01T00:00:00Z", "calendar": "standard"}
 _AXIS = {"standard_name": "time", "long_name": "Time, UTC", "axis": "T", **_TIME}

@@ -7,7 +7,7 @@ of the `ReadOptions` that it takes. CONTRIBUTING.md shows how to add one.
 import contextlib
 import importlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from types import ModuleType
 
 from ctdo_tools.common.errors import UserError
@@ -58,9 +58,12 @@ def _check_options(options: ReadOptions, accepted: set[str], kind: str) -> None:
 
 @contextlib.contextmanager
 def open_recording(
-    names: list[str], options: ReadOptions, messages: Messages
+    names: list[str], options: ReadOptions, messages: Messages, used: Iterable[str] = ()
 ) -> Iterator[Recording]:
-    """Open one file of any format, or several logs. Warnings are added to `messages`."""
+    """Open one file of any format, or several logs. Warnings are added to `messages`.
+
+    `used` names the options that the caller applies itself, whatever the format.
+    """
     with contextlib.ExitStack() as stack:
         if discovery.are_several(names):
             reader = _reader("ctdo_log")
@@ -73,6 +76,6 @@ def open_recording(
             recording.name = file.name
             if math.isnan(recording.position[0]):
                 recording.position = position.stated_in(file.first_lines)
-        _check_options(options, reader.OPTIONS, recording.kind)
+        _check_options(options, reader.OPTIONS | set(used), recording.kind)
         recording.messages = messages
         yield recording

@@ -1,0 +1,1 @@
+"""The quality tests that see a whole record: `combine` runs the others."""
