@@ -98,3 +98,19 @@ def test_a_moorings_depth_is_for_the_water_that_it_is_in(export, salinity):
     record = sampled(lambda time_ms: water(100.0), 600, 6000)
     record.loc[4, "c"] = np.nan
     assert [*export(record)[0].depth_m] == approx([true_depth(water, 100)] * 10, abs=0.05)
+
+
+@pytest.mark.parametrize("place", [(11, 142), (57.3, 20.1)])
+def test_a_position_adds_the_variables_of_teos_10(export, place):
+    record = sampled(
+        lambda ms: Truth(34.5 if place[0] < 50 else 8, 4, 200 + ms / 1e6, 90), 60, 600
+    )
+    record.loc[5, "c"] *= 0.5
+    assert "sigma0" not in export(record)[0]
+    rows, _ = export(record, "--latitude", place[0], "--longitude", place[1])
+    absolute = gsw.SA_from_SP(rows.salinity, rows.pressure_dbar, *place[::-1])
+    conservative = gsw.CT_from_t(absolute, rows.temperature_c, rows.pressure_dbar)
+    assert [*rows.absolute_salinity_g_kg] == approx([*absolute], abs=2e-5)
+    assert [*rows.conservative_temperature_c] == approx([*conservative], abs=2e-4)
+    assert [*rows.sigma0] == approx([*gsw.sigma0(absolute, conservative)], abs=2e-4)
+    assert exported.flagged(rows, "sigma0") == {5: 4}

@@ -108,6 +108,8 @@ def build(
     time_axis.add_dates(data.store, recording, options, bool(legs))
     flagger.add_flags(all_legs)
     _set_comment(data, v.DEPTH, teos10.add_depth(data, all_legs))
+    if np.isfinite([data.latitude, data.longitude]).all():
+        teos10.add_variables(data)
     if recording.from_salinity:
         _set_comment(data, v.CONDUCTIVITY, "Derived from salinity.")
     for variable in fixed:

@@ -1,5 +1,6 @@
-"""What comes from TEOS-10, by gsw: potential density for the tests, and depth."""
+"""What comes from TEOS-10, by gsw: its own variables, density for the tests, and depth."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable
@@ -7,7 +8,7 @@ from collections.abc import Callable
 import gsw
 import numpy as np
 
-from ctdo.quality import FAIL
+from ctdo.quality import FAIL, MISSING
 from ctdo_tools.data.analysis.casts import Cast
 from ctdo_tools.data.export import variables as v
 from ctdo_tools.data.export.dataset import Array, ColumnStore, DataSet
@@ -36,6 +37,20 @@ def add_density(store: ColumnStore) -> None:
     water = v.SALINITY.name, v.TEMPERATURE.name, v.PRESSURE.name
     _add(store, "density", of_water(lambda sa, ct, p: gsw.sigma0(sa, ct)), *water)
     _add(store, "anomaly", of_water(gsw.specvol_anom_standard), *water)
+
+
+def add_variables(data: DataSet) -> None:
+    """Add Absolute Salinity, Conservative Temperature and sigma0, with the flags of salinity."""
+    store, (absolute, conservative, sigma0) = data.store, (each.name for each in v.TEOS10)
+    here = functools.partial(gsw.SA_from_SP, lon=data.longitude, lat=data.latitude)
+    _add(store, absolute, here, v.SALINITY.name, v.PRESSURE.name)
+    _add(store, conservative, gsw.CT_from_t, absolute, v.TEMPERATURE.name, v.PRESSURE.name)
+    _add(store, sigma0, gsw.sigma0, absolute, conservative)
+    # A fixed salinity has the flag 2, whatever that of temperature is.
+    flags = np.maximum(store[v.SALINITY.flag], store[v.TEMPERATURE.flag])
+    for each in v.TEOS10:
+        store[each.flag] = np.where(np.isnan(store[each.name]), MISSING, flags).astype(np.int8)
+    data.variables[len(v.RESULTS) : len(v.RESULTS)] = v.TEOS10
 
 
 def _integrated(pressure: Array, anomaly: Array) -> Array:

@@ -34,6 +34,33 @@ PERCENT = Variable(
 )
 OXYGEN = (PER_KG, MG_L, PERCENT)
 RESULTS = (PRESSURE, DEPTH, TEMPERATURE, CONDUCTIVITY, SALINITY, SIGMA_T, *OXYGEN)
+# These need a position.
+TEOS10 = (
+    Variable(
+        "absolute_salinity_g_kg",
+        "Absolute Salinity, TEOS-10",
+        "g kg-1",
+        "sea_water_absolute_salinity",
+        5,
+        True,
+    ),
+    Variable(
+        "conservative_temperature_c",
+        "Conservative Temperature, TEOS-10",
+        "degree_Celsius",
+        "sea_water_conservative_temperature",
+        4,
+        True,
+    ),
+    Variable(
+        "sigma0",
+        "Potential density anomaly at 0 dbar, TEOS-10",
+        "kg m-3",
+        "sea_water_sigma_theta",
+        4,
+        True,
+    ),
+)
 FLAGS = Variable("flags", "The reasons that ctdo gave for doubting the sample", decimals=0)
 COUNT = Variable("count", "Number of samples", "1", decimals=0)
 # A log's columns, as far as its results.
@@ -57,7 +84,10 @@ def for_user_columns(
 ) -> list[Variable]:
     """Make a variable for each of the user's columns, under a new name that netCDF takes."""
     ends = ("", "_qc", "_spread", "_count")
-    used = {*_RESERVED.split(), *(v.name + end for v in (*taken, COUNT, FLAGS) for end in ends)}
+    used = {
+        *_RESERVED.split(),
+        *(v.name + end for v in (*taken, *TEOS10, COUNT, FLAGS) for end in ends),
+    }
     variables = []
     for label in labels:
         plain = unicodedata.normalize("NFKD", re.sub("[µμ]", "u", label)).encode("ascii", "ignore")
