@@ -136,6 +136,87 @@ def test_the_netcdf_is_cf_and_reads_back(export, ctdo, tmp_path, two_casts, kind
         assert column(csv_rows(out), "salinity") == approx(data.salinity, abs=0.002), err
 
 
+@pytest.mark.usefixtures("quick_checker")
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("kind", ["series", "profiles", "bursts", "table"])
+def test_with_the_users_metadata_it_is_acdd_and_still_cf(export, ctdo, tmp_path, two_casts, kind):
+    from compliance_checker.runner import CheckSuite, ComplianceChecker
+
+    bursts = Rig().oceanographic(INTERVAL_MS=60_000, BURST=3, EXTRAS={"battery v": lambda: 12.5})
+    source, *words = {
+        "series": (MOORING, *STARTED),
+        "profiles": (two_casts, *STARTED),
+        "bursts": (bursts.run(200_000), *STARTED, "--bursts"),
+        "table": (series(60, 3, lambda n: "38,10,1,250,A").replace(HEADER, f"{HEADER},site"),),
+    }[kind]
+    metadata = ("--metadata", ROOT / "examples/metadata.toml")
+    data, _ = export(source, *words, *PLACE, *metadata, suffix=".nc")
+    assert (data.title, "license" in data.attrs) == ("A simulated mooring", False)
+    CheckSuite.load_all_available_checkers()
+    report = tmp_path / "report.json"
+    ComplianceChecker.run_checker(
+        str(tmp_path / "out.nc"),
+        ["cf:1.8", "acdd:1.3"],
+        0,
+        "strict",
+        None,
+        None,
+        str(report),
+        "json",
+    )
+    found = json.loads(report.read_text())
+
+    def misses(checker, priority):
+        results = found[checker][f"{priority}_priorities"]
+        return [text for each in results if len({*each["value"]}) > 1 for text in each["msgs"]]
+
+    assert misses("cf:1.8", "all") == misses("acdd:1.3", "high") == []
+    assert not re.search("geospatial|time_coverage_[sed]", str(misses("acdd:1.3", "medium")))
+    status, out, err = ctdo("replay", tmp_path / "out.nc")
+    assert column(csv_rows(out), "salinity") == approx(data.salinity.values, abs=0.002), err
+
+
+def test_the_time_and_depth_covered_leave_out_what_failed(export):
+    text = series(60, 9, lambda n: f"38,10,{520 if n == 4 else 20 + n / 8},250")
+    data, _ = export(text, *PLACE, suffix=".nc")
+    assert (data.time_coverage_start, data.time_coverage_end) == (
+        "2026-06-01T00:00:00Z",
+        "2026-06-01T00:08:00Z",
+    )
+    assert (data.time_coverage_duration, data.time_coverage_resolution) == ("PT480S", "PT60S")
+    depths = [data.geospatial_vertical_min, data.geospatial_vertical_max]
+    assert depths == approx(-gsw.z_from_p([20, 21], 50.25), abs=0.05)
+    assert (data.geospatial_lat_min, data.geospatial_lon_max) == (50.25, -4.22)
+
+
+def test_metadata_stays_as_it_was_typed(export, tmp_path):
+    text = (
+        'product_version = 1.10\nkeywords = ["fjord", "Sør"]\ndate_issued = 2026-06-01\nid = "a"'
+    )
+    (tmp_path / "m.toml").write_text(text, encoding="utf-16")
+    words = ("--metadata", tmp_path / "m.toml", "--attribute", "id=b")
+    data, _ = export(MOORING, *STARTED, *words, suffix=".nc")
+    found = [data.attrs[name] for name in ("product_version", "keywords", "date_issued", "id")]
+    assert found == ["1.10", "fjord, Sør", "2026-06-01", "b"]
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        (b"summary: A mooring", "line 1"),
+        (b"[creator]\nname = 'A'", "not a table"),
+        (b"Conventions = 'mine'", "called 'Conventions'"),
+        (b"title = 'S\xf8r'", "UTF-8"),
+    ],
+)
+def test_bad_metadata_is_refused_with_its_cause(ctdo, tmp_path, text, cause):
+    (tmp_path / "m.toml").write_bytes(text)
+    status, _, err = ctdo(
+        "export", MOORING, "-o", tmp_path / "a.csv", "--metadata", tmp_path / "m.toml"
+    )
+    assert (status, cause in err) == (2, True), err
+
+
 def test_the_config_and_a_new_calibration_go_in(export, tmp_path):
     (tmp_path / "new.py").write_text("OXYGEN_GAIN = 1.1\n")
     before, _ = export(MOORING, *STARTED, suffix=".nc")

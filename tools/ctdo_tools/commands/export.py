@@ -4,7 +4,9 @@ import argparse
 import contextlib
 import re
 import tempfile
+import tomllib
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from ctdo.corrections import qartod
 from ctdo_tools.commands import input_options, options
 from ctdo_tools.common import dates
 from ctdo_tools.common.console import note, progress, show, shown_messages
+from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.common.output import replacing
 from ctdo_tools.data.analysis import summary
@@ -24,6 +27,7 @@ from ctdo_tools.targets.base import CPython
 
 _SUFFIXES = (".csv", ".nc")
 # CF's own attributes, and those that HDF5 keeps for itself.
+_NAME = r"[A-Za-z][A-Za-z0-9_]{0,99}"
 _RESERVED = ("Conventions", "featureType", "NAME", "CLASS", "DIMENSION_LIST", "REFERENCE_LIST")
 
 
@@ -40,9 +44,30 @@ def _attribute(text: str) -> tuple[str, str]:
     name, _, value = text.partition("=")
     if name in _RESERVED:
         raise argparse.ArgumentTypeError(f"netCDF reserves the name {name}: choose another")
-    if not value or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,99}", name):
+    if not value or not re.fullmatch(_NAME, name):
         raise argparse.ArgumentTypeError(f"write {text!r} as in institution=Example")
     return name, value
+
+
+def _metadata(path: Path) -> dict[str, str]:
+    """Read attributes from a TOML file, as text. A list becomes its items, with commas."""
+    try:
+        given = tomllib.loads(read_source(path).decode(), parse_float=str)
+    except UnicodeDecodeError as error:
+        raise UserError(f"{path}: save it as UTF-8") from error
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise UserError(f'{path}: {error}. Write each line as in summary = "A mooring"') from error
+    found = {}
+    for name, value in given.items():
+        items = value if isinstance(value, list) else [value]
+        if any(isinstance(item, dict | list) for item in items):
+            raise UserError(f"{path}: {name} must be text, and not a table")
+        if name in _RESERVED or not re.fullmatch(_NAME, name):
+            raise UserError(f"{path}: netCDF does not take an attribute called {name!r}")
+        texts = (item.isoformat() if isinstance(item, date) else str(item) for item in items)
+        if text := ", ".join(texts).strip():  # an empty one is a line yet to be filled in
+            found[name] = text
+    return found
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,6 +92,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=TEXT",
         help="more metadata, such as institution=...",
     )
+    add("--metadata", type=Path, metavar="FILE", help='attributes, as lines like summary = "..."')
     add(
         "--as",
         dest="kind",
@@ -104,7 +130,8 @@ def _export_options(arguments: argparse.Namespace) -> ExportOptions:
         started=arguments.started,
         utc_offset=arguments.utc_offset,
         position=None if arguments.latitude is None else (arguments.latitude, arguments.longitude),
-        attributes=dict(arguments.attribute),
+        attributes=(_metadata(arguments.metadata) if arguments.metadata else {})
+        | dict(arguments.attribute),
         kind=arguments.kind,
         bin=arguments.bin,
         oxygen_delay=arguments.oxygen_delay,
@@ -141,6 +168,7 @@ def run(arguments: argparse.Namespace) -> int:
     from ctdo_tools.data.export import collect, dataset, pipeline, write_csv, write_netcdf
 
     how, is_csv = input_options.read_options(arguments), arguments.output.suffix.lower() == ".csv"
+    wanted = _export_options(arguments)
     with shown_messages() as messages, contextlib.ExitStack() as stack:
         draft = stack.enter_context(replacing(arguments.output))
         draft.touch()  # a folder that cannot be written to is found before the long wait
@@ -154,7 +182,7 @@ def run(arguments: argparse.Namespace) -> int:
         if not is_usable:
             raise UserError("nothing usable came out, so nothing is exported")
         show(messages)
-        data = pipeline.build(samples, recording, how, _export_options(arguments))
+        data = pipeline.build(samples, recording, how, wanted)
         if not is_csv:
             write_netcdf.check(data, messages)
         show(messages)

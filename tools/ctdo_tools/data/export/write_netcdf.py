@@ -13,6 +13,7 @@ from ctdo import flags as bits
 from ctdo import quality
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.export import acdd
 from ctdo_tools.data.export import variables as v
 from ctdo_tools.data.export.dataset import CHUNK, MEANINGS, Array, DataSet, Variable
 
@@ -114,7 +115,7 @@ def _profiles(file: Any, data: DataSet, is_dated: Array) -> str:
     return "obs"
 
 
-def _attributes(each: Variable, is_text: bool) -> dict[str, Any]:
+def _attributes(each: Variable, is_text: bool, labels: list[str]) -> dict[str, Any]:
     found: dict[str, Any] = {
         name: getattr(each, name) for name in ("long_name", "standard_name", "units", "comment")
     }
@@ -122,6 +123,10 @@ def _attributes(each: Variable, is_text: bool) -> dict[str, Any]:
         found |= {"positive": "down", "axis": "Z"}
     else:
         found["coordinates"] = f"time latitude longitude {v.DEPTH.name}"
+        found["coordinates"] += "".join(f" {name}" for name in labels if each.has_flag)
+    found["coverage_content_type"] = (
+        "physicalMeasurement" if each.has_flag else "auxiliaryInformation"
+    )
     if each == v.FLAGS:
         masks = sorted(getattr(bits, name) for name in dir(bits) if name.isupper())
         meanings = " ".join(quality.reasons(sum(masks)))
@@ -151,14 +156,21 @@ def write(data: DataSet, path: Path, done: Callable[[float], object]) -> None:
             yield chunk[is_dated[at * CHUNK : (at + 1) * CHUNK]]
 
     with _created(path) as file:
-        file.Conventions = "CF-1.8"
+        is_acdd = "summary" in data.attributes  # the one that only the user can give
+        file.Conventions = "CF-1.8, ACDD-1.3" if is_acdd else "CF-1.8"
+        file.setncatts(acdd.attributes(data, is_dated))
         file.setncatts({name: _storable(text) for name, text in data.attributes.items()})
         if data.profiles:
             rows = (_profiles(file, data, is_dated),)
         else:
             rows = (_series(file, data, data.store["utc"][is_dated]),)
+        # ACDD wants a standard name for all but coordinates, and CF has none for these.
+        labels = ["cast", "sample_time"] if data.profiles else []
+        labels += [e.name for e in data.variables if not e.standard_name and e != v.FLAGS]
         for each in data.variables:
-            attributes = _attributes(each, data.store.is_text(each.name))
+            attributes = _attributes(
+                each, data.store.is_text(each.name), labels if is_acdd else []
+            )
             _add(file, each.name, rows, dated(each.name), **attributes)
             if each.has_flag:
                 long_name = f"QARTOD flag of {each.name}"
