@@ -135,19 +135,23 @@ Pipeline._to_reading = as_released
 """
 
 
-@functools.cache
-def output(name, firmware):
+def printed(name, firmware, source):
+    """What a program prints under one release's firmware."""
     command = [sys.executable, "-S"] if name == "cpython" else [build.interpreter(name)]
     path = os.pathsep.join(
         map(str, (firmware, ROOT / "tools", ROOT / "host_tests/helpers/micropython"))
     )
     environment = {"PYTHONPATH": path, "MICROPYPATH": path}
+    ran = subprocess.run([*command, "-c", source], env=environment, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stdout[-500:] + ran.stderr
+    return ran.stdout
+
+
+@functools.cache
+def output(name, firmware):
     with tempfile.TemporaryDirectory() as logs:
         source = f"import scenarios\nfor seed in range({SEEDS}): scenarios.run(seed, {logs!r})"
-        command += ["-c", ARGOS_CHAIN + source]
-        ran = subprocess.run(command, env=environment, capture_output=True, text=True)
-    assert ran.returncode == 0, ran.stdout[-500:] + ran.stderr
-    return ran.stdout.splitlines()
+        return printed(name, firmware, ARGOS_CHAIN + source).splitlines()
 
 
 def alike(old, new, rounding):
@@ -176,3 +180,31 @@ def test_the_same_bytes_give_the_same_records(need, release, name, rounding):
             assert "$" in before, (before, after)
             cells = zip(uncorrected(before, retested), uncorrected(after, retested), strict=True)
             assert all(alike(*pair, rounding) for pair in cells), (before, after)
+
+
+WITH_A_FAULT = """
+import rigs
+from ctdo_tools.targets.simulation import devices
+rig = rigs.Rig().oceanographic(lambda ms: %s)
+rig.ports[1].device = devices.Aanderaa4831(lambda ms: (38, %s, 5, 250))
+print(b"".join(rig.run(20000).lines).decode().replace("\\r", ""), end="")
+"""
+
+
+@pytest.mark.parametrize(
+    "water, t_optode, words",
+    [
+        ("(38, 10, 5, 250)", 10, ""),
+        ("(38, 10, 5, 250)", 10.95, "did not carry the optode's partial pressure"),
+        ("(38, 10, -0.05, 250)", 10, "flagged a value that LIMITS allowed"),
+        ("(38 if ms < 9000 else 0.005, 10, 0.1, 250)", 10, "took a damp cell in air"),
+    ],
+)
+def test_replay_names_a_corrected_fault(ctdo, tmp_path, release, water, t_optode, words):
+    (tmp_path / "a.log").write_text(
+        printed("cpython", release[0], WITH_A_FAULT % (water, t_optode))
+    )
+    status, out, err = ctdo("replay", tmp_path / "a.log")
+    assert (status, len(csv_rows(out))) == (0, 10), err
+    assert ("a corrected fault changes these results" in err) == bool(words)
+    assert words in err
