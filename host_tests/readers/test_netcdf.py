@@ -51,6 +51,11 @@ def characters(*texts):
     return np.array([list(text) for text in texts], "S1")
 
 
+def test_sensor_is_still_accepted_for_netcdf(replay_bytes, netcdf):
+    status, rows, _ = replay_bytes(netcdf(series()), "--sensor", "sbe37")
+    assert (status, salinities(rows)) == (0, S)
+
+
 @pytest.mark.parametrize("kind", ["NETCDF4", "NETCDF3_CLASSIC", "NETCDF3_64BIT_DATA"])
 def test_a_cf_series(replay_bytes, netcdf, kind):
     packing = {"scale_factor": np.float32(0.001), "add_offset": np.float32(10)}

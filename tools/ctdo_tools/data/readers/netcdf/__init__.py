@@ -12,7 +12,7 @@ from ctdo_tools.data.recording import Recording
 from ctdo_tools.data.table.cells import NumberFormat
 from ctdo_tools.data.table.model import Table, TextRow
 
-OPTIONS = FOR_TABLES
+OPTIONS = FOR_TABLES | {"sensor"}  # it means nothing here, but released scripts may give it
 
 
 @contextlib.contextmanager
