@@ -154,6 +154,13 @@ def test_a_lake_after_the_sea_is_water_once_the_cell_has_been_under_it():
     assert not any(r["flags"] & flags.DRY_CELL for r in found if r["time_ms"] > 108_000)
 
 
+def test_a_cell_that_dies_at_depth_does_not_become_a_lake():
+    found = recorded(lambda ms: (38 if ms < 9000 else 0.005, 10, 50, 250), 30_000)
+    assert [bool(record["flags"] & flags.DRY_CELL) for record in found] == [False] * 4 + [
+        True
+    ] * 10
+
+
 class Aanderaa4319(peripherals.Device):
     """With text and temperature off, as in Aanderaa's manual for the 5819."""
 

@@ -157,6 +157,7 @@ class DryCell:
 
     def __init__(self) -> None:
         self._water_ms_cm = self._last_ms_cm = 0.0
+        self._is_under = False
 
     def check(self, c_ms_cm: float, p_dbar: float) -> int:
         """Return DRY_CELL or 0. Call it with each sample in turn, and NaN for no pressure."""
@@ -165,9 +166,11 @@ class DryCell:
         # Two readings in a row must show what the water is, as one may be garbled.
         last, self._last_ms_cm = self._last_ms_cm, c_ms_cm
         self._water_ms_cm = max(self._water_ms_cm, min(c_ms_cm, last))
-        if p_dbar > _SUBMERGED_DBAR:
-            self._water_ms_cm = min(self._water_ms_cm, max(c_ms_cm, last))
         is_dry = c_ms_cm < _DAMP_MS_CM and c_ms_cm < 0.1 * self._water_ms_cm
+        # A new dip may be in other water, but a cell that goes dry under water has failed.
+        was_under, self._is_under = self._is_under, p_dbar > _SUBMERGED_DBAR
+        if self._is_under and not (is_dry and was_under):
+            self._water_ms_cm = min(self._water_ms_cm, max(c_ms_cm, last))
         return flags.DRY_CELL if is_dry else 0
 
 

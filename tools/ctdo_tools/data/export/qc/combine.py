@@ -123,9 +123,10 @@ class Flagger:
             at, flags = rows & is_tested, np.full(len(rows), PASS, np.int8)
             if at.any():
                 steps = np.diff(store["clock_s"][at])
-                steps[
-                    np.diff((store["run"] + np.cumsum(~self.is_wet, dtype=np.int32))[at]) > 0
-                ] = -1
+                if not (steps > 0).any():  # a header may give every row the same time
+                    steps[:] = np.nan
+                breaks = store["run"] + np.cumsum(~self.is_wet, dtype=np.int32)
+                steps[np.diff(breaks[at]) > 0] = -1
                 values = store[variable.name][at]
                 flags[at] = test(
                     Series(name, limits, values, steps, lambda n: store[n][at], self._is_profiler)
