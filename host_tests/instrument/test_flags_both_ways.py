@@ -18,7 +18,7 @@ from ctdo.sensors.seabird import SBE37
 from ctdo_tools.targets.simulation import devices, peripherals, physics
 from devtools.simulation import i2c_devices
 from helpers import waters
-from helpers.support import csv_rows, records
+from helpers.support import ROOT, csv_rows, program, records
 from helpers.waters import Truth, sensed
 from rigs import Rig
 
@@ -213,3 +213,15 @@ def test_the_limit_for_two_sensors_is_a_setting_and_replay_keeps_the_flag(ctdo, 
     from_two_sensors(cooling, rig := Rig())
     (tmp_path / "a.log").write_bytes(b"".join(rig.lines))
     assert csv_rows(ctdo("replay", tmp_path / "a.log")[1])[-1]["flag_reasons"] == "unpaired"
+
+
+@pytest.mark.parametrize("name", ["float32", "pico"])
+def test_on_micropython(on, name):
+    board = on(name)
+    for module in ("rigs", "flag_cases") if name != "float32" else ():
+        board.add_module(ROOT / f"host_tests/helpers/micropython/{module}.py", module)
+    found = program(board, "flag_cases.run()")
+    assert found["warm optode"] == approx(100, abs=0.05)
+    assert (found["offsets"], found["bursts"]) == ([0] * 2, [0] * 8)
+    assert [bits & flags.DRY_CELL > 0 for bits in found["in air"]] == [False, False, True, True]
+    assert found["two sensors"] == [0, 0, flags.UNPAIRED]
