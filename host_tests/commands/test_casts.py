@@ -6,7 +6,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from ctdo_tools.data.analysis import casts
+from ctdo_tools.data.analysis import casts, profiler
 from helpers import waters
 
 
@@ -21,7 +21,7 @@ def found(time, pressure, is_wet=None, run=None):
     """The casts, and whether they are a profiler's."""
     is_wet = np.ones(len(time), bool) if is_wet is None else is_wet
     each = casts.find(time, pressure, is_wet, np.zeros(len(time), int) if run is None else run)
-    return each, casts.is_profiler(each, time, pressure, is_wet)
+    return each, profiler.is_profiler(each, time, pressure, is_wet)
 
 
 def spelt(each):

@@ -178,12 +178,30 @@ def test_something_in_the_cell_is_flagged(export, is_down, water, drops):
     assert [*good.salinity] == approx([water(p).salinity for p in good.pressure_dbar], abs=0.05)
 
 
-def test_a_cell_that_stays_blocked_is_flagged_to_the_end_of_the_cast(export):
+@pytest.mark.parametrize("start", ["on the way down", "on the bottom", "near the end"])
+def test_a_cell_that_stays_blocked_is_flagged_until_it_leaves_the_water(export, start):
     record = cast(waters.layered)
-    record = record[: scans_from(record, 59, 1)[0]].copy()
-    scans = record.index[record.p > 20]
+    first = {
+        "on the way down": scans_from(record, 20, 1)[0],
+        "on the bottom": scans_from(record, 59.9, 4)[-1],
+        "near the end": scans_from(record, 6, 1, is_down=False)[0],
+    }[start]
+    scans = record.index[(record.index >= first) & (record.s > 0)]
     rows, _ = export(with_salinity(record, scans, 27), *SERIES)
-    assert flagged(rows[record.s > 0], "salinity") == dict.fromkeys(scans, 4)
+    assert [*flagged(rows[record.s > 0], "salinity")] == [*scans]
+
+
+@pytest.mark.parametrize("count", [40, 10_000])
+@pytest.mark.parametrize(
+    "reading, name", [("c", "conductivity_ms_cm"), ("t", "temperature_c"), ("o2", "o2_sat_pct")]
+)
+def test_a_sensor_that_sticks_in_a_cast_fails_and_the_rest_is_kept(export, count, reading, name):
+    record = cast(waters.layered)
+    first = scans_from(record, 15, 1)[0]
+    stuck = record.index[first + 1 : first + count][record.s[first + 1 : first + count] > 0]
+    record.loc[stuck, reading] = record[reading][first]
+    wet = export(record, *SERIES)[0][record.s > 0]
+    assert flagged(wet, name) == flagged(wet, "o2_sat_pct") == dict.fromkeys(stuck, 4)
 
 
 def test_a_wrong_temperature_is_blamed_for_the_inversion_that_it_makes(export):
@@ -200,10 +218,53 @@ def test_something_in_a_moorings_cell_is_flagged(export, step_s):
     assert [*flagged(rows, "salinity")] == scans
 
 
-def test_a_sudden_step_in_a_series_is_suspect(export):
+@pytest.mark.parametrize("stop", [120, 200, 288])
+def test_a_step_out_of_a_steady_series_is_suspect_until_it_returns(export, stop):
     record = mooring()
-    rows, _ = export(with_salinity(record, record.index[100:], record.s[100:] - 4))
-    assert flagged(rows, "salinity") == {100: 3}
+    rows, _ = export(with_salinity(record, record.index[100:stop], record.s[100:stop] - 4))
+    assert flagged(rows, "salinity") == dict.fromkeys(range(100, stop), 3)
+
+
+def test_a_small_step_or_one_with_no_history_flags_only_itself(export):
+    for first, size in ((100, 2), (10, 4)):
+        record = mooring()
+        rows, _ = export(with_salinity(record, record.index[first:], record.s[first:] - size))
+        assert flagged(rows, "salinity") == {first: 3}
+
+
+def test_a_front_that_the_thermometer_sees_too_is_water(export):
+    def sea(time_ms):
+        return Truth(*((35, 12) if time_ms < 9e7 else (27, 16)), 10, 100)
+
+    assert flagged(export(sampled(sea, 900, 72 * HOUR_S))[0], "o2_sat_pct") == {}
+
+
+def test_internal_waves_in_a_thermocline_are_not_spikes(export):
+    chance = np.random.default_rng(0)
+
+    def sea(time_ms):
+        lift = math.tanh(chance.normal())
+        return Truth(34.8, 15 + 5 * lift, 25, 85 + 25 * lift)
+
+    rows, _ = export(sampled(sea, 1800, 10 * 24 * HOUR_S))
+    assert len(flagged(rows, "o2_sat_pct")) < 0.01 * len(rows)
+
+
+@pytest.mark.parametrize("scans", [[0], [287], [100, 101, 102], [100, 102]])
+def test_a_garbled_pressure_on_a_mooring_fails(export, scans):
+    record = mooring()
+    record.loc[scans, "p"] += 500
+    assert {*scans} <= {*flagged(export(record)[0], "pressure_dbar")} <= {*scans, 101}
+
+
+def test_a_bad_burst_is_found_in_a_running_tide(export):
+    record = sampled(
+        waters.tides(25, 0.5), [900 * (n // 5) + 2 * (n % 5) for n in range(900)], None
+    )
+    scans = list(range(500, 505))
+    assert [
+        *flagged(export(with_salinity(record, scans, record.s[scans] - 10))[0], "salinity")
+    ] == scans
 
 
 @pytest.mark.parametrize("place", [0, 2, 4])
@@ -238,15 +299,20 @@ def test_a_pressure_that_sticks_in_a_cast_is_not_binned(export, scans):
     assert flagged(samples[record.s > 0], "pressure_dbar") == {
         row: 4 for row in stuck if record.s[row]
     }
-    rows, _ = export(record)
+    rows, _ = export(record, "--as", "profiles")
     truth = [waters.layered(p).temperature for p in rows.pressure_dbar]
     assert [*rows.temperature_c] == approx(truth, abs=0.15)
 
 
-def test_a_pressure_that_sticks_on_a_mooring_fails(export):
-    record = mooring()
+@pytest.mark.parametrize("step_s, noise", [(900, 1), (900, 0), (10, 0.5)])
+def test_a_pressure_that_sticks_on_a_mooring_fails(export, step_s, noise):
+    record = mooring(step_s, step_s / 300, noise=noise)
     record.loc[200:, "p"] = record.p[200]
     assert flagged(export(record)[0], "pressure_dbar") == dict.fromkeys(range(201, 288), 4)
+
+
+def test_a_thermometer_that_never_steps_is_only_suspect(export):
+    assert {*export(mooring().assign(t=12.0))[0].temperature_c_qc} == {1, 3}
 
 
 @pytest.mark.parametrize("resolution", [0.001, 0.1, 1])

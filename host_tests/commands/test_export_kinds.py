@@ -35,6 +35,35 @@ def test_a_mooring_that_is_knocked_down_is_a_series(
     assert (rows.pressure_dbar_qc == 1).mean() > 0.95
 
 
+@pytest.mark.parametrize("dbar", [60, 200])
+def test_so_is_one_that_is_knocked_far_down(export, dbar):
+    def sea(time_ms):
+        return waters.layered(50 + dbar * max(math.sin(2 * math.pi * time_ms / TIDE_MS), 0) ** 2)
+
+    assert len(export(sampled(sea, 600, 600 * 900))[0]) == 900
+
+
+def test_so_is_one_under_a_rough_sea(export):
+    chance = np.random.default_rng(0)
+    record = sampled(lambda time_ms: waters.layered(8), 2, 7200)
+    record["p"] += np.convolve(chance.normal(size=3600), [0.4] * 6, "same")
+    assert len(export(record)[0]) == 3600
+
+
+@pytest.mark.parametrize(
+    "wait_s, kind", [(200, "1 downcast and 1 upcast"), (1500, "a time series")]
+)
+def test_a_wait_at_the_bottom_is_not_dropped_if_it_is_most_of_the_record(export, wait_s, kind):
+    def sea(time_ms):
+        p = min(15, (time_ms - 60_000) / 2000, (120_000 + 1000 * wait_s - time_ms) / 2000)
+        return waters.layered(p) if p > 0 else Truth(waters.AIR, 20, 0, 100)
+
+    record = sampled(sea, 1, wait_s + 180)
+    rows, err = export(record)
+    assert kind in err
+    assert (rows["count"].sum() if "count" in rows else len(rows)) > 0.9 * (record.s > 0).sum()
+
+
 def test_a_profiler_that_rests_for_hours_is_kept_whole_unless_asked(export):
     def sea(time_ms):
         return waters.layered(5 + max(50 - abs(time_ms % 7_200_000 - 3_600_000) / 4000, 0))

@@ -28,6 +28,7 @@ from ctdo_tools.targets.base import CPython
 _SUFFIXES = (".csv", ".nc")
 # CF's own attributes, and those that HDF5 keeps for itself.
 _NAME = r"[A-Za-z][A-Za-z0-9_]{0,99}"
+_NAMES = "use letters, digits and _, and no name that CF or netCDF keeps for itself"
 _RESERVED = ("Conventions", "featureType", "NAME", "CLASS", "DIMENSION_LIST", "REFERENCE_LIST")
 
 
@@ -63,7 +64,7 @@ def _metadata(path: Path) -> dict[str, str]:
         if any(isinstance(item, dict | list) for item in items):
             raise UserError(f"{path}: {name} must be text, and not a table")
         if name in _RESERVED or not re.fullmatch(_NAME, name):
-            raise UserError(f"{path}: netCDF does not take an attribute called {name!r}")
+            raise UserError(f"{path}: an attribute cannot be called {name!r}: {_NAMES}")
         texts = (item.isoformat() if isinstance(item, date) else str(item) for item in items)
         if text := ", ".join(texts).strip():  # an empty one is a line yet to be filled in
             found[name] = text

@@ -20,16 +20,11 @@ _HEAVE_S = 12.0  # the longest period that is smoothed away
 _TURN_DBAR = 2.0  # the least travel that makes a leg
 _ROUGH_TURN_DBAR = 4.5  # where the samples are too far apart to smooth the heave away
 _LEVEL_DBAR = 0.25  # pressures this close are the same level
-_SLOWEST_DBAR_S = 0.003  # three times the fastest tide
-_SURFACE_DBAR = 6.0
+SLOWEST_DBAR_S = 0.003  # three times the fastest tide
+SURFACE_DBAR = 6.0
 _VACUUM_DBAR = -11.0  # any less is a fault, and not an offset
-_SOAK_DBAR, _SOAK_S = 20.0, 20.0  # the deepest soak, and the shortest
+SOAK_DBAR, _SOAK_S = 20.0, 20.0  # the deepest soak, and the shortest
 _ON_DECK_S = 90.0  # any less is only a pause at the surface
-_MOORED_S = 3600.0
-_DRIFT_DBAR_S = 0.01  # any slower is a mooring that leans in a current
-_ON_STATION_S = 900.0  # before and after a cast, for a soak or a wait
-_SUBMERGED_DBAR = 0.5
-_TIDE_DBAR = 16.0  # the greatest range of any
 
 
 class Cast(NamedTuple):
@@ -41,7 +36,7 @@ class Cast(NamedTuple):
     stop: int  # exclusive
 
 
-def _despiked(pressure: _Array) -> _Array:
+def despiked(pressure: _Array) -> _Array:
     """Take a running median of five, which leaves a ramp as it is."""
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(pressure, 2, "edge"), 5)
     blocks = np.array_split(windows, 1 + len(windows) // 50_000)  # to bound the memory
@@ -83,7 +78,7 @@ def _turns(pressure: _Array, least: float) -> list[int]:
     return [*turns, high if heading > 0 else low] if turns else sorted((low, high))
 
 
-def _speed(time_s: _Array, pressure: _Array) -> float:
+def speed(time_s: _Array, pressure: _Array) -> float:
     """Return the usual rate along a leg. It is taken by pressure, so waits count for little."""
     reached = np.maximum.accumulate(pressure if pressure[-1] > pressure[0] else -pressure)
     levels = np.linspace(reached[0], reached[-1], 8)[1:-1]
@@ -98,7 +93,7 @@ class _Stretch:
         step_s = float(np.median(np.diff(time_s), overwrite_input=True))
         self.is_timed = step_s > 0
         self.time = time_s if self.is_timed else np.arange(len(pressure), dtype=float)
-        self.raw, self.is_wet, self.pressure = pressure, is_wet, _despiked(pressure)
+        self.raw, self.is_wet, self.pressure = pressure, is_wet, despiked(pressure)
         self.width = max(round(_HEAVE_S / step_s), 1) if self.is_timed else 1
         self.width = min(self.width, len(pressure))
         self.smooth = _smoothed(self.pressure, self.width)
@@ -129,7 +124,7 @@ class _Stretch:
         travel = abs(self.pressure[last] - self.pressure[first])
         if np.abs(np.diff(self.pressure[leg])).max() > 0.8 * travel:
             return False
-        return not self.is_timed or _speed(self.time[leg], self.smooth[leg]) > _SLOWEST_DBAR_S
+        return not self.is_timed or speed(self.time[leg], self.smooth[leg]) > SLOWEST_DBAR_S
 
     def _seconds(self, first: int, is_so: _Array) -> float:
         """Return for how long something holds, among the samples from `first` on."""
@@ -145,12 +140,12 @@ class _Stretch:
                 continue
             is_out = ~self.is_wet[dip:deeper]
             # A cell on deck may be wet, so resting as high as the deck can be counts too.
-            deck = min(p[before] + 2 * _LEVEL_DBAR, _SURFACE_DBAR) if is_first else _SURFACE_DBAR
+            deck = min(p[before] + 2 * _LEVEL_DBAR, SURFACE_DBAR) if is_first else SURFACE_DBAR
             if self.is_timed and p[top] < deck:
                 is_out |= np.abs(self.pressure[dip:deeper] - p[top]) < _LEVEL_DBAR
             out_s = self._seconds(dip, is_out)
             waited = self._seconds(before, p[before:top] > p[dip] - 1)
-            is_shallow = p[top] < _SURFACE_DBAR and p[dip] < min(_SOAK_DBAR, p[deeper] - 1)
+            is_shallow = p[top] < SURFACE_DBAR and p[dip] < min(SOAK_DBAR, p[deeper] - 1)
             is_soak = is_first and is_shallow and waited >= _SOAK_S and out_s <= _ON_DECK_S
             if is_soak:
                 yield dip
@@ -166,9 +161,9 @@ class _Stretch:
         if inward > 0:
             # A soak just under the surface ends where the descent begins to keep up some pace.
             travel, time = smooth[-1] - smooth[0], self.time[leg]
-            zone = min(np.clip(travel / 10, 3, _SURFACE_DBAR), travel / 2)
+            zone = min(np.clip(travel / 10, 3, SURFACE_DBAR), travel / 2)
             near = slice(int(np.argmax(smooth > smooth[0] + zone)))
-            behind = _speed(time, smooth) / 4 * (time[near] - time[0]) - smooth[near]
+            behind = speed(time, smooth) / 4 * (time[near] - time[0]) - smooth[near]
             at = max(at, int(np.argmax(behind)))
         return self._extended(top + inward * at, -inward, -1)
 
@@ -200,7 +195,7 @@ def _stretches(time_s: _Array, pressure: _Array, run: _Array) -> Iterator[slice]
     return map(slice, starts[is_enough].tolist(), stops[is_enough].tolist())
 
 
-def _monotonic(time_s: _Array) -> _Array:
+def monotonic(time_s: _Array) -> _Array:
     """Fill in missing times, and stop them going back, as the mean times of bins can."""
     is_known = np.isfinite(time_s)
     if is_known.any() and not is_known.all():
@@ -226,7 +221,7 @@ def find(time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike, run: ArrayLi
     number = 0
     for part in _stretches(times, p, np.asarray(run)[known]):
         follows_down = False
-        for leg in _Stretch(_monotonic(times[part]), p[part], wet[part]).legs():
+        for leg in _Stretch(monotonic(times[part]), p[part], wet[part]).legs():
             start, stop = int(index[part][leg.start]), int(index[part][leg.stop - 1]) + 1
             start = max(start, casts[-1].stop if casts else 0)
             if start < stop:
@@ -234,46 +229,3 @@ def find(time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike, run: ArrayLi
                 casts.append(Cast(number, leg.is_down, start, stop))
                 follows_down = leg.is_down
     return casts
-
-
-def _holds_most(casts: list[Cast], time_s: _Array, is_in_water: _Array, near_s: float) -> bool:
-    """Return whether most samples in the water are in a cast, or within `near_s` of one."""
-    time_s = _monotonic(time_s) if near_s else np.arange(len(time_s))
-    is_held = np.zeros(len(time_s), bool)
-    for cast in casts:
-        first = np.searchsorted(time_s, time_s[cast.start] - near_s)
-        is_held[first : np.searchsorted(time_s, time_s[cast.stop - 1] + near_s, "right")] = True
-    return bool(2 * (is_held & is_in_water).sum() >= is_in_water.sum())
-
-
-def is_profiler(
-    casts: list[Cast], time_s: ArrayLike, pressure: ArrayLike, is_wet: ArrayLike
-) -> bool:
-    """Return whether the record is casts, and not a mooring that is lowered or knocked down."""
-    if not casts:
-        return False
-    times, p = np.asarray(time_s, float), np.asarray(pressure, np.float32)
-    tops, bottoms, speeds, moving_s = [], [], [], 0.0
-    for cast in casts:
-        is_known = np.isfinite(p[cast.start : cast.stop])
-        leg = _despiked(np.pad(p[cast.start : cast.stop][is_known], 1, "edge"))[1:-1]
-        tops.append(leg.min())
-        bottoms.append(leg.max())
-        when = _monotonic(times[cast.start : cast.stop][is_known])
-        if when[-1] > when[0] and leg[-1] != leg[0]:
-            speeds.append(max(_speed(when, leg), _SLOWEST_DBAR_S))
-            moving_s += np.ptp(leg) / speeds[-1]
-    is_deep = np.asarray(is_wet, bool) & (p > (np.median(tops) + np.median(bottoms)) / 2)
-    is_in_water = np.asarray(is_wet, bool) & (p > _SUBMERGED_DBAR)
-    travels = np.subtract(bottoms, tops)
-    if moving_s:
-        step = np.diff(times)
-        deep_s = step.sum(where=is_deep[1:] & is_deep[:-1] & (step > 0))
-        is_moored = deep_s >= max(_MOORED_S * casts[-1].number, 5 * moving_s)
-        is_moored |= np.median(speeds) < _DRIFT_DBAR_S
-        return not is_moored and _holds_most(casts, times, is_in_water, _ON_STATION_S)
-    # With no times, only its size and its rests show that it is a tide and not a yo-yo.
-    is_tide = np.median(travels) < _TIDE_DBAR or not _holds_most(casts, times, is_in_water, 0)
-    is_tide &= sum(not cast.is_down for cast in casts) > 1 and any(c.is_down for c in casts)
-    in_casts = sum(is_deep[cast.start : cast.stop].sum() for cast in casts)
-    return bool(not is_tide and 4 * in_casts > is_deep.sum())

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ctdo.flags import DRY_CELL
 from ctdo.quality import PASS, SUSPECT
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
@@ -27,8 +28,11 @@ def _placed_rows(data: DataSet, casts: list[Cast], messages: Messages) -> list[A
     if not placed:
         raise UserError("every pressure in the casts is flagged bad: export it with --as series")
     if outside := len(is_placed) - inside:
+        is_left = data.store[v.FLAGS.name] & DRY_CELL == 0
+        is_left[np.concatenate([np.arange(cast.start, cast.stop) for cast in casts])] = False
         messages.info(
-            f"{outside} of {len(is_placed)} samples are in no cast: --as series keeps them"
+            f"{outside} of {len(is_placed)} samples are in no cast, {is_left.sum()} of them with "
+            "a wet cell: --as series keeps them"
         )
     if placed < inside:
         messages.warn(

@@ -7,7 +7,7 @@ import numpy as np
 from ctdo.quality import FAIL, MISSING, SUSPECT
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
-from ctdo_tools.data.analysis import casts
+from ctdo_tools.data.analysis import casts, profiler
 from ctdo_tools.data.export import (
     binning,
     bursts,
@@ -50,22 +50,25 @@ def _casts(
     is_fixed: Array,
     options: ExportOptions,
     messages: Messages,
-) -> list[casts.Cast]:
-    """Return the casts, or none for a mooring. The tests need them even for a time series."""
-    are_wanted = options.kind == "profiles" or options.bin is not None
+) -> tuple[list[casts.Cast], list[casts.Cast]]:
+    """Return the casts for the tests, which a mooring lacks, and those to export as profiles."""
     if options.bursts:
-        return []
+        return [], []
     pressure = store[v.PRESSURE.name]
     pressure[is_fixed | (flagger.pressure_jumps == FAIL)] = np.nan
     track = store["clock_s"], pressure, flagger.is_wet
     found = casts.find(*track, store["run"])
-    if are_wanted and not found:
-        raise UserError("no cast was found: export it with --as series")
-    if are_wanted or casts.is_profiler(found, *track):
-        return found
-    if found and found[-1].number > 1 and not options.kind:
-        messages.info("it is taken for a mooring that moves: --as profiles keeps only its casts")
-    return []
+    if options.kind == "profiles" or options.bin is not None:
+        if not found:
+            raise UserError("no cast was found: export it with --as series")
+        return found, found
+    tested = found if profiler.is_profiler(found, *track) else []
+    kept = profiler.losing_little(tested, *track) if tested and not options.kind else []
+    if not (kept or options.kind) and (tested or len(found) > 2):
+        messages.info(
+            "it is kept as a time series: --as profiles keeps only what looks like casts"
+        )
+    return tested, kept
 
 
 def _as_profiles(
@@ -103,8 +106,7 @@ def build(
     fixed = _fixed(found, how)
     teos10.add_density(data.store)
     flagger = Flagger(found, fixed)
-    all_legs = _casts(data.store, flagger, fixed[v.PRESSURE], options, messages)
-    legs = [] if options.kind == "series" else all_legs
+    all_legs, legs = _casts(data.store, flagger, fixed[v.PRESSURE], options, messages)
     time_axis.add_dates(data.store, recording, options, bool(legs))
     flagger.add_flags(all_legs)
     _set_comment(data, v.DEPTH, teos10.add_depth(data, all_legs))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ctdo import flags as bits
-from ctdo_tools.data.analysis import casts
+from ctdo_tools.data.analysis import casts, profiler
 from ctdo_tools.data.plots.trace import Trace
 from ctdo_tools.data.recording import Recording
 
@@ -62,7 +62,7 @@ class Timeline:
         if self.is_dated:
             seconds = rows["unix_s"]  # which, unlike a run's own time, counts the outages
         self.is_timed = bool((np.diff(seconds) > 0).any())
-        self.is_profiler = casts.is_profiler(self.casts, seconds, rows["pressure"], is_wet)
+        self.is_profiler = profiler.is_profiler(self.casts, seconds, rows["pressure"], is_wet)
 
     def _axis(self, recording: Recording) -> tuple[str, Array]:
         rows, label = self.rows, recording.time_label

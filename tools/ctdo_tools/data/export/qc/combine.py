@@ -1,6 +1,7 @@
 """A QARTOD flag for each variable: the tests on the whole record, and the sensors' own flags."""
 
 import functools
+import itertools
 import json
 from collections.abc import Callable
 from typing import Any
@@ -40,9 +41,9 @@ def _in_range(values: Array, limits: Limits) -> Array:
     )
 
 
-def _flat_line(series: Series) -> Array:
+def _stuck(series: Series) -> Array:
     readings = series.column(_READINGS[series.name]) if series.name in _READINGS else series.values
-    return stuck.flat_line_flags(series, readings)
+    return stuck.flags_of(series, readings)
 
 
 def _from_sensor_flags(flags: Array, judge: Callable[[int], int]) -> Array:
@@ -162,10 +163,27 @@ class Flagger:
         p_dbar, density, t_c, run = (self._store[name] for name in (*names, "run"))
         is_valid = is_valid & np.isfinite(density)
         s, t = np.full((2, len(run)), PASS, np.int8)
+
+        def valid(start: int, stop: int) -> Array:
+            return start + np.flatnonzero(is_valid[start:stop])
+
         for cast in casts:
-            at = cast.start + np.flatnonzero(is_valid[cast.start : cast.stop])
-            limits = self._limits("density_inversion", run[cast.start])
+            at, limits = (
+                valid(cast.start, cast.stop),
+                self._limits("density_inversion", run[cast.start]),
+            )
             s[at], t[at] = inversions.flags_of(p_dbar[at], density[at], t_c[at], limits)
+        for down, up in itertools.pairwise(casts):
+            if down.number == up.number:
+                limits = self._limits("density_inversion", run[down.start])
+                ways = (down, valid(down.stop, up.stop)), (up, valid(down.start, up.start)[::-1])
+                for cast, at in ways:
+                    good = valid(cast.start, cast.stop)
+                    good = good[s[good] == PASS]
+                    found = inversions.against(
+                        p_dbar[good], density[good], p_dbar[at], density[at], limits
+                    )
+                    s[at] = np.maximum(s[at], found)
         return s, t
 
     def add_flags(self, casts: list[Cast]) -> None:
@@ -180,13 +198,11 @@ class Flagger:
 
         stale = bits.UNPUMPED | bits.DRY_CELL
         p = _worst(by_sensors(_of_the_ctd), self._range("pressure"), self.pressure_jumps)
-        p = _worst(
-            p, *(self._tested("pressure", f) for f in (stuck.stuck_pressure_flags, _flat_line))
-        )
+        p = _worst(p, self._tested("pressure", _stuck))
         t = _worst(by_sensors(lambda flags: _of_the_ctd(flags, stale)), by_tests("temperature"))
-        t = _worst(t, self._tested("temperature", _flat_line), self._borrowed_temperature())
+        t = _worst(t, self._tested("temperature", _stuck), self._borrowed_temperature())
         c = by_sensors(lambda flags: _of_the_ctd(flags, stale, bits.DRY_CELL))
-        c = _worst(c, self._conductivity_range(), self._tested("salinity", _flat_line))
+        c = _worst(c, self._conductivity_range(), self._tested("salinity", _stuck))
         s = by_tests("salinity")
         s_inverted, t_inverted = self._inversions(casts, _worst(p, t, c, s) < FAIL)
         s, t = _worst(s, s_inverted), _worst(t, t_inverted)
@@ -194,7 +210,7 @@ class Flagger:
         c = _worst(c, np.where((t == PASS) & (p == PASS), s, PASS))
         s = _worst(s, by_sensors(quality.qartod_salinity), p, t, c)
         o2 = _worst(
-            by_sensors(quality.qartod), by_tests("oxygen"), self._tested("oxygen", _flat_line), s
+            by_sensors(quality.qartod), by_tests("oxygen"), self._tested("oxygen", _stuck), s
         )
         found = {v.PRESSURE: p, v.TEMPERATURE: t, v.CONDUCTIVITY: c, v.SALINITY: s, v.SIGMA_T: s}
         for variable, flags in (found | dict.fromkeys(v.OXYGEN, o2)).items():

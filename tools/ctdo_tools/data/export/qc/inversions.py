@@ -12,6 +12,10 @@ _WAKE_DBAR = 2.0  # how far heave and the instrument's wake may displace the wat
 _MOST_TOO_DENSE = 10  # levels
 
 
+def _sizes(limits: Limits) -> list[float]:
+    return [(limits.get(name) or (0, np.inf))[1] for name in ("suspect", "fail")]
+
+
 def _is_in_order(levels: Array, density: Array, noise: float) -> Array:
     """Find the levels that are stable.
 
@@ -45,7 +49,7 @@ def flags_of(
     Single scans overturn in any wake, so the test is on the median at each dbar.
     """
     passed = np.full(len(pressure), PASS, np.int8)
-    suspect, fail = ((limits.get(name) or (0, np.inf))[1] for name in ("suspect", "fail"))
+    suspect, fail = _sizes(limits)
     scans = pd.DataFrame({"p": pressure, "density": density, "t": temperature})
     profile = scans.groupby(pressure.round()).median()
     if len(profile) < 3:
@@ -59,11 +63,37 @@ def flags_of(
     excess[(excess < 0) & (pressure < levels[0] + _WAKE_DBAR)] = 0
     excess[(excess > 0) & (pressure > levels[-1] - _WAKE_DBAR)] = 0
     size = np.abs(excess)
-    flags = np.select([size > max(fail, noise), size > noise], [FAIL, SUSPECT], PASS).astype(
-        np.int8
-    )
+    flags = np.select([size > max(fail, noise), size > noise], [FAIL, SUSPECT], PASS)
     # At the same conductivity, a degree changes the sea's density by about 1 kg/m³.
     is_temperatures = (
         np.abs(_beyond(pressure, temperature, levels, profile.t.to_numpy())) > size / 3
     )
     return flags, np.where(is_temperatures, flags, passed)
+
+
+def against(
+    known_dbar: Array, known_density: Array, pressure: Array, density: Array, limits: Limits
+) -> Array:
+    """Flag the scans from the bottom up that are far lighter than the cast's other direction.
+
+    A cell that stays blocked gives a stable profile. It shows by being light from the bottom
+    on, or from one sudden step all the way to the surface.
+    """
+    flags = np.full(len(pressure), PASS, np.int8)
+    profile = (
+        pd.DataFrame({"p": known_dbar, "density": known_density})
+        .groupby(known_dbar.round())
+        .median()
+    )
+    if len(profile) < 3 or not len(pressure):
+        return flags
+    levels, fail = profile.p.to_numpy(), _sizes(limits)[1]
+    is_light = _beyond(pressure, density, levels, profile.density.to_numpy()) < -fail
+    for start, stop in np.flatnonzero(np.diff(is_light, prepend=False, append=False)).reshape(
+        -1, 2
+    ):
+        if pressure[start] > pressure.max() - _WAKE_DBAR:
+            flags[start:stop] = FAIL
+        elif stop == len(pressure) and pressure[start] > levels[0] + _WAKE_DBAR:
+            flags[start:] = SUSPECT if density[start - 1] - density[start] > fail else PASS
+    return flags

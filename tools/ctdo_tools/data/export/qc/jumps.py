@@ -1,11 +1,6 @@
-"""QARTOD's spike and rate of change tests, and the stretch between a jump and its return.
-
-Water can change as suddenly as a fault does. So a value passes if the instrument was in another
-layer, if density stayed in order, or if the tide brings the same front again.
-"""
+"""QARTOD's spike and rate of change tests, and the stretch between a jump and its return."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,19 +8,18 @@ import pandas as pd
 from ioos_qc import qartod
 
 from ctdo.quality import FAIL, PASS, SUSPECT
-from ctdo_tools.data.export import variables as v
 from ctdo_tools.data.export.dataset import Array
+from ctdo_tools.data.export.qc.real_water import TIDE_S, RealWater
 from ctdo_tools.data.export.qc.series import Series, in_pieces
 
 _PRESSURE_SIZES = (2.0, 50.0)  # in place of `spike`, which would flag heave and waves
 _UNUSUAL, _AROUND = 4.0, 25  # a jump is this many times the median of this many steps
+_TREND = 11  # steps
 _ABRUPT = 3.0  # times the step beside it
 _MOST_JUMPS = 20  # within one excursion
 _BRIEF_S, _LONGEST_S = 600.0, 7200.0
+_FEW = 12  # samples, which an excursion may last however slow they are
 _WINCH_DBAR_S = 1.5
-_DENSITY_NOISE = 0.03  # kg/m³
-_TIDES_S = np.array([-2, -1, 1, 2]) * 12.42 * 3600
-_TIDE_SLACK_S = 1.5 * 3600
 
 
 class _Excursion(NamedTuple):
@@ -45,50 +39,12 @@ class _Test:
         self.series, self.sizes, self.flags = series, sizes, series.passed()
         self.is_pressure = series.name == "pressure"
         self.values = series.values.copy()  # which loses each fault as it is found
-
-    @cached_property
-    def _water(self) -> tuple[Array, Array, float]:
-        """Return pressure, density, and how far the instrument must move to leave its layer."""
-        pressure = self.series.column(v.PRESSURE.name)
-        waves = max(2.0, _UNUSUAL * float(np.median(np.abs(np.diff(pressure)))))
-        return pressure, self.series.column("density"), 0.0 if self.series.is_profiler else waves
-
-    def _neighbours(self, first: int, stop: int) -> list[int]:
-        """Return the values on either side of these, less one that is beyond a gap."""
-        sides = [at for at in (first - 1, stop) if 0 <= at < len(self.values)]
-        return [at for at in sides if not self.series.is_gap[at - (at == stop)]] or sides
-
-    def _is_water(self, first: int, stop: int) -> bool:
-        """Return whether the layers explain these values."""
-        pressure, density, least_dbar = self._water
-        sides = self._neighbours(first, stop)
-        deeper = np.mean(pressure[first:stop]) - pressure[sides]
-        denser = np.median(density[first:stop]) - density[sides]
-        for sign in (1, -1):
-            if (sign * deeper > least_dbar).all() and (sign * denser > _DENSITY_NOISE).all():
-                return True
-        is_in_order = denser.min() < _DENSITY_NOISE and denser.max() > -_DENSITY_NOISE
-        if self.series.is_profiler:  # where the test of density has the last word
-            ends = np.clip(sides, first, stop - 1)
-            changes = (pressure[ends] - pressure[sides]) * (density[ends] - density[sides])
-            is_in_order |= (changes > 0).all()
-        return bool(is_in_order and self.series.name in ("temperature", "salinity"))
-
-    def _comes_with_the_tide(self, at: int, size: float) -> bool:
-        """Return whether two other tides, or all that there are, have a front like this step."""
-        elapsed_s, fronts = self.series.elapsed_s, []
-        for then_s in elapsed_s[at] + _TIDES_S:
-            if 0 < then_s < elapsed_s[-1]:
-                first, stop = np.searchsorted(
-                    elapsed_s, then_s + _TIDE_SLACK_S * np.array([-1, 1])
-                )
-                near = np.sign(size) * self.values[max(first - 1, 0) : stop + 1]
-                fronts.append((near - np.minimum.accumulate(near)).max() > abs(size) / 2)
-        return sum(fronts) >= max(min(len(fronts), 2), 1)
+        self._water = RealWater(series)
+        self._steps = self._departures = self._is_jump = np.empty(0)  # see `_find_jumps`
 
     def _flag(self, first: int, stop: int, flag: int) -> None:
         self.flags[first:stop] = flag
-        sides = self._neighbours(first, stop)
+        sides = self.series.neighbours(first, stop)
         self.values[first:stop] = np.interp(np.arange(first, stop), sides, self.values[sides])
 
     def spikes(self) -> None:
@@ -103,10 +59,16 @@ class _Test:
         for at in np.flatnonzero(found != PASS).tolist():
             steps = np.diff(values[max(at - 2, 0) : at + 3])
             is_crest = len(steps) == 4 and steps[0] / steps[1] > 1 and steps[3] / steps[2] > 1
-            if not (is_gap[at - 1] or is_gap[at] or is_crest or self._is_water(at, at + 1)):
+            if not (
+                is_gap[at - 1]
+                or is_gap[at]
+                or is_crest
+                or self._water.explains(at, at + 1, values[at] - values[at - 1])
+            ):
                 self._flag(at, at + 1, found[at])
 
     def _find_jumps(self) -> None:
+        """Find the steps, their departures from the trend, and which of them are jumps."""
         values, series = self.values, self.series
         is_break = (series.steps < 0) | (series.is_gap & (series.steps > _LONGEST_S))
         self._steps = np.where(is_break, 0.0, np.diff(values))
@@ -118,11 +80,13 @@ class _Test:
         self._is_jump = (in_pieces(test, len(values), 1) != PASS)[1:] & ~is_break
         if self.is_pressure:  # a winch does that much between slow samples
             self._is_jump &= ~(np.abs(self._steps) < (_WINCH_DBAR_S * series.steps).clip(0, 5))
+        self._departures = self._steps.copy()
         for is_alike in (series.is_gap, ~series.is_gap):  # the pauses between bursts, and the rest
             if self._is_jump[is_alike].any():
-                sizes = pd.Series(np.abs(self._steps[is_alike]), dtype=np.float32)
-                usual = sizes.rolling(_AROUND, 1, center=True).median()
-                self._is_jump[is_alike] &= (sizes > _UNUSUAL * usual).to_numpy()
+                steps = pd.Series(self._steps[is_alike], dtype=np.float32)
+                usual = steps.abs().rolling(_AROUND, 1, center=True).median()
+                self._is_jump[is_alike] &= (steps.abs() > _UNUSUAL * usual).to_numpy()
+                self._departures[is_alike] -= steps.rolling(_TREND, 1, center=True).median()
 
     def _is_abrupt(self, at: int, outward: int) -> bool:
         """Return whether a jump stands out from the step before it (-1) or after it (1)."""
@@ -134,16 +98,16 @@ class _Test:
 
     def _is_short(self, first: int, stop: int) -> bool:
         """Return whether a fault could last so long. Longer ones look like the water itself."""
-        count, longest_s = (2, 60.0) if self.is_pressure else (12, _LONGEST_S)
+        longest_s = 60.0 if self.is_pressure else _LONGEST_S
         seconds = self.series.elapsed_s[stop] - self.series.elapsed_s[first]
         is_whole = not (self.series.steps[first:stop] < 0).any()
-        return is_whole and bool(stop - first <= count or seconds <= longest_s)
+        return is_whole and bool(stop - first <= _FEW or seconds <= longest_s)
 
     def _excursion(self, jumps: list[int]) -> _Excursion | None:
         """Return the stretch from the first of these jumps until they have cancelled out."""
         offset = size = 0.0
         for at in jumps if jumps and self._is_abrupt(jumps[0], -1) else ():
-            offset += self._steps[at]
+            offset += self._departures[at]
             size = max(size, offset, key=abs)
             if abs(offset) < abs(size) / 3 and self._is_abrupt(at, 1):
                 first, stop = jumps[0] + 1, at + 1
@@ -165,10 +129,13 @@ class _Test:
         """Return the value that a jump cuts off at the start or the end of a burst or a record."""
         is_gap = self.series.is_gap
         is_first, is_last = not at or is_gap[at - 1], at + 1 == len(is_gap) or is_gap[at + 1]
-        # Over a minute, the water or the instrument may really have moved so far.
-        if is_first == is_last or not self.series.steps[at] < 60.0:
+        if is_first == is_last or not self._is_abrupt(at, 1 if is_first else -1):
             return None
-        return (at if is_first else at + 1) if self._is_abrupt(at, 1 if is_first else -1) else None
+        # Over a minute, the water may really have changed so much, or the instrument have risen.
+        deeper = self._steps[at] * (-1 if is_first else 1) if self.is_pressure else 0.0
+        if self.series.steps[at] < (np.inf if deeper > self.sizes[1] else 60.0):
+            return at if is_first else at + 1
+        return None
 
     def _verdict(self, size: float, is_brief: bool) -> int:
         """Fail what is both brief and large, or either for a pressure, which would be binned."""
@@ -182,21 +149,41 @@ class _Test:
         for first, stop, size in self._excursions(np.flatnonzero(self._is_jump).tolist()):
             is_brief = not elapsed_s[stop] - elapsed_s[first - 1] > _BRIEF_S
             fronts = (first, size), (stop, -size)
-            is_tide = not is_brief and all(self._comes_with_the_tide(*each) for each in fronts)
-            if not is_tide and not self._is_water(first, stop):
+            is_tide = not is_brief and all(
+                self._water.comes_with_the_tide(self.values, *each) for each in fronts
+            )
+            if not is_tide and not self._water.explains(first, stop, size):
                 self._flag(first, stop, self._verdict(size, is_brief))
+
+    def _lasts_until(self, at: int, size: float) -> int:
+        """Return where to stop flagging after a jump.
+
+        A large one, out of water that was steady for a whole tide, counts until it has gone.
+        """
+        elapsed_s = self.series.elapsed_s
+        before = self.values[np.searchsorted(elapsed_s, elapsed_s[at] - TIDE_S) : at + 1]
+        if abs(size) < self.sizes[1] or elapsed_s[at] < TIDE_S or np.ptp(before) > abs(size) / 3:
+            return at + 2
+        is_back = np.sign(size) * (self.values[at + 1 :] - self.values[at]) < abs(size) / 3
+        is_over = is_back | (self.series.steps[at:] < 0)
+        return at + 1 + int(np.argmax(np.r_[is_over, True]))
 
     def other_jumps(self) -> None:
         """Flag the jumps with no return. In a cast those are the density inversion test's."""
-        is_left = self._is_jump & ~self.series.is_gap
-        is_left &= (self.flags[:-1] == PASS) & (self.flags[1:] == PASS)
         is_series = self.series.usual_s > 0 and not (self.series.is_profiler or self.is_pressure)
-        for at in np.flatnonzero(is_left).tolist():
+        for at in np.flatnonzero(self._is_jump & ~self.series.is_gap).tolist():
+            if (self.flags[at : at + 2] != PASS).any():
+                continue
             size, lone = self._steps[at], self._lone_value(at)
-            if lone is not None and not self._is_water(lone, lone + 1):
+            if lone is not None and not self._water.explains(lone, lone + 1, size):
                 self.flags[lone] = self._verdict(size, True)
-            elif is_series and self._is_abrupt(at, -1) and not self._comes_with_the_tide(at, size):
-                self.flags[at + 1] = SUSPECT
+            elif is_series and self._is_abrupt(at, -1) and not self._is_front(at, size):
+                after = self.flags[at + 1 : self._lasts_until(at, size)]
+                after[:] = np.maximum(after, SUSPECT)
+
+    def _is_front(self, at: int, size: float) -> bool:
+        is_seen = self._water.explains_step(at, size)
+        return is_seen or self._water.comes_with_the_tide(self.values, at, size)
 
 
 def flags_of(series: Series) -> Array:

@@ -42,6 +42,11 @@ class Series:
         """Return each value's time since the first, in which a break counts as one step."""
         return np.cumsum(np.r_[0.0, np.where(self.steps >= 0, self.steps, self.usual_s)])
 
+    def neighbours(self, first: int, stop: int) -> list[int]:
+        """Return the values on either side of these, less one that is beyond a gap."""
+        sides = [at for at in (first - 1, stop) if 0 <= at < len(self.values)]
+        return [at for at in sides if not self.is_gap[at - (at == stop)]] or sides
+
     def passed(self) -> Array:
         """Return a PASS for each value, for a test to change."""
         return np.full(len(self.values), PASS, np.int8)

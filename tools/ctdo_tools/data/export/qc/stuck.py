@@ -1,4 +1,4 @@
-"""QARTOD's flat line test, less the steady water that it would flag, and a stuck pressure."""
+"""QARTOD's flat line test, less the steady water that it would flag, and a sensor that freezes."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from ioos_qc import qartod
 
-from ctdo.quality import FAIL, PASS
+from ctdo.quality import FAIL, PASS, SUSPECT
 from ctdo_tools.data.export import variables as v
 from ctdo_tools.data.export.dataset import Array
 from ctdo_tools.data.export.qc.series import Series, in_pieces
@@ -16,7 +16,7 @@ _LEAST_FLAT = 4  # steps, as on the board
 _LEAST_SIDE = 12  # values, that show how a sensor behaves beside a flat line
 _DAY_S = 86400.0
 _COARSEST = {"temperature": 0.5, "salinity": 0.2, "pressure": 1.0, "oxygen": 10.0}
-_LONG_RUN = 10  # of identical pressures
+_LONG_RUN = 10  # of identical readings
 _CAST_S = 3600.0  # a longer rest, and then a sudden move, is a mooring's
 
 
@@ -68,7 +68,7 @@ def _is_steady(series: Series, readings: Array, run: tuple[int, int], resolution
     return not all(_is_changing(each, resolution) for each in sides if len(each) > 1)
 
 
-def flat_line_flags(series: Series, readings: Array) -> Array:
+def _flat_line_flags(series: Series, readings: Array) -> Array:
     """Flag a reading that stays the same, if it was changing before and is again after."""
     limits = series.limits
     if not limits.get("flat_s") or not series.usual_s > 0:
@@ -77,9 +77,10 @@ def flat_line_flags(series: Series, readings: Array) -> Array:
     if limits.get("flat_floor") is not None:
         flags[series.values <= limits["flat_floor"]] = PASS
     steps = np.abs(np.diff(readings))
-    # With a tolerance the user has said what is stuck, and a reading that never moves is.
-    if limits.get("flat_tolerance") or not steps.any() or (flags == PASS).all():
+    if limits.get("flat_tolerance") or (flags == PASS).all():  # the user has said what is stuck
         return flags
+    if not steps.any():  # as a coarse thermometer's may not, under ice
+        return np.minimum(flags, SUSPECT) if series.name == "temperature" else flags
     resolution = min(np.percentile(steps[steps > 0], 10), _COARSEST[series.name])
     for run in _runs(readings, _LEAST_FLAT):
         if (flags[slice(*run)] != PASS).any() and _is_steady(series, readings, run, resolution):
@@ -93,31 +94,55 @@ def _spread(values: Array) -> float:
     return float(np.ptp(np.percentile(values, (10, 90)))) if len(values) else 0.0
 
 
-def stuck_pressure_flags(series: Series) -> Array:
-    """Fail a pressure that was changing with every sample, and stops while something else moves.
+def _is_noisy(readings: Array, resolution: float) -> bool:
+    """Return whether they scatter by so many of the sensor's steps that they cannot stay put."""
+    noise = np.diff(readings, 4)  # which a smooth change hardly adds to
+    if len(noise) < _LONG_RUN or np.mean(np.diff(readings) != 0) < 0.75:
+        return False
+    # For noise alone the sign changes four times in five, and the median is 5.6 deviations.
+    turns = np.mean(noise[1:] * noise[:-1] < 0)
+    return bool(turns > 0.5 and np.median(np.abs(noise)) > 9 * resolution)
 
-    That is shown by a jump as it catches up, by the water in a cast, or by the tide and waves
-    that a mooring has always felt.
+
+def _should_have_moved(series: Series, run: slice, earlier: Array) -> bool:
+    """Return whether a cast's water went on changing, or a mooring had always felt a tide."""
+    if series.is_profiler:
+        density, t_c = (series.column(name)[run] for name in ("density", v.TEMPERATURE.name))
+        return _spread(density) > 0.1 or _spread(t_c) > 0.5
+    steps = np.diff(earlier[-5000:])
+    return bool(np.count_nonzero(steps[1:] * steps[:-1] < 0) >= 4 and np.mean(steps != 0) >= 0.99)
+
+
+def _frozen_flags(series: Series, readings: Array) -> Array:
+    """Fail a reading that was changing with nearly every sample and stops, from when it stops.
+
+    It must have lost its noise, or else jump to catch up. Pressure has other signs too.
     """
-    flags, steps = series.passed(), np.diff(series.values)
-    water: list[tuple[Array, float]] = []
-    for start, stop in _runs(series.values, 3):
-        before = steps[max(start - 20, 0) : start]
-        if len(before) < 3 or not before[-3:].all():
+    flags, steps, name = series.passed(), np.abs(np.diff(readings)), series.name
+    if not steps.any() or not series.limits.get("flat_s", True):
+        return flags
+    resolution = np.diff(np.unique(readings)).min()
+    for start, stop in _runs(readings, 3 if name == "pressure" else 5):
+        before, is_long = steps[max(start - _LONG_RUN, 0) : start], stop - start >= _LONG_RUN
+        if len(before) < 3 or np.mean(before != 0) < 0.6:
             continue
-        jump = abs(steps[stop - 1]) if stop <= len(steps) and not series.is_gap[stop - 1] else 0
+        is_moving = before[-3:].all() if name == "pressure" else before.all()
+        jump = steps[stop - 1] if stop <= len(steps) and not series.is_gap[stop - 1] else 0.0
         is_brief = series.elapsed_s[stop - 1] - series.elapsed_s[start] < _CAST_S
-        is_stuck = is_brief and jump > max(1.0, 3 * np.median(np.abs(before[-5:])))
-        if stop - start >= _LONG_RUN and series.is_profiler:
-            water = water or [
-                (series.column("density"), 0.1),
-                (series.column(v.TEMPERATURE.name), 0.5),
-            ]
-            is_stuck |= any(_spread(values[start:stop]) > least for values, least in water)
-        if stop - start >= _LONG_RUN and np.mean(before != 0) >= 0.9:
-            history = steps[:start][flags[1 : start + 1] == PASS][-5000:]
-            turns = np.count_nonzero(history[1:] * history[:-1] < 0)
-            is_stuck |= turns >= 4 and np.mean(history != 0) >= 0.99
-        if is_stuck:
+        is_stuck = (
+            is_moving and is_brief and jump > max(_COARSEST[name], 3 * np.median(before[-5:]))
+        )
+        if is_long:
+            sides = readings[max(start - 50, 0) : start + 1], readings[stop - 1 : stop + 50]
+            is_stuck |= all(_is_noisy(each, resolution) for each in sides if len(each) > 1)
+        if is_long and is_moving and name == "pressure" and not is_stuck:
+            earlier = readings[: start + 1][flags[: start + 1] == PASS]
+            is_stuck = _should_have_moved(series, slice(start, stop), earlier)
+        if is_stuck and not series.values[start] <= (series.limits.get("flat_floor") or -np.inf):
             flags[start + 1 : stop] = FAIL
     return flags
+
+
+def flags_of(series: Series, readings: Array) -> Array:
+    """Run both tests on the sensor's own `readings`."""
+    return np.maximum(_flat_line_flags(series, readings), _frozen_flags(series, readings))
