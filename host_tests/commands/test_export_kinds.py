@@ -91,6 +91,14 @@ def test_each_time_in_shallow_water_is_one_cast(export, step_s, film, depths, he
         assert rows["count"].sum() > 0.9 * (record.s > 33).sum()
 
 
+def test_a_shallow_station_may_have_no_sample_on_the_way_down(export):
+    def sea(time_ms):
+        return waters.layered(3) if time_ms % 900_000 >= 700_000 else Truth(waters.AIR, 20, 0, 100)
+
+    rows, _ = export(sampled(sea, 30, 3700))
+    assert (rows.cast.nunique(), rows["count"].sum()) == (4, 24)
+
+
 def test_the_baltics_depth_is_that_of_its_own_water(export):
     """The file's `depFM` is its makers' true depth, from the same cast's density."""
     rows, _ = export(shared("reference/data/cnv/baltic_gotland_anoxic.cnv"), "--bin", 0)

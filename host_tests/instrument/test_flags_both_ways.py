@@ -154,6 +154,12 @@ def test_a_lake_after_the_sea_is_water_once_the_cell_has_been_under_it():
     assert not any(r["flags"] & flags.DRY_CELL for r in found if r["time_ms"] > 108_000)
 
 
+@pytest.mark.parametrize("top_dbar, is_air", [(0.0, True), (0.4, False)])
+def test_a_wetter_cell_is_in_air_only_at_the_pressure_of_air(top_dbar, is_air):
+    last = recorded(in_and_out(45, lambda ms: 0.06, top_dbar), 60_000)[-1]
+    assert bool(last["flags"] & flags.DRY_CELL) == is_air
+
+
 def test_a_cell_that_dies_at_depth_does_not_become_a_lake():
     found = recorded(lambda ms: (38 if ms < 9000 else 0.005, 10, 50, 250), 30_000)
     assert [bool(record["flags"] & flags.DRY_CELL) for record in found] == [False] * 4 + [

@@ -30,6 +30,7 @@ _FINITE = (-1e38, 1e38)
 _ANYTHING = (-float("inf"), float("inf"))
 _PAUSE = 2.5  # times the last step in time, so that one skipped sample is no pause
 _DAMP_MS_CM = 0.02  # the most that a drained cell reads
+_FILM_MS_CM, _AIR_DBAR = 0.1, 0.15  # a soft river reads no more, so pressure must show air too
 _SUBMERGED_DBAR = 3.0  # more than a pressure sensor's offset
 _FLAT_REPEATS = 4  # a slow, coarse sensor may well repeat itself once or twice
 
@@ -167,6 +168,8 @@ class DryCell:
         last, self._last_ms_cm = self._last_ms_cm, c_ms_cm
         self._water_ms_cm = max(self._water_ms_cm, min(c_ms_cm, last))
         is_dry = c_ms_cm < _DAMP_MS_CM and c_ms_cm < 0.1 * self._water_ms_cm
+        if p_dbar < _AIR_DBAR and c_ms_cm < _FILM_MS_CM and 300.0 * c_ms_cm < self._water_ms_cm:
+            is_dry = True
         # A new dip may be in other water, but a cell that goes dry under water has failed.
         was_under, self._is_under = self._is_under, p_dbar > _SUBMERGED_DBAR
         if self._is_under and not (is_dry and was_under):

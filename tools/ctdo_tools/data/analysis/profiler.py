@@ -56,6 +56,13 @@ def is_profiler(
     is_deep = np.asarray(is_wet, bool) & (p > (np.median(tops) + np.median(bottoms)) / 2)
     is_in_water = np.asarray(is_wet, bool) & (p > _SUBMERGED_DBAR)
     travels = np.subtract(bottoms, tops)
+    starts = [cast.start for cast in casts if cast.is_down and cast.start]
+    if (
+        len(starts) > 1
+        and np.isfinite(times).any()
+        and not is_in_water[np.subtract(starts, 1)].any()
+    ):
+        return _holds_most(casts, times, is_in_water, _ON_STATION_S)  # each is from the deck
     if moving_s:
         step = np.diff(times)
         deep_s = step.sum(where=is_deep[1:] & is_deep[:-1] & (step > 0))

@@ -9,7 +9,7 @@ from ioos_qc import qartod
 
 from ctdo.quality import FAIL, PASS, SUSPECT
 from ctdo_tools.data.export.dataset import Array
-from ctdo_tools.data.export.qc.real_water import TIDE_S, RealWater
+from ctdo_tools.data.export.qc.real_water import FEW, TIDE_S, RealWater
 from ctdo_tools.data.export.qc.series import Series, in_pieces
 
 _PRESSURE_SIZES = (2.0, 50.0)  # in place of `spike`, which would flag heave and waves
@@ -18,7 +18,6 @@ _TREND = 11  # steps
 _ABRUPT = 3.0  # times the step beside it
 _MOST_JUMPS = 20  # within one excursion
 _BRIEF_S, _LONGEST_S = 600.0, 7200.0
-_FEW = 12  # samples, which an excursion may last however slow they are
 _WINCH_DBAR_S = 1.5
 
 
@@ -101,7 +100,7 @@ class _Test:
         longest_s = 60.0 if self.is_pressure else _LONGEST_S
         seconds = self.series.elapsed_s[stop] - self.series.elapsed_s[first]
         is_whole = not (self.series.steps[first:stop] < 0).any()
-        return is_whole and bool(stop - first <= _FEW or seconds <= longest_s)
+        return is_whole and bool(stop - first <= FEW or seconds <= longest_s)
 
     def _excursion(self, jumps: list[int]) -> _Excursion | None:
         """Return the stretch from the first of these jumps until they have cancelled out."""

@@ -8,6 +8,7 @@ from ctdo_tools.data.export import variables as v
 from ctdo_tools.data.export.dataset import Array
 from ctdo_tools.data.export.qc.series import Series
 
+FEW = 12  # samples
 TIDE_S = 12.42 * 3600
 _TIDE_SLACK_S = 1.5 * 3600
 _DENSITY_NOISE = 0.03  # kg/m³
@@ -52,9 +53,9 @@ class RealWater:
         )
 
     def _is_density_in_order(self, rows: slice, sides: list[int]) -> bool:
-        if self._series.name not in ("temperature", "salinity"):
-            return False
-        if self._series.is_profiler:  # where the inversion test has the last word
+        is_of_density = self._series.name in ("temperature", "salinity")
+        # In a cast the inversion test has the last word. Oxygen has none, so it must last a while.
+        if self._series.is_profiler and (is_of_density or rows.stop - rows.start > FEW):
             ends = np.clip(sides, rows.start, rows.stop - 1)
             deeper, denser = (
                 c[ends] - c[sides] for c in map(self._column, (v.PRESSURE.name, "density"))
@@ -62,7 +63,9 @@ class RealWater:
             if (deeper * denser > 0).all():
                 return True
         denser = self._changes("density", rows, sides)
-        return bool(denser.min() < _DENSITY_NOISE and denser.max() > -_DENSITY_NOISE)
+        return bool(
+            is_of_density and denser.min() < _DENSITY_NOISE and denser.max() > -_DENSITY_NOISE
+        )
 
     def _is_seen_by_another_sensor(self, rows: slice, sides: list[int], size: float) -> bool:
         def shows(column: str, least: float) -> bool:
@@ -76,7 +79,7 @@ class RealWater:
         if name == "oxygen":
             return shows(t_c, _DEGREES_PER_UMOL * abs(size))
         # A blockage must not pass for the usual variation, nor a wrong temperature for a front.
-        near = self._column(t_c)[max(rows.start - 12, 0) : rows.start + 12]
+        near = self._column(t_c)[max(rows.start - FEW, 0) : rows.start + FEW]
         least_t = max(
             _DEGREES_PER_SALINITY * abs(size), _UNUSUAL * np.median(np.abs(np.diff(near)))
         )
