@@ -232,6 +232,12 @@ def test_a_small_step_or_one_with_no_history_flags_only_itself(export):
         assert flagged(rows, "salinity") == {first: 3}
 
 
+def test_a_dip_with_no_pressure_sensor_is_not_an_excursion(export):
+    """The cell is wet on deck, and the water is most of the record."""
+    record = sampled(lambda ms: Truth(20 if 30_000 < ms < 200_000 else 1, 15, 2, 90), 1, 240)
+    assert len(flagged(export(record, "--pressure", 2)[0], "salinity")) <= 2
+
+
 def test_a_front_that_the_thermometer_sees_too_is_water(export):
     def sea(time_ms):
         return Truth(*((35, 12) if time_ms < 9e7 else (27, 16)), 10, 100)

@@ -100,7 +100,8 @@ class _Test:
         longest_s = 60.0 if self.is_pressure else _LONGEST_S
         seconds = self.series.elapsed_s[stop] - self.series.elapsed_s[first]
         is_whole = not (self.series.steps[first:stop] < 0).any()
-        return is_whole and bool(stop - first <= FEW or seconds <= longest_s)
+        is_minor = 2 * (stop - first) < len(self.values)
+        return is_whole and is_minor and bool(stop - first <= FEW or seconds <= longest_s)
 
     def _excursion(self, jumps: list[int]) -> _Excursion | None:
         """Return the stretch from the first of these jumps until they have cancelled out."""

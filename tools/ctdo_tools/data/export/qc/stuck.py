@@ -15,6 +15,7 @@ _WINDOW = 60  # blocks, in the shorter time of the flat line test
 _LEAST_FLAT = 4  # steps, as on the board
 _LEAST_SIDE = 12  # values, that show how a sensor behaves beside a flat line
 _DAY_S = 86400.0
+# The largest step that may be only a sensor's resolution.
 _COARSEST = {"temperature": 0.5, "salinity": 0.2, "pressure": 1.0, "oxygen": 10.0}
 _LONG_RUN = 10  # of identical readings
 _CAST_S = 3600.0  # a longer rest, and then a sudden move, is a mooring's
@@ -129,9 +130,8 @@ def _frozen_flags(series: Series, readings: Array) -> Array:
         is_moving = before[-3:].all() if name == "pressure" else before.all()
         jump = steps[stop - 1] if stop <= len(steps) and not series.is_gap[stop - 1] else 0.0
         is_brief = series.elapsed_s[stop - 1] - series.elapsed_s[start] < _CAST_S
-        is_stuck = (
-            is_moving and is_brief and jump > max(_COARSEST[name], 3 * np.median(before[-5:]))
-        )
+        catches_up = is_brief and jump > max(_COARSEST[name], 3 * np.median(before[-5:]))
+        is_stuck = is_moving and catches_up
         if is_long:
             sides = readings[max(start - 50, 0) : start + 1], readings[stop - 1 : stop + 50]
             is_stuck |= all(_is_noisy(each, resolution) for each in sides if len(each) > 1)
