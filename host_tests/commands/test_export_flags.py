@@ -263,6 +263,13 @@ def test_a_garbled_pressure_on_a_mooring_fails(export, scans):
     assert {*scans} <= {*flagged(export(record)[0], "pressure_dbar")} <= {*scans, 101}
 
 
+def test_limits_can_turn_off_the_tests_of_pressure(export, tmp_path):
+    (tmp_path / "off.py").write_text("LIMITS = {'pressure': {'spike': None, 'flat_s': None}}")
+    record = mooring()
+    record.loc[50, "p"], record.loc[200:, "p"] = 500.0, record.p[200]
+    assert flagged(export(record, "--calibration", tmp_path / "off.py")[0], "pressure_dbar") == {}
+
+
 def test_a_bad_burst_is_found_in_a_running_tide(export):
     record = sampled(
         waters.tides(25, 0.5), [900 * (n // 5) + 2 * (n % 5) for n in range(900)], None

@@ -188,12 +188,11 @@ class _Test:
 
 def flags_of(series: Series) -> Array:
     """Run the tests, with the sizes of the limits' `spike`."""
-    given = series.limits.get("spike")
-    sizes = given or (_PRESSURE_SIZES if series.name == "pressure" else None)
+    sizes = series.limits.get("spike", _PRESSURE_SIZES)  # only pressure has no default
     if not sizes or len(series.values) < 3:
         return series.passed()
     test = _Test(series, sizes)
-    if given:
+    if "spike" in series.limits:
         with np.errstate(divide="ignore", invalid="ignore"):
             test.spikes()
     test.excursions()
