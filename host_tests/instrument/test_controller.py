@@ -99,7 +99,7 @@ def test_the_controller_sets_the_time_and_wakes_the_sensors(text):
 @pytest.mark.parametrize(
     "command, words",
     [
-        (b"import os", "the commands are header last sample start status stop time"),
+        (b"import os", "the commands are header last sample start status stop sync time"),
         (b"stop now", "it takes no value"),
         (b"$PCTDC,1,stop*00", "bad checksum"),
         (b"x" * 5000, "too long"),
@@ -148,3 +148,73 @@ def test_no_command_overrides_a_low_battery(tmp_path):
     volts[0], before = 12.0, rig.instrument.sequence
     assert rig.run(70_000).instrument.sequence > before
     assert (tmp_path / "log/00002.log").exists()
+
+
+def on_the_disk(tmp_path):
+    """The records that a power cut would leave."""
+    return records((tmp_path / "log/00001.log").read_bytes().splitlines())
+
+
+@pytest.mark.parametrize("command", [b"stop", b"sync"])
+@pytest.mark.parametrize("after_ms", [100, 700, 1500])
+def test_stop_and_sync_reply_only_when_the_log_is_safe(tmp_path, command, after_ms):
+    port = Controller()
+    rig = Rig().oceanographic(COMMANDS=port, LOG_FOLDER="log").run(6000 + after_ms)
+    assert port.ask(rig, command)[1] == "ok"
+    assert len(on_the_disk(tmp_path)) == len(records(rig.lines)) == 4
+    assert len(records(rig.run(9000).lines)) > 4 or command == b"stop"
+
+
+@pytest.mark.parametrize("command", [b"stop", b"sync"])
+def test_a_log_that_is_not_safe_is_no_ok(command):
+    port = Controller()
+    rig = Rig().oceanographic(COMMANDS=port, LOG_FOLDER="log").run(5000)
+    rig.instrument.log._file.close()
+    assert "the log is not safe" in port.ask(rig, command)[1]
+
+
+@pytest.mark.parametrize("settings", [{"AUTOSTART": False}, {"INTERVAL_MS": 30_000}])
+def test_an_idle_instrument_syncs_by_itself(tmp_path, settings):
+    port = Controller()
+    rig = Rig().oceanographic(COMMANDS=port, LOG_FOLDER="log", **settings).run(3000)
+    for _ in range(3):
+        port.ask(rig, b"sample")
+    assert len(on_the_disk(tmp_path)) < len(records(rig.lines))  # not while it is busy
+    assert len(records(rig.run(3000).lines)) == len(on_the_disk(tmp_path))
+
+
+def test_a_restart_is_announced_and_the_status_says_that_the_clock_is_unset():
+    port = Controller()
+    rig = Mooring(unix_s=946684800).boot("watchdog", COMMANDS=port, AUTOSTART=False).run(100)
+    (said,) = parsed(port.lines, sentences.Sentence)
+    assert (said.source, said.text) == ("start-up", "restarted: watchdog")
+
+    def clock():
+        statuses = parsed(port.ask(rig, b"status")[0], sentences.Status)
+        return next(each.text for each in statuses if each.source == "clock")
+
+    assert "not set" in clock()
+    port.ask(rig, b"time %d" % START_S)
+    assert clock() == "ok"
+
+
+@pytest.mark.parametrize("noise", [b"\xff\x00", b"x", b"$PCT", b"$PCTDC,1,st", b"\xfe" * 900])
+def test_noise_before_a_checksummed_command_does_not_spoil_it(noise):
+    port = Controller()
+    command = b"$PCTDC,1,header*%02X" % pynmea2.NMEASentence.checksum("PCTDC,1,header")
+    lines, verdict = port.ask(Rig().oceanographic(COMMANDS=port).run(100), noise + command)
+    assert (verdict, len(lines)) == ("ok", 2)
+
+
+@pytest.mark.parametrize("jump_s, words", [(10_000_000, "115 d"), (-3600, "back by 1 h"), (1, "")])
+def test_a_jump_by_the_time_command_is_logged_and_replay_warns(ctdo, tmp_path, jump_s, words):
+    port = Controller()
+    rig = Mooring().boot(COMMANDS=port, AUTOSTART=False, LOG_FOLDER="log")
+    port.ask(rig, b"sample")
+    port.ask(rig, b"time %d" % (START_S + rig.time.now // 1000 + jump_s))
+    for command in (b"sample", b"sync"):
+        port.ask(rig, command)
+    assert (",clock," in (tmp_path / "log/00001.log").read_text()) == bool(words)
+    err = ctdo("replay", tmp_path / "log")[2]
+    assert ("warning: the clock was set" in err) == bool(words)
+    assert words in err

@@ -18,6 +18,8 @@ if False:  # for type checkers; the compiler drops it
 _POLL_MS = 15
 _READ_BYTES = 64
 _ABANDONED_MS = 3000
+_IDLE_MS = 2000  # with no sample, after which the log is synced
+_QUIET_MS = 500  # for which a quiet moment is then awaited
 _PREFIX = b"$PCTDC,1,"
 _TAKE_A_VALUE = ("time",)
 
@@ -47,6 +49,8 @@ class Commands:
         self._asked_ms: "int | None" = None  # for a sample that is still to come
         self._asked_count = 0
         self._last_lines: "list[bytes]" = []
+        self._to_sync: "list[str]" = []  # commands whose replies wait for the log to be safe
+        self._idle_ms: "int | None" = None  # when to sync without being asked
         self._handlers: "dict[str, Callable[..., list[bytes] | None]]" = {
             "header": lambda: [header],
             "last": self._last,
@@ -54,19 +58,30 @@ class Commands:
             "start": self._start,
             "status": self._status,
             "stop": self._stop,
+            "sync": lambda: self._to_sync.append("sync"),
             "time": self._time,
         }
+
+    def announce(self, reset: str) -> None:
+        """Tell the controller that the instrument has restarted, and why."""
+        self._link.send([record.status(0, "start-up", record.counts(), "restarted: " + reset)])
 
     def start(self, now_ms: int) -> None:
         """Say in a new log that the instrument is stopped, if it waits for a command."""
         if not self._schedule.is_running:
             self._outputs.log_and_send(self._commands_status(now_ms), now_ms)
 
-    def service(self, now_ms: int) -> int:
+    def service(self, now_ms: int, is_sampling: bool) -> int:
         """Carry out at most one command, and return when to call again."""
         words = self._link.receive(now_ms)
         if words is not None:
             self._dispatch(words)
+        if not is_sampling:
+            self._answer_syncs()
+            if self._idle_ms is not None and now_ms >= self._idle_ms:
+                self._idle_ms = None
+                if self._schedule.next_ms - now_ms > 2 * _IDLE_MS:
+                    self._sync_soon(now_ms)
         return now_ms + _POLL_MS
 
     def after_record(self, lines: "list[bytes]") -> None:
@@ -76,6 +91,31 @@ class Commands:
             for _ in range(self._asked_count):
                 self._link.reply("sample", lines)
             self._asked_ms, self._asked_count = None, 0
+        self._idle_ms = self._clock() + _IDLE_MS
+        self._answer_syncs()
+
+    def _sync_soon(self, now_ms: int) -> None:
+        """Have the log synced at the sensors' next quiet moment."""
+        log = self._outputs.log
+        if log and log.deadline_ms is not None and not log.outage:
+            log.deadline_ms = min(log.deadline_ms, now_ms + _QUIET_MS)
+
+    def _answer_syncs(self) -> None:
+        """Sync the log and answer `stop` and `sync`. Call it while no sample is under way."""
+        if not self._to_sync or self._asked_ms is not None:
+            return
+        log = self._outputs.log
+        if log and log.deadline_ms is not None:
+            log.write()
+            for each in self._inputs:
+                each.sensor.after_pause()
+        problem = log.problem if log else ""
+        for command in self._to_sync:
+            lines = [self._commands_status(self._clock())] if command == "stop" else []
+            self._link.reply(
+                command, lines, "the log is not safe: " + problem if problem else "ok"
+            )
+        self._to_sync = []
 
     def _dispatch(self, words: "list[str]") -> None:
         if not words or words[0] not in self._handlers or len(words) > 2:
@@ -121,14 +161,16 @@ class Commands:
         if log:
             counts = record.counts(errors=1 if log.problem else 0)
             lines.append(record.status(now_ms, "log", counts, log.problem or "ok"))
+        if self._timekeeper:
+            lines.append(self._timekeeper.status(now_ms))
         return lines + [self._commands_status(now_ms)]
 
-    def _stop(self) -> "list[bytes]":
+    def _stop(self) -> None:
         now_ms = self._clock()
         if self._schedule.is_running:
             self._schedule.stop()
             self._outputs.log_and_send(self._commands_status(now_ms), now_ms)
-        return [self._commands_status(now_ms)]
+        self._to_sync.append("stop")
 
     def _time(self, value: str = "") -> "list[bytes]":
         timekeeper, now_ms = self._timekeeper, self._clock()
@@ -188,21 +230,34 @@ class _Link:
 
     def reply(self, command: str, lines: "list[bytes]", text: str = "ok") -> None:
         """Send these lines, and then the $PCTDR sentence that ends a reply."""
+        self.send(lines + [record.sentence(b"R", [command.encode(), record.escaped(text)])])
+
+    def send(self, lines: "list[bytes]") -> None:
+        """Send these lines, and count a fault."""
         try:
-            for line in lines + [record.sentence(b"R", [command.encode(), record.escaped(text)])]:
+            for line in lines:
                 self._uart.write(line)
         except OSError:
             self.errors += 1
 
     def _read(self, now_ms: int) -> None:
         count = min(self._uart.any(), _READ_BYTES)
-        if count and not self._waiting:
-            if now_ms - self._heard_ms > _ABANDONED_MS:  # old noise must not corrupt a command
-                self._reader = LineReader()
-            self._heard_ms, dropped = now_ms, self._reader.dropped
-            self._waiting = self._reader.feed(self._uart.read(count) or b"")
-            if self._reader.dropped > dropped:
-                self.refuse("", "the line is too long")
+        if not count or self._waiting:
+            return
+        if now_ms - self._heard_ms > _ABANDONED_MS:  # old noise must not corrupt a command
+            self._reader = LineReader()
+        self._heard_ms = now_ms
+        pieces = (self._uart.read(count) or b"").split(b"$")
+        self._feed(pieces[0])
+        for piece in pieces[1:]:  # a $ begins a sentence, whatever came before it
+            self._reader = LineReader()
+            self._feed(b"$" + piece)
+
+    def _feed(self, data: bytes) -> None:
+        self._waiting += self._reader.feed(data)
+        if self._reader.dropped and not self._reader.skipping:
+            self._reader.dropped = 0
+            self.refuse("", "the line is too long")
 
     def _words(self, line: bytes) -> "list[str] | None":
         if line.startswith(b"$PCTD") and not line.startswith(b"$PCTDC"):

@@ -92,6 +92,8 @@ class Deployment:
 
     def start(self) -> int:
         """Resume the last wake's log or begin a new one, and return the instrument's time."""
+        if self._commands:
+            self._commands.announce(self._settings["reset"])
         now_ms = self._resume()
         if now_ms is None:
             now_ms = 0
@@ -102,7 +104,7 @@ class Deployment:
 
     def service(self, now_ms: int, is_sampling: bool) -> int:
         """Let each part do what is due, and return when one of them next needs a call."""
-        due_ms = self._commands.service(now_ms) if self._commands else NEVER_MS
+        due_ms = self._commands.service(now_ms, is_sampling) if self._commands else NEVER_MS
         if self._is_halted() and now_ms >= self._battery_check_ms:
             self._begin_log(self._clock)
             if self._deep_sleep:

@@ -76,6 +76,11 @@ class Timekeeper:
         fields = [b"%d" % (1000 * time_s - origin_ms), b"%d" % time_s]
         return record.sentence(b"T", fields + [record.escaped(text or self._accuracy)])
 
+    def status(self, now_ms: int) -> bytes:
+        """Return the status sentence that says whether there is a date."""
+        counts = record.counts(errors=1 if self._problem else 0)
+        return record.status(now_ms, "clock", counts, self._problem or self._accuracy)
+
     def check(self, now_ms: int) -> None:
         """Read the clock and report the date, if either is due. Call this before each record."""
         if self._problem or now_ms - self._checked_ms >= _CHECK_MS:
@@ -94,6 +99,13 @@ class Timekeeper:
         if clocks.time_problem(time_s):
             raise ValueError("that is in the past")
         self._clock.set(time_s)
+        origin_ms = self.origin_ms()
+        jump_ms = 0 if origin_ms is None else 1000 * time_s - now_ms - origin_ms
+        if abs(jump_ms) > _JUMP_MS:  # a digit of the command may be corrupt
+            text = "a command moved it by %d s" % (jump_ms // 1000)
+            self._outputs.log_and_send(
+                record.status(now_ms, "clock", record.counts(), text), now_ms
+            )
         self._origin_ms, self._agreed_ms, self._problem = 1000 * time_s - now_ms, now_ms, ""
         self._remember(time_s)
         self._logged[0] = -_HOURLY_MS

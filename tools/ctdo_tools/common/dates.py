@@ -84,3 +84,11 @@ def iso(unix_ms: int) -> str:
     """Format a time as ISO 8601 in UTC, with milliseconds only where there are some."""
     moment = (_EPOCH + timedelta(milliseconds=unix_ms)).replace(tzinfo=None)
     return moment.isoformat(timespec="milliseconds" if unix_ms % 1000 else "seconds") + "Z"
+
+
+def duration(ms: float) -> str:
+    """Format a length of time, as in 2 d 3 h 5 s."""
+    minutes, seconds = divmod(round(ms / 1000), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = zip((*divmod(hours, 24), minutes, seconds), ("d", "h", "min", "s"), strict=True)
+    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"

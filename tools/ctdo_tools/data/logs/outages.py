@@ -11,13 +11,6 @@ _MOST_STARTS = 200
 _MOST_KINDS = 20
 
 
-def _duration(ms: int) -> str:
-    minutes, seconds = divmod(round(ms / 1000), 60)
-    hours, minutes = divmod(minutes, 60)
-    parts = zip((*divmod(hours, 24), minutes, seconds), ("d", "h", "min", "s"), strict=True)
-    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
-
-
 def _count(counts: collections.Counter[str], kind: str) -> None:
     counts[kind if kind in counts or len(counts) < _MOST_KINDS else "others"] += 1
 
@@ -57,7 +50,7 @@ class OutageReport:
             lost_ms = unix_ms - self._last_ms
             what = "outage of" if lost_ms >= 0 else "warning: the dates go back by"
             since = dates.iso(self._last_ms)
-            self._starts.append(f"  {what} {_duration(abs(lost_ms))}, from {since}")
+            self._starts.append(f"  {what} {dates.duration(abs(lost_ms))}, from {since}")
         when = "with no date" if unix_ms is None else f"at {dates.iso(unix_ms)}"
         sequence = entry.record.sequence if entry.record else 0
         what = f"a run from its record {sequence}" if sequence else "start"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from ctdo_tools.common import dates
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files.input_file import InputFile
@@ -16,6 +17,7 @@ from ctdo_tools.data.options import ReadOptions
 
 _LOOK_AHEAD = 20000  # lines: the live output repeats its header every minute
 _MOST_PROBLEMS = 20
+_JUMP_MS = 3000
 # Whatever its checksum, a line of this shape was one record, and so hides no $PCTDT.
 _RECORD_SHAPE = re.compile(rf"\$PCTDO(,[-.\d]*){{{len(sentences.FIELDS) + 1}}}\*\w\w\s*")
 _Parsed = tuple[int, str, sentences.Sentence | sentences.Damaged | None]
@@ -116,6 +118,7 @@ class LogStream:
         dater, before = self._dater, self._last
         run = before.run if before and before.run.has(header) else Run(header, self.overrides)
         extras, corrupt = None, 0  # since the last record
+        last_time: sentences.Utc | None = None
         dater.new_file()
         self._is_resumed = False
         for number, line, found in stream:
@@ -137,11 +140,8 @@ class LogStream:
                 run = run if run.has(header) else Run(header, self.overrides)
                 dater.header()
             elif isinstance(found, sentences.Utc):
-                dater.time(found)
-                if found.unix_s is not None and found.text not in ("ok", "set"):
-                    self.last_problems["dates"] = (
-                        f"warning: the board said of its dates: {found.text}"
-                    )
+                self._add_time(found, last_time, file)
+                last_time = found
             elif isinstance(found, sentences.Extras):
                 extras = found
             elif isinstance(found, sentences.Status):
@@ -182,6 +182,18 @@ class LogStream:
         self._last = entry
         self._step = Step(sequence, time_ms, entry.run.interval_ms, starts, introduced, after_gap)
         self._dater.record(entry, self._step)
+
+    def _add_time(self, time: sentences.Utc, last: sentences.Utc | None, file: InputFile) -> None:
+        self._dater.time(time)
+        if time.unix_s is None:
+            return
+        if time.text not in ("ok", "set"):
+            self.last_problems["dates"] = f"warning: the board said of its dates: {time.text}"
+        was_ms = last.unix_ms(time.time_ms) if last and time.text == "set" else None
+        if was_ms is not None and abs(jump_ms := 1000 * time.unix_s - was_ms) > _JUMP_MS:
+            how = f"{'forward' if jump_ms > 0 else 'back'} by {dates.duration(abs(jump_ms))}"
+            text = f"the clock was set {how} at {dates.iso(was_ms)}, in {file.name}"
+            file.warn(f"{text}: the dates before or after that are wrong", kind="set")
 
     def _add_status(self, status: sentences.Status, run: Run, file: str) -> None:
         if status.source == "log" and " after a disk error" in status.text:

@@ -21,6 +21,7 @@ _NOISE = (3e-4, 2e-4, 0.005, 0.1, 0.003, 0.005)  # in each of MEASURED
 _TIDE_MS = 12.42 * 3_600_000
 _EDDY_MS = _HOUR_MS = 3_600_000
 _UNIX_S = 1_800_000_000  # only its length matters
+_IDLE_MS = 2000  # as in instrument/_commands.py
 _BATCH_BYTES = 1024  # as in instrument/log.py
 
 
@@ -79,6 +80,8 @@ def writes(
 ) -> Iterator[list[bytes]]:
     """Yield the lines of `count` records, grouped as the log writes them, at a cost for each."""
     wait_ms = 1000 * settings["log_sync_s"] - settings["interval_ms"]
+    if not settings.get("autostart", True):  # it syncs when it has been idle for that long
+        wait_ms = min(wait_ms, _IDLE_MS) if wake_ms > _IDLE_MS else wait_ms
     held: list[bytes] = []
     due_ms = 0
     for time_ms, lines in itertools.islice(_samples(settings, wake_ms, burst, first), count):
