@@ -286,19 +286,11 @@ def _lag(settings: "Settings", salinity_setting: "float | None") -> "FoilLag | N
 
 
 def _history(settings: "Settings") -> "History | None":
-    """Make the water's history for PAIRING_S.
-
-    Undoing the lag needs one too, for the water in which each reading was taken.
-    """
-    if settings["pairing_s"] is not None:
-        span_s = _check.number("PAIRING_S", settings["pairing_s"], 0.1, 3600)
-    elif settings["response_time_s"] is not None:
-        span_s = min(0.025 * settings["interval_ms"], 86400)  # as many samples as are not thinned
-    else:
+    if settings["pairing_s"] is None and settings["response_time_s"] is None:
         return None
-    from ctdo.corrections._history import History
+    from ctdo.instrument._lag import history
 
-    return History(int(1000.0 * span_s))
+    return history(settings)
 
 
 def _compensation(settings: "Settings") -> "Compensation | None":
