@@ -123,3 +123,33 @@ def test_a_polynomial_for_oxygen_takes_the_place_of_the_gain(ctdo, tmp_path):
     exec(ctdo("fit", tmp_path / "a.csv", "--reference", "Ref", "--inputs", "Oxygen")[1], {}, names)
     fitted, gained = (Rig().oceanographic(**x).run(5000) for x in (names, {"OXYGEN_GAIN": 1.05}))
     assert records(fitted.lines)[-1] == approx(records(gained.lines)[-1], abs=0.02)
+
+
+def small_bath(ctdo, tmp_path, count, wrong_at=None):
+    reading = np.linspace(2, 30, count)
+    true = 0.01 + 1.001 * reading + np.random.default_rng(1).normal(0, 0.001, count)
+    if wrong_at is not None:
+        true[wrong_at] += 0.1
+    rows = np.transpose([reading, true])
+    np.savetxt(tmp_path / "a.csv", rows, "%.5f", ",", header="Temperature,True", comments="")
+    return ctdo("fit", tmp_path / "a.csv", "--reference", "True", "--inputs", "Temperature")
+
+
+@pytest.mark.parametrize("wrong_at", range(7))
+def test_seven_points_are_too_few_to_reject_one_so_it_is_named(ctdo, tmp_path, wrong_at):
+    status, out, err = small_bath(ctdo, tmp_path, 7, wrong_at)
+    assert (status, "too few to reject any" in err) == (0, True)
+    line, miss = re.search(r"worst is line (\d+), which is (\S+) from", err).groups()
+    assert (int(line), float(miss)) == (wrong_at + 2, approx(0.1, abs=0.01))
+    assert f"worst is line {line}" in out
+
+
+def test_a_blunder_at_the_end_of_a_few_more_points_is_named(ctdo, tmp_path):
+    _, out, err = small_bath(ctdo, tmp_path, 11, 10)
+    assert "rejected line 12" not in out
+    assert "worst is line 12" in err
+
+
+@pytest.mark.parametrize("count, wrong_at", [(12, None), (12, 5), (40, None)])
+def test_enough_points_need_no_warning(ctdo, tmp_path, count, wrong_at):
+    assert "worst" not in small_bath(ctdo, tmp_path, count, wrong_at)[2]

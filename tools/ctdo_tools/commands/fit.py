@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     require("scipy", "fitting")
     import numpy as np
 
-    from ctdo_tools.data.calibration import stepwise
+    from ctdo_tools.data.calibration import stepwise, worst_point
 
     with (
         shown_messages() as messages,
@@ -81,6 +81,15 @@ def run(arguments: argparse.Namespace) -> int:
             for at in np.flatnonzero(~fit.kept)
         ),
     ]
+    if worst := worst_point.find(variables, values, fit, arguments.degree, arguments.reject):
+        caution = (
+            f"warning: {len(values)} rows are too few to reject "
+            f"{'any' if worst.can_reject_none else 'every blunder'}. "
+            f"The worst is line {data.lines[worst.at]}, which is {worst.miss:.3g} from a fit "
+            f"without it, whose standard deviation is {worst.deviation:.2g}"
+        )
+        note(f"{caution}. If it is a blunder, delete it and fit again")
+        report += caution.split(". ")
     centres = [float(f"{(low + high) / 2:.3g}") for low, high in spans]
     inputs = [f"({json.dumps(n)}, {c!r})" for n, c in zip(data.names, centres, strict=True)]
     print(*(f"# {printable(line)}" for line in report), sep="\n")
