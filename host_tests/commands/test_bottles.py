@@ -100,3 +100,36 @@ def test_what_it_refuses_or_warns_of(bottles, text, options, conditions, status,
     assert got == status
     assert words in err
     assert bool(out) == (status == 0)
+
+
+@pytest.mark.parametrize(
+    "labels, good, bad",
+    [
+        ("Winkler_FLAG_W", "2", "4"),
+        ("Winkler flag", "6", "3"),
+        ("WOCE code", "2", "4"),
+        ("flag", "", "4"),
+        ("BTLNBR,BTLNBR_FLAG_W", "7,2", "8,3"),
+        ("SALNTY,SALNTY_FLAG_W,O2 QC", "35,4,2", "35,2,4"),
+    ],
+)
+def test_a_bottle_with_a_bad_code_is_left_out(bottles, labels, good, bad):
+    header, *rows = PER_KG.splitlines()
+    lines = [f"{header},{labels}", *(f"{row},{good}" for row in rows), f"44,230,{bad}"]
+    status, out, err = bottles("\n".join(lines) + "\n")
+    assert (status, err.count("left out")) == (0, 1), err
+    assert "left out line 5: its code" in err
+    assert float(out.split()[-1]) == approx(1 / 0.9, abs=0.001)
+
+
+@pytest.mark.parametrize("zero, titrated", [(-1, 0), (-8, 0), (-14, -0.2)])
+def test_an_anoxic_bottle_where_the_optode_reads_below_zero(bottles, zero, titrated):
+    text = "\n".join([*PER_KG.splitlines()[:3], f"200,{titrated}\n"])
+    status, out, err = bottles(text, "--offset", reads=lambda o2: zero + (o2 if o2 > 50 else 0))
+    assert (status, err) == (0, "")
+    assert f"{titrated:.1f}" in next(line for line in out.splitlines() if " 200 " in line)
+
+
+def test_an_optode_below_zero_in_water_with_oxygen_is_at_fault(bottles):
+    _, _, err = bottles(PER_KG + "\n", reads=lambda o2: -8 if o2 > 250 else o2)
+    assert "left out the bottle on line 2" in err

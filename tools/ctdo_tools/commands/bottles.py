@@ -3,6 +3,8 @@
 import argparse
 import contextlib
 import dataclasses
+import json
+import math
 from pathlib import Path
 
 from ctdo_tools.commands import input_options, options
@@ -24,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a CSV of each bottle's time, in UTC or since start-up, and its Winkler oxygen",
     )
     add("--offset", action="store_true", help="fit the offset too, given a bottle low in oxygen")
+    add("--no-drift", action="store_true", help="fit one gain, even if the bottles show drift")
     add(
         "--window",
         type=options.positive,
@@ -37,9 +40,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     input_options.add_text_format(parser)
 
 
+def _as_settings(correction: oxygen_gain.OxygenCorrection, factor: float = 1.0) -> list[str]:
+    offset = round(factor * correction.offset, 2) + 0.0  # not -0.0
+    return [f"OXYGEN_OFFSET = {offset:.2f}", f"OXYGEN_GAIN = {factor * correction.gain:.4f}"]
+
+
+def _comments(fit: oxygen_gain.GainFit) -> list[str]:
+    """Say how sure the fit is, and where its settings go."""
+    lines = [f"The gain is uncertain by {fit.gain_sd:.4f} (1 sd)."]
+    if fit.trend and math.isfinite(fit.trend.per_year_sd):
+        rate = f"{100 * fit.trend.per_year:+.2f} ± {100 * fit.trend.per_year_sd:.2f} % a year"
+        lines.append(f"It drifts by {rate}." if fit.drift else f"A drift of {rate} is left out.")
+    if fit.drift:
+        last = max((bottle for bottle, _ in fit.pairs), key=lambda bottle: bottle.time_s)
+        lines += [
+            "config.py does not take OXYGEN_DRIFT. To redeploy, give it the last bottle's:",
+            *(f"    {line}" for line in _as_settings(fit.new, fit.factor(last))),
+            "The settings below are for --calibration, in ctdo replay and ctdo export.",
+        ]
+    return [*lines, f"These take the place of the log's {fit.old.offset:g} and {fit.old.gain:g}."]
+
+
 def _print(fit: oxygen_gain.GainFit) -> None:
     """Print the new settings as Python, under comments that compare them with the bottles."""
-    old, new, pairs = fit
+    old, new, pairs = fit.old, fit.new, fit.pairs
     first, _ = pairs[0]
     unit = "µmol/L" if first.per_litre else "µmol/kg"
     rows = [
@@ -48,11 +72,12 @@ def _print(fit: oxygen_gain.GainFit) -> None:
     for bottle, logged in pairs:
         time_s = round(bottle.time_s)
         when = dates.iso(1000 * time_s) if bottle.is_utc else str(time_s)
-        values = bottle.umol, logged.corrected(old), logged.corrected(new)
+        values = bottle.umol, logged.corrected(old), fit.factor(bottle) * logged.corrected(new)
         rows.append([when, *(f"{value:.1f}" for value in values)])
-    print(*(f"# {line}" for line in aligned(rows, 0).splitlines()), sep="\n")
-    print(f"# These take the place of the log's {old.offset:g} and {old.gain:g}.")
-    print(f"OXYGEN_OFFSET = {new.offset + 0.0:.2f}\nOXYGEN_GAIN = {new.gain:.4f}")  # not -0.0
+    print(*(f"# {line}" for line in (*aligned(rows, 0).splitlines(), *_comments(fit))), sep="\n")
+    print(*_as_settings(new), sep="\n")
+    if fit.drift:
+        print(f"OXYGEN_DRIFT = {json.dumps(fit.drift.as_setting())}")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -69,5 +94,6 @@ def run(arguments: argparse.Namespace) -> int:
             log = LogStream(
                 stack.enter_context(InputFile(arguments.logs[0], messages)), how, messages
             )
-        _print(oxygen_gain.fit(log, bottles, arguments.window, arguments.offset, messages))
+        window_s, with_drift = arguments.window, not arguments.no_drift
+        _print(oxygen_gain.fit(log, bottles, window_s, arguments.offset, messages, with_drift))
     return 0

@@ -10,7 +10,7 @@ from ctdo.instrument import settings
 from ctdo_tools.commands import options
 from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.logs import discovery
+from ctdo_tools.data.logs import discovery, oxygen_drift
 from ctdo_tools.data.mapping.select import QUANTITIES, WITH_UNITS, flag
 from ctdo_tools.data.options import ALREADY_COMPENSATED, NO_HEADER, ReadOptions
 from ctdo_tools.data.readers import serial_capture
@@ -115,13 +115,16 @@ def _calibration(path: Path) -> dict[str, Any]:
     from ctdo_tools.device.config import run_config  # its mocks take 10 MB and a while to import
 
     names = run_config.run(read_source(path), path)
+    drift = {oxygen_drift.KEY: names.pop("OXYGEN_DRIFT")} if "OXYGEN_DRIFT" in names else {}
     try:
+        oxygen_drift.parse(drift.get(oxygen_drift.KEY))
         found = dict(settings.read(names)[0]) if "SENSORS" in names else settings.given(names)
         if "altitude_m" in found:
             found.setdefault("air_hpa", None)
             settings.resolve_air_pressure(found)
-    except ValueError as error:
+    except (ValueError, UserError) as error:
         raise UserError(f"{path}: {error}") from error
+    found |= drift
     if not found:
         raise UserError(f"{path} sets nothing: it needs CALIBRATION, OXYGEN_GAIN or the like")
     return found

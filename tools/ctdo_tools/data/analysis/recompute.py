@@ -2,11 +2,13 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ctdo import flags as bits
 from ctdo.constants import ATMOSPHERE_HPA
+from ctdo_tools.data.analysis.drift_factors import DriftFactors
+from ctdo_tools.data.logs import oxygen_drift
 from ctdo_tools.data.recording import FileSettings, LogInputs, LogSettings, Recording, Row
 from ctdo_tools.targets.base import Target
 
@@ -49,10 +51,12 @@ def load_kernel(target: Target, name: str) -> bool:
     return kernel_loader.load(target, name)
 
 
-def _start(target: Target, settings: FileSettings | LogSettings) -> None:
+def _start(target: Target, settings: FileSettings | LogSettings, is_adjusted: bool) -> None:
     """Make the target's `_replay`. A board has only a REPL, so settings reach it as a program."""
+    module = "replay"
     if isinstance(settings, LogSettings):
-        call = f"LogReplay(_kernel, {json.dumps(settings.values)!r})"
+        module, name = ("adjusted", "AdjustedReplay") if is_adjusted else (module, "LogReplay")
+        call = f"{name}(_kernel, {json.dumps(settings.values)!r})"
     else:
         arguments = (
             ATMOSPHERE_HPA if math.isnan(settings.air_hpa) else settings.air_hpa,
@@ -63,16 +67,23 @@ def _start(target: Target, settings: FileSettings | LogSettings) -> None:
             settings.per_sigma_t,
         )
         call = f"FileReplay({'None' if settings.from_salinity else '_kernel'}, *{arguments!r})"
-    target.run(f"from ctdo_tools.targets.on_target import replay\n_replay = replay.{call}")
+    target.run(f"from ctdo_tools.targets.on_target import {module}\n_replay = {module}.{call}")
 
 
-def _arguments(rows: list[Row], has_air: bool) -> Iterator[Sequence[float]]:
-    """Yield the arguments of `_replay.row`, for each row that has inputs."""
-    for inputs in (row.inputs for row in rows if row.inputs):
-        if isinstance(inputs, LogInputs):
-            yield *divmod(inputs.time_ms, 60000), inputs.sensor_flags, *inputs.measured
-        else:
-            yield inputs if has_air else inputs[:-1]
+def _arguments(
+    row: Row, has_air: bool, factor: float | None, offset_dbar: float | None
+) -> Sequence[float]:
+    """Return the arguments of `_replay.row`, for a row that has inputs."""
+    inputs = row.inputs
+    assert inputs
+    if isinstance(inputs, LogInputs):
+        plain = *divmod(inputs.time_ms, 60000), inputs.sensor_flags, *inputs.measured
+        if factor is None and offset_dbar is None:
+            return plain
+        return *plain, 1.0 if factor is None else factor, offset_dbar or 0.0
+    if offset_dbar:
+        inputs = inputs._replace(pressure_dbar=inputs.pressure_dbar - offset_dbar)
+    return inputs if has_air else inputs[:-1]
 
 
 def _with_qc(result: Result, row: Row) -> Result:
@@ -86,24 +97,46 @@ def _with_qc(result: Result, row: Row) -> Result:
     return result._replace(sensor_flags=int(result.sensor_flags) | qc_flags)
 
 
-def recompute(target: Target, recording: Recording) -> Iterator[tuple[Row, Result]]:
-    """Yield each row with its result, from a target on which `load_kernel` has been called."""
-    settings, batch = recording.settings, list[Row]()
+def _drift_factors(settings: FileSettings | LogSettings) -> DriftFactors | None:
+    values = settings.values if isinstance(settings, LogSettings) else {}
+    drift = oxygen_drift.parse(values.get(oxygen_drift.KEY))
+    return DriftFactors(drift) if drift else None
+
+
+def recompute(
+    target: Target,
+    recording: Recording,
+    pressure_offset: Callable[[int, Row], float] | None = None,
+) -> Iterator[tuple[Row, Result]]:
+    """Yield each row with its result, from a target on which `load_kernel` has been called.
+
+    `pressure_offset` gives the dbar to subtract in a row, from its index and the row.
+    """
+    settings, batch, arguments = recording.settings, list[Row](), list[Sequence[float]]()
     has_air = isinstance(settings, FileSettings) and math.isnan(settings.air_hpa)
+    factors = _drift_factors(settings)
+    is_adjusted = bool(factors or pressure_offset)
 
     def results() -> Iterator[tuple[Row, Result]]:
-        found = map(Result._make, target.map("_replay.row", [*_arguments(batch, has_air)]))
+        found = map(Result._make, target.map("_replay.row", arguments))
         for row in batch:
             result = next(found) if row.inputs else _UNREAD
             yield row, _with_qc(result, row) if row.qc_flags or row.test_flags else result
         batch.clear()
+        arguments.clear()
 
     if not recording.is_log:
-        _start(target, settings)
-    for row in recording.rows:
+        _start(target, settings, is_adjusted)
+    for index, row in enumerate(recording.rows):
         if row.new_run or len(batch) == BATCH:
             yield from results()
         if row.new_run:
-            _start(target, row.new_run)
+            _start(target, row.new_run, is_adjusted)
         batch.append(row)
+        if row.inputs:
+            factor = factors.of(row) if factors else None
+            offset_dbar = pressure_offset(index, row) if pressure_offset else None
+            arguments.append(_arguments(row, has_air, factor, offset_dbar))
+    if factors:
+        factors.sum_up(recording.messages)
     yield from results()

@@ -3,15 +3,20 @@
 The bottles are compared with fully compensated oxygen, so their salinity and depth do not matter.
 """
 
+import math
 import statistics
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from ctdo import compute, quality
+from ctdo import flags as bits
+from ctdo.corrections import qartod
 from ctdo.instrument.pipeline import Pipeline
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.calibration import drift_fit
 from ctdo_tools.data.calibration.winkler import Bottle
-from ctdo_tools.data.logs import sentences
+from ctdo_tools.data.logs import oxygen_drift, sentences
+from ctdo_tools.data.logs.oxygen_drift import YEAR_S, OxygenDrift
 from ctdo_tools.data.logs.stream import LogStream
 
 if TYPE_CHECKING:
@@ -21,6 +26,9 @@ _WINDOW_S = 30.0
 _SPAN_FOR_OFFSET_UMOL = 100
 _USUAL_GAINS = (0.8, 1.25)
 _USUAL_MISS = 0.03  # of the largest bottle
+_USUAL_PER_YEAR = 0.15
+_SPAN_FOR_DRIFT_S = 14 * 86400  # over less, a trend is more likely the water's or the depth's
+_NEAR_ZERO_UMOL = 20.0  # an optode's zero may be out by this much
 
 
 class OxygenCorrection(NamedTuple):
@@ -43,11 +51,30 @@ class LoggedOxygen(NamedTuple):
 
 
 class GainFit(NamedTuple):
-    """The log's correction, the new one, and each bottle used, with its records' median."""
+    """The log's correction, the new one, and each bottle used, with its records' median.
+
+    With a `drift`, the new correction is that at the drift's `since`.
+    """
 
     old: OxygenCorrection
     new: OxygenCorrection
     pairs: list[tuple[Bottle, LoggedOxygen]]
+    gain_sd: float
+    drift: OxygenDrift | None
+    trend: drift_fit.DriftFit | None  # if drift was looked for, whether or not it was found
+
+    def factor(self, bottle: Bottle) -> float:
+        """Return the drift's factor at the time of a bottle."""
+        return self.drift.factor(bottle.time_s) if self.drift else 1.0
+
+
+def _allowing_below_zero(limits: dict[str, Any]) -> dict[str, Any]:
+    """Return LIMITS that pass what an uncorrected optode reads in anoxic water."""
+    oxygen = {**qartod.LIMITS["oxygen"], **limits.get("oxygen", {})}
+    for name in ("suspect", "fail"):
+        if span := oxygen[name]:
+            oxygen[name] = (min(span[0], -_NEAR_ZERO_UMOL), span[1])
+    return limits | {"oxygen": oxygen}
 
 
 def _window_s(interval_ms: object) -> float:
@@ -58,8 +85,9 @@ def _window_s(interval_ms: object) -> float:
 
 def _records_near(
     log: LogStream, bottles: list[Bottle], window_s: float | None
-) -> tuple[list[list[LoggedOxygen]], OxygenCorrection]:
-    """Return the records near each bottle, and the correction that the log has."""
+) -> tuple[list[list[LoggedOxygen]], OxygenCorrection, tuple[float, float]]:
+    """Return the records near each bottle, the log's correction, and its first and last times."""
+    first_s, last_s = math.inf, -math.inf
     near: list[list[LoggedOxygen]] = [[] for _ in bottles]
     by_utc, runs, has_dates, corrections = bottles[0].is_utc, 0, False, set()
     for dated in log:
@@ -73,7 +101,8 @@ def _records_near(
                     "or the bottles' times in UTC"
                 )
             # The results are linear in the offset, so two settings show it all.
-            trials = (run.settings | {"oxygen_offset": x, "oxygen_gain": 1} for x in (0, 1))
+            base = run.settings | {"limits": _allowing_below_zero(run.settings["limits"])}
+            trials = (base | {"oxygen_offset": x, "oxygen_gain": 1} for x in (0, 1))
             pipelines = [Pipeline(cast("Settings", each), compute) for each in trials]
             reach_s = window_s or _window_s(run.settings.get("interval_ms"))
         has_dates |= dated.unix_ms is not None
@@ -84,11 +113,15 @@ def _records_near(
             each.process(entry.record.time_ms, inputs, sensor_flags) for each in pipelines
         )
         time_ms = dated.unix_ms if by_utc else entry.record.time_ms
+        if time_ms is None:
+            continue
+        first_s, last_s = min(first_s, time_ms / 1000), max(last_s, time_ms / 1000)
         for bottle, found in zip(bottles, near, strict=True):
-            if time_ms is not None and abs(time_ms / 1000 - bottle.time_s) <= reach_s:
+            if abs(time_ms / 1000 - bottle.time_s) <= reach_s:
                 scale = raised_per_kg - per_kg
                 density = 1 + sigma_t / 1000 if bottle.per_litre else 1
-                found.append(LoggedOxygen(per_kg / scale, scale * density, flags))
+                fault = bits.OXYGEN_RANGE if per_kg < 0 and bottle.umol > _NEAR_ZERO_UMOL else 0
+                found.append(LoggedOxygen(per_kg / scale, scale * density, flags | fault))
                 corrections.add(
                     OxygenCorrection(run.settings["oxygen_offset"], run.settings["oxygen_gain"])
                 )
@@ -98,7 +131,7 @@ def _records_near(
         raise UserError("no record has a date: give the bottles' times since start-up")
     if len(corrections) > 1:
         raise UserError("the logs differ in OXYGEN_GAIN or OXYGEN_OFFSET: give --calibration")
-    return near, corrections.pop() if corrections else OxygenCorrection()
+    return near, corrections.pop() if corrections else OxygenCorrection(), (first_s, last_s)
 
 
 def _median(bottle: Bottle, near: list[LoggedOxygen], messages: Messages) -> LoggedOxygen | None:
@@ -111,20 +144,47 @@ def _median(bottle: Bottle, near: list[LoggedOxygen], messages: Messages) -> Log
     return None
 
 
-def _fit_line(raw: list[float], wanted: list[float]) -> OxygenCorrection:
-    if max(raw) - min(raw) < _SPAN_FOR_OFFSET_UMOL:
-        raise UserError(f"--offset needs bottles that span {_SPAN_FOR_OFFSET_UMOL} µmol/L")
-    gain, offset = statistics.linear_regression(raw, wanted)
-    return OxygenCorrection(offset, gain)
-
-
-def _fit_ratio(raw: list[float], wanted: list[float], old: OxygenCorrection) -> OxygenCorrection:
-    """Scale offset and gain by one ratio, which keeps the zero of a two-point calibration."""
-    before = [old.offset + old.gain * each for each in raw]
-    if max(before) < _SPAN_FOR_OFFSET_UMOL / 2:
+def _columns(raw: list[float], old: OxygenCorrection, with_offset: bool) -> list[list[float]]:
+    """Return what the bottles are fitted to. The last column's coefficient gives the gain."""
+    if with_offset:
+        if max(raw) - min(raw) < _SPAN_FOR_OFFSET_UMOL:
+            raise UserError(f"--offset needs bottles that span {_SPAN_FOR_OFFSET_UMOL} µmol/L")
+        return [[1.0] * len(raw), raw]
+    # Offset and gain are scaled by one ratio, which keeps the zero of a two-point calibration.
+    if max(old.offset + old.gain * each for each in raw) < _SPAN_FOR_OFFSET_UMOL / 2:
         raise UserError("the water at these bottles has too little oxygen to show a gain")
-    ratio = sum(a * b for a, b in zip(before, wanted, strict=True)) / sum(a * a for a in before)
-    return OxygenCorrection(ratio * old.offset, ratio * old.gain)
+    return [[old.offset / old.gain + each for each in raw]]
+
+
+def _drift(
+    trend: drift_fit.DriftFit, since_s: float | None, messages: Messages
+) -> OxygenDrift | None:
+    """Return the drift if it is significant, and possible."""
+    if not trend.is_significant:
+        return None
+    is_possible = abs(trend.per_year) <= oxygen_drift.MOST_PER_YEAR
+    if abs(trend.per_year) > _USUAL_PER_YEAR:
+        messages.warn(
+            f"an optode seldom drifts by {100 * trend.per_year:.0f} % a year: look for fouling, "
+            f"or a bad bottle{'' if is_possible else '. One gain is fitted'}"
+        )
+    return OxygenDrift(since_s, trend.per_year) if is_possible else None
+
+
+def _check(found: GainFit, logged_s: tuple[float, float], messages: Messages) -> None:
+    """Refuse an impossible fit, and warn of a doubtful one."""
+    new, bottles = found.new, [bottle for bottle, _ in found.pairs]
+    if not (0.1 <= new.gain <= 10 and abs(new.offset) <= 100):
+        raise UserError(f"the bottles give a gain of {new.gain:.3g}: check their unit and times")
+    for bottle, logged in found.pairs:
+        miss = found.factor(bottle) * logged.corrected(new) - bottle.umol
+        if abs(miss) > _USUAL_MISS * max(each.umol for each in bottles):
+            messages.warn(f"the bottle on line {bottle.line} is far from the fit")
+    if not _USUAL_GAINS[0] < new.gain < _USUAL_GAINS[1]:
+        messages.warn("an optode seldom drifts so far: check the bottles' unit, and the config")
+    first_s, last_s = min(b.time_s for b in bottles), max(b.time_s for b in bottles)
+    if found.drift and max(first_s - logged_s[0], logged_s[1] - last_s) > (last_s - first_s) / 2:
+        messages.warn("the log goes far beyond the bottles, and there the drift is extrapolated")
 
 
 def fit(
@@ -133,22 +193,32 @@ def fit(
     window_s: float | None,
     with_offset: bool,
     messages: Messages,
+    with_drift: bool = True,
 ) -> GainFit:
-    """Fit the gain, and the offset if asked, to the records within `window_s` of each bottle."""
-    near, old = _records_near(log, bottles, window_s)
+    """Fit the gain, and the offset if asked, to the records within `window_s` of each bottle.
+
+    The gain follows time if `with_drift`, and the bottles show that it does.
+    """
+    near, old, logged_s = _records_near(log, bottles, window_s)
     if log.advice:
         messages.info(log.advice)
+    if log.overrides.given.get(oxygen_drift.KEY):
+        messages.info("the OXYGEN_DRIFT of --calibration is not used: these settings replace it")
     medians = ((b, _median(b, found, messages)) for b, found in zip(bottles, near, strict=True))
     if not (pairs := [(bottle, logged) for bottle, logged in medians if logged]):
-        times = "are taken as UTC" if bottles[0].is_utc else "count from start-up"
-        raise UserError(f"no bottle has a good record near it: their times {times}")
-    raw, wanted = [r.raw for _, r in pairs], [b.umol / r.scale for b, r in pairs]
-    new = _fit_line(raw, wanted) if with_offset else _fit_ratio(raw, wanted, old)
-    if not (0.1 <= new.gain <= 10 and abs(new.offset) <= 100):
-        raise UserError(f"the bottles give a gain of {new.gain:.3g}: check their unit and times")
-    for bottle, logged in pairs:
-        if abs(logged.corrected(new) - bottle.umol) > _USUAL_MISS * max(b.umol for b, _ in pairs):
-            messages.warn(f"the bottle on line {bottle.line} is far from the fit")
-    if not _USUAL_GAINS[0] < new.gain < _USUAL_GAINS[1]:
-        messages.warn("an optode seldom drifts so far: check the bottles' unit, and the config")
-    return GainFit(old, new, pairs)
+        counted = "are taken as UTC" if bottles[0].is_utc else "count from start-up"
+        raise UserError(f"no bottle has a good record near it: their times {counted}")
+    columns = _columns([r.raw for _, r in pairs], old, with_offset)
+    wanted, times = [b.umol / r.scale for b, r in pairs], [b.time_s for b, _ in pairs]
+    solved, trend, drift = drift_fit.steady(columns, wanted), None, None
+    if with_drift and max(times) - min(times) >= _SPAN_FOR_DRIFT_S:
+        since_s = round(min(times)) if bottles[0].is_utc else None
+        trend = drift_fit.fit(columns, wanted, [(t - (since_s or 0)) / YEAR_S for t in times])
+        if drift := _drift(trend, since_s, messages):
+            solved = trend
+    gain = solved.coefficients[-1]
+    offset = solved.coefficients[0] if with_offset else gain * old.offset / old.gain
+    new = OxygenCorrection(offset, gain)
+    found = GainFit(old, new, pairs, solved.coefficient_sds[-1], drift, trend)
+    _check(found, logged_s, messages)
+    return found

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ctdo import units
 from ctdo_tools.common import dates
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.calibration import bottle_codes
 from ctdo_tools.data.calibration.bath import column_named
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.options import ReadOptions
@@ -18,6 +19,7 @@ _EXAMPLES = {"time": "time (s)", "oxygen": "Winkler (umol/kg)"}
 _ALSO_NAMED = {"time": "(?i)(?<![a-z])utc(?![a-z])", "oxygen": "(?i)winkler"}
 _DATE_AND_TIME = re.compile(r"\d{4}[-/]?\d\d[-/]?\d\d[T ]\d\d:?\d\d")
 _MOST_UMOL = 1500
+_LEAST_UMOL = -0.99  # an anoxic sample less its blank; -1 and -9 stand for no value
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ def _names_quantity(label: str, quantity: str) -> bool:
 
 def _column(labels: list[str], quantity: str, name: str | None) -> Column:
     found = [at for at, label in enumerate(labels) if _names_quantity(label, quantity)]
+    found = [at for at in found if not bottle_codes.is_code(labels[at])] or found
     if name:
         found = [column_named(labels, name).index]
     if len(found) != 1:
@@ -92,8 +95,9 @@ def read(file: InputFile, options: ReadOptions) -> list[Bottle]:
     numbers = text.numbers(
         [oxygen.index] if is_utc else [time.index, oxygen.index], options.decimal
     )
-    bottles = []
+    bottles, codes = [], bottle_codes.find(text.labels, [time.index, oxygen.index])
     for line, cells, problem, _ in text.rows():
+        problem = problem or bottle_codes.objection(codes, text.labels, cells)
         try:
             if is_utc:
                 time_s = math.nan if problem else _unix_s(cells[time.index], time.label, line)
@@ -102,7 +106,7 @@ def read(file: InputFile, options: ReadOptions) -> list[Bottle]:
             umol = numbers.read(cells[oxygen.index]) * units.OXYGEN[str(oxygen.unit)]
         except ValueError:
             time_s = umol = math.nan
-        if problem or not (time_s >= 0 and 0 <= umol <= _MOST_UMOL):
+        if problem or not (time_s >= 0 and _LEAST_UMOL <= umol <= _MOST_UMOL):
             file.warn(f"left out line {line}: {problem or 'no usable time and oxygen'}")
         else:
             bottles.append(Bottle(line, time_s, umol, per_litre, is_utc))

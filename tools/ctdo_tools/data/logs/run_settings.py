@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 from ctdo import compute, flags
 from ctdo.instrument import pipeline
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.data.logs import sentences
+from ctdo_tools.data.logs import oxygen_drift, sentences
 from ctdo_tools.data.options import ALREADY_COMPENSATED, ReadOptions
 
 if TYPE_CHECKING:
@@ -79,6 +79,9 @@ class Overrides:
         if (_NO_GAIN.keys() & differing) - self.given.keys():
             yield "the new oxygen CALIBRATION replaces the log's OXYGEN_GAIN and OXYGEN_OFFSET"
         merged = self.applied_to(header)
+        if drift := oxygen_drift.parse(merged.get(oxygen_drift.KEY)):
+            since = drift.as_setting()["since"]
+            yield f"oxygen is multiplied by 1 {drift.per_year:+g} for each year since {since}"
         for channel in _entry(header, "calibration") or ():
             if not _entry(merged, "calibration", channel):
                 yield f"warning: the log's CALIBRATION of {channel} is no longer applied"
