@@ -87,6 +87,7 @@ def test_flash_monitor_flash_again_fetch_and_replay(
             assert status == 0, err
             assert "copied 2 of" in err, err
             assert "the clock is set" in err, err
+            assert re.search(r"before setting, .* It reads .*\n.*--clock-error=-", err), err
             status, _, err = ctdo("fetch", port, "--to", logs)
             assert status == 0, err
         pico.run_until(lambda: len(pico.resets) == 3, 1000)

@@ -25,8 +25,9 @@ def run(arguments: argparse.Namespace) -> int:
         clock = set_clock.BoardClock(session)
         if clock.kind == "sensor":
             remote_config.power_sensors(session)
-        ahead_s, text = clock.compare()
-        print(text, flush=True)
+        reading = clock.read()
+        ahead_s = None if reading.problem else reading.ahead_s
+        print(clock.describe(reading), flush=True)
         if clock.kind == "sensor":
             how = f"the {clock.name}'s clock is set with the CTD's commands, through ctdo terminal"
             if not arguments.set:
@@ -39,6 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
         elif clock.kind == "volatile":
             note(set_clock.VOLATILE_WARNING)
         elif arguments.set:
+            set_clock.advise_on_old_error(reading)
             clock.set()
             ahead_s, text = clock.compare()
             print(f"after setting, {text}")

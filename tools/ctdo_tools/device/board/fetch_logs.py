@@ -14,6 +14,7 @@ from ctdo_tools.device.transport.session import Session, digest
 _PIECE = 32768  # each is asked for and checked alone, so no file is too big for time or memory
 _TRIES = 3
 _ENDINGS = (".log", ".pak")
+MARKER_ENDING = ".erased"  # of the empty file that keeps the highest number that was erased
 _FIND = """
 _folder, _problem = %r, ""
 try:
@@ -38,6 +39,17 @@ class BoardLog(NamedTuple):
         """The file's name, without its folder."""
         return PurePosixPath(self.path).name
 
+    @property
+    def number(self) -> int:
+        """The number in its name, or 0 if it has none."""
+        return number_of(self.path)
+
+
+def number_of(path: str) -> int:
+    """Return the number of a board's file as the firmware reads it, or 0 if it has none."""
+    stem = PurePosixPath(path).name.partition(".")[0]
+    return int(stem) if stem.isdecimal() else 0
+
 
 def list_logs(session: Session, folder: str | None) -> list[BoardLog]:
     """Return the logs in a folder of the board, by default its config's. Raise if it has none."""
@@ -48,11 +60,16 @@ def list_logs(session: Session, folder: str | None) -> list[BoardLog]:
     logs = [BoardLog(p, size) for p, size in entries if p.endswith(_ENDINGS) and size >= 0]
     if logs:
         return sorted(logs)
+    if erased := [number_of(path) for path, _ in entries if path.endswith(MARKER_ENDING)]:
+        raise UserError(
+            f"no logs in the board's folder {folder!r}: those up to number {max(erased)} were "
+            "fetched and erased, and it has begun none since"
+        )
     cause = f" (its config gave {problem})" if problem else ""
     raise UserError(f"no logs in the board's folder {folder!r}{cause}; --folder names another")
 
 
-def _starts_with(session: Session, log: BoardLog, path: Path) -> bool:
+def starts_with(session: Session, log: BoardLog, path: Path) -> bool:
     """Return whether the file at `path` is the start of the board's log, or all of it."""
     length = path.stat().st_size
     if length > log.size:
@@ -88,7 +105,7 @@ def _copy(session: Session, log: BoardLog, wanted: Path) -> Path:
     for number in itertools.count(1):
         path = wanted if number == 1 else wanted.with_stem(f"{wanted.stem}-{number}")
         # A file that differs is another board's, or another deployment's.
-        if not path.exists() or _starts_with(session, log, path):
+        if not path.exists() or starts_with(session, log, path):
             break
     if path.exists() and path.stat().st_size == log.size:
         note(f"{path}: already here")

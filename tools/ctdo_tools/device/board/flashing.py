@@ -25,7 +25,7 @@ def _first_that_fits(choices: Iterable[Payload], shortage: Callable[[Payload], i
             note("the whole package does not fit: taking only what the config needs (--minimal)")
     raise UserError(
         f"the disk is {short / 1024:.0f} KB too small for what this config needs, so nothing was "
-        "changed. Fetch any logs, and remove them or other files with `mpremote rm`"
+        "changed. Take off any logs with `ctdo fetch --erase`, or other files with `mpremote rm`"
     )
 
 

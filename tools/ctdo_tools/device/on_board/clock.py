@@ -3,6 +3,7 @@
 Each time comes with the `_ms()` at which it held, so that delays on USB do not count.
 """
 
+import os
 import sys
 import time
 
@@ -14,6 +15,7 @@ if False:  # for type checkers; the compiler drops it
 _BEGAN = time.ticks_ms()
 _TICK_MS = 1500
 _READING_MS = 30000
+_SET_FILE = "ctdo.set"  # when the clock was last set, in Unix seconds
 
 
 def _ms() -> int:
@@ -29,17 +31,20 @@ def _kind(config: "Any") -> "tuple[str, str]":
 
 
 def _tick(given: "Any") -> "tuple[int | None, int, str]":
-    """Return the clock's next whole second, when that began, and any reason not to trust it."""
+    """Return the clock's next whole second, when that began, and any reason not to trust it.
+
+    The second is None if the clock does not answer, or stands still.
+    """
     clock: "Any" = clocks.clock_of(given)
     began_ms = _ms()
     try:
         first, problem = clock.read()
         problem = problem or clocks.doubt(first)  # by its old name, as the board's ctdo may be old
-        while not problem and _ms() - began_ms < _TICK_MS:
+        while _ms() - began_ms < _TICK_MS:
             time.sleep_ms(10)
-            unix_s, problem = clock.read()
+            unix_s, new_problem = clock.read()
             if unix_s != first:
-                return unix_s, _ms(), problem
+                return unix_s, _ms(), problem or new_problem
     except OSError as error:
         problem = "it does not answer (%s)" % error
     return None, 0, problem or "it is not running"
@@ -51,7 +56,38 @@ def _set(given: "Any", unix_s: int, at_ms: int) -> None:
     seconds = (_ms() - at_ms) // 1000 + 1
     time.sleep_ms(max(0, at_ms + 1000 * seconds - _ms()))
     clock.set(unix_s + seconds)
+    _trust(unix_s + seconds)
+
+
+def _trust(unix_s: int) -> None:
+    """Forget any jump of the clock, and save that it was right at this time."""
     clocks.forget()
+    try:
+        os.remove(_SET_FILE)  # or a write that fails would leave the old time
+    except OSError:
+        pass
+    try:
+        with open(_SET_FILE, "w") as file:
+            file.write(str(unix_s))
+    except OSError:
+        pass  # the clock is set even so, and the host sees that the file is missing
+
+
+def _set_s() -> "int | None":
+    """Return when the clock was last set from a computer, or None if that is not known."""
+    try:
+        with open(_SET_FILE) as file:
+            return int(file.read(20))
+    except (OSError, ValueError):
+        return None
+
+
+def _board_id() -> bytes:
+    """Return the chip's unique id, which is empty if it has none."""
+    try:
+        return bytes(__import__("machine").unique_id())
+    except (ImportError, AttributeError):
+        return b""
 
 
 def _reading(sensor: "Any") -> "tuple[int | None, int, str]":
