@@ -203,6 +203,10 @@ def test_a_minimal_install_and_the_log_space_that_it_promises(ctdo, need, tty):
         pico.usb = "open"
         pico.run_until(lambda: b"the disk is full" in pico.console, 2_000_000)
         count = cast.on_disk(pico, "print(sum(x[5] == 'O' for x in open('log/00001.log')))")
+        with serial_port(pico, tty) as port:
+            status, _, said = ctdo("fetch", port, "--erase", "--to", tty.parent / "logs")
+        assert status == 0, said
+        assert "00001.log ends because the disk was full" in said
     assert int(count) == approx(figure(r"about ([\d,]+) records", err), rel=0.1)
 
 

@@ -106,7 +106,8 @@ class Log:
         if not self._mount:
             block_bytes, _, _, _, free_blocks = os.statvfs(self._folder)[:5]
             self._limit_bytes = block_bytes * free_blocks - RESERVE_BYTES
-        if self._limit_bytes < len(self._header):
+        # A file that is continued fails at its first write, when the time of that is known.
+        if self._limit_bytes < len(self._header) and not self.path:
             raise OSError(_FULL)
         self._limit_bytes += self._size_bytes
         is_new, suffix = not self.path, "pak" if self._packer else "log"
@@ -147,6 +148,13 @@ class Log:
         # A failing card can read as full, so it gets one more try.
         if is_full and (self.outage or not self._mount):
             self.outage, self._lines, self.deadline_ms = "", [], None
+            try:
+                from ctdo.instrument._full import end_log
+
+                if self._last_path:
+                    end_log(self._last_path, self._time_ms, self.problem, self._packer)
+            except Exception:
+                pass  # such as a lack of memory, which must not stop the sampling
             return
         self.outage, self.errors = self.outage or cause, self.errors + 1
         self.problem += "; trying again"

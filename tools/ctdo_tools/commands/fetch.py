@@ -4,7 +4,9 @@ import argparse
 from collections.abc import Container
 from pathlib import Path
 
+from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.logs import full_disk
 from ctdo_tools.device.board import erase_logs, fetch_logs, save_clock_check
 from ctdo_tools.device.board.fetch_logs import BoardLog
 from ctdo_tools.device.transport.serial_port import PORT_HELP
@@ -31,6 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
         save_clock_check.save(session, arguments.to, max(log.number for log in logs))
         copies = fetch_logs.fetch(session, logs, arguments.to)
         erased = erase_logs.erase(session, copies) if arguments.erase else []
+    for path in filter(full_disk.ends_log, copies.values()):
+        note(f"warning: {path} ends because the disk was full: later samples were not logged")
     _require_all(logs, copies, "fetched")
     if arguments.erase:
         _require_all(logs, erased, "erased")
