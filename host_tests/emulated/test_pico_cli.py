@@ -58,6 +58,8 @@ def test_flash_monitor_flash_again_fetch_and_replay(
     logs, saved = tmp_path / "logs", tmp_path / "live.txt"
     with WiredPico(cast.sensors(), clock=0) as pico:
         monkeypatch.setattr(set_clock, "time", lambda: 1.8e9 + pico.now_ms / 1000)  # January 2027
+        pico.enter_repl()
+        pico.write_files({"ctdo.set": b"1790000000"})
         with serial_port(pico, tty) as port:
             status, _, err = ctdo("flash", "rpi_pico", "--port", port)
             assert status == 0, err
@@ -77,6 +79,7 @@ def test_flash_monitor_flash_again_fetch_and_replay(
         besides_kb = 8 + 16 + 4  # the root folder, and the log's folder and file
         used_kb = int(cast.on_disk(pico, USED_KB)) - besides_kb
         assert figure(r"take (\d+) KB", planned) == approx(used_kb, abs=8)
+        assert cast.on_disk(pico, "print(open('ctdo.set').read())").strip() == "1790000000"
 
         pico.run(100_000)
         edit(folder / "config.py", '"pico"', f'"second"{DS3231}')

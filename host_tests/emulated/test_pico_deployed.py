@@ -3,11 +3,13 @@
 import contextlib
 import re
 from datetime import datetime
+from unittest import mock
 
 import pytest
 from pytest import approx
 
 from ctdo_tools.data.logs import sentences
+from ctdo_tools.device.board import set_clock
 from ctdo_tools.targets.emulators.pico.port import serial_port
 from ctdo_tools.targets.simulation import devices
 from devtools.bench.controller import Controller, Legato, ask
@@ -62,8 +64,10 @@ def rising(time_ms):
 
 
 def fetched_and_replayed(ctdo, pico, folder):
-    with serial_port(pico, folder / "tty") as port:
-        status, _, err = ctdo("fetch", port, "--to", folder / "logs")
+    origin_s = pico.clock_s - pico.now_ms / 1000
+    computer = mock.patch.object(set_clock, "time", lambda: origin_s + pico.now_ms / 1000)
+    with computer, serial_port(pico, folder / "tty") as port:
+        status, _, err = ctdo("fetch", port, "--to", folder / "logs", "--erase")
         assert status == 0, err
     status, out, err = ctdo("replay", folder / "logs", "--check", 0.002)
     assert status == 0, err
@@ -97,7 +101,9 @@ def test_a_mooring_through_power_cuts(ctdo, mooring, tmp_path):
     assert 2 <= len(rows) <= 3
     assert "power" in summary
     assert_dated(rows, origin_s, 900)
-    assert sorted(path.name for path in tmp_path.glob("logs/*")) == [f"0000{n}.pak" for n in "123"]
+    assert sorted(path.name for path in tmp_path.glob("logs/0*")) == [
+        f"0000{n}.pak" for n in "123"
+    ]
 
 
 @pytest.mark.parametrize("how", ["CLOCK", "machine.deepsleep"])
@@ -115,7 +121,7 @@ def test_a_mooring_that_boots_for_each_wake(ctdo, mooring, tmp_path, how):
     rows, _ = fetched_and_replayed(ctdo, pico, tmp_path)
     assert [row["sequence"] for row in rows] == list("01")
     assert_dated(rows, origin_s, 60)
-    assert len(list(tmp_path.glob("logs/*"))) == 1
+    assert len(list(tmp_path.glob("logs/0*"))) == 1
 
 
 def test_output_has_left_before_the_power_is_cut(deployed):

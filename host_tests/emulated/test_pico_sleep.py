@@ -4,7 +4,7 @@ import gsw
 import pytest
 from pytest import approx
 
-from ctdo_tools.device.board import payload
+from ctdo_tools.device.board import payload, set_clock
 from ctdo_tools.device.config import board_folder, check
 from ctdo_tools.targets.emulators.pico.port import serial_port
 from ctdo_tools.targets.simulation import devices
@@ -24,7 +24,7 @@ def fast_tide(time_ms):
 
 
 def test_the_shipped_mooring_logs_true_values_on_its_battery_and_is_recovered(
-    ctdo, need, tmp_path
+    ctdo, need, tmp_path, monkeypatch
 ):
     """Salinity is by gsw, and saturation by Garcia and Gordon's fit."""
     need("pico")
@@ -48,6 +48,8 @@ def test_the_shipped_mooring_logs_true_values_on_its_battery_and_is_recovered(
         pico.cut_power()
         pico.run(10_000)  # a computer that is slow to take up a new device
         pico.plugged = True
+        origin_s = pico.clock_s - pico.now_ms / 1000
+        monkeypatch.setattr(set_clock, "time", lambda: origin_s + pico.now_ms / 1000)
         with serial_port(pico, tmp_path / "tty") as port:
             status, _, err = ctdo("fetch", port, "--to", tmp_path / "logs")
     assert status == 0, err
