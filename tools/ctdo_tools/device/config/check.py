@@ -14,7 +14,7 @@ from ctdo.instrument.loop import Instrument
 from ctdo_tools.common.console import note
 from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.device.config import imports, run_config, warnings
+from ctdo_tools.device.config import i2c_addresses, imports, run_config, warnings
 from ctdo_tools.device.config.board_folder import Board
 from ctdo_tools.device.transport import mpy_compiler
 from ctdo_tools.kernels.codegen.wrapper import machine_of
@@ -74,6 +74,7 @@ def check(source: bytes, path: Path, board: Board) -> Config:
         with _mocked_kernels(machines), imports.watching() as modules:
             names = run_config.run(source, path, mocks)
             found, hardware = settings.read(names)
+            i2c_addresses.check(hardware)
             Instrument(names, peripherals.Time())
         header = record.header(found, (0,) * 6)
     except (ValueError, TypeError) as error:
