@@ -35,7 +35,10 @@ def test_the_manuals_examples_run_and_its_links_hold(ctdo, need, page, tmp_path,
     shell = "".join(re.findall(r"(?s)```sh\n(.*?)```", text)).replace("\\\n", "")
     for line in re.findall(r"(?m)^ctdo (.*)", shell):
         words = shlex.split(line, comments=True)
-        if words[0] in ("flash", "monitor", "fetch", "clock", "tables") or "logs/" in line:
+        if (
+            words[0] in ("flash", "check", "monitor", "fetch", "clock", "tables")
+            or "logs/" in line
+        ):
             assert cli._parser(words[0]).parse_args(cli._joined(words))  # other tests run these
         else:
             need("m4f" if "--on" in words else "cpython")

@@ -21,6 +21,7 @@ _COMMANDS = {
     "fit": "calibrate a sensor from bath data",
     "bottles": "find the oxygen gain from a log and Winkler samples",
     "flash": "install the instrument on a board",
+    "check": "try a board's sensors, clock, disk and battery before sealing it",
     "monitor": "show a board's live readout",
     "fetch": "copy the logs off a board",
     "unpack": "turn a packed log back into its lines",

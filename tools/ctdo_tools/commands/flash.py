@@ -39,4 +39,5 @@ def run(arguments: argparse.Namespace) -> int:
     with stopped_board(arguments.port) as session:
         flashing.flash(session, board, config, arguments.minimal, arguments.replace_config)
     note(f"the instrument is starting. Watch it with: ctdo monitor {session.port}")
+    note(f"the sensors have not been tried. Before sealing it, run: ctdo check {session.port}")
     return 0

@@ -1,5 +1,6 @@
 // A DS3231 clock with its backup battery, so it outlasts the board. It has no alarm 2.
 
+const { answerScans } = require("./i2c_lines.cjs");
 const { GPIOPinState } = require("./library.cjs");
 
 const ADDRESS = 0x68;
@@ -107,6 +108,7 @@ class Ds3231 {
     chip.gpio[SCL].addListener((state) => {
       if (state === GPIOPinState.Low && this.bitsToSend) this.bitsToSend--;
     });
+    answerScans(chip.gpio[SDA], chip.gpio[SCL], ADDRESS);
     bus.onConnect = (address) => {
       this.latch();
       const wired = [SDA, SCL].every((pin) => chip.gpio[pin].functionSelect === I2C_FUNCTION);
