@@ -4,7 +4,7 @@ import argparse
 
 from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.device.board.bench import checking
+from ctdo_tools.device.board.checks import checking
 from ctdo_tools.device.transport.serial_port import PORT_HELP
 from ctdo_tools.device.transport.session import stopped_board
 

@@ -1,7 +1,7 @@
 """Judge a stopped board's clock against this computer's."""
 
 from ctdo_tools.device.board import set_clock
-from ctdo_tools.device.board.bench.finding import Finding
+from ctdo_tools.device.board.checks.finding import Finding
 
 _TOLERANCE_S = 5.0
 

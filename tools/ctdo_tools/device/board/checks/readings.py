@@ -8,8 +8,8 @@ from ctdo import compute, quality
 from ctdo.instrument.pipeline import Pipeline
 from ctdo.sensors.base import CHANNELS, MEASURED
 from ctdo_tools.common.errors import UserError
-from ctdo_tools.device.board.bench.causes import likely_cause
-from ctdo_tools.device.board.bench.finding import Finding
+from ctdo_tools.device.board.checks.causes import likely_cause
+from ctdo_tools.device.board.checks.finding import Finding
 
 if TYPE_CHECKING:
     from ctdo._types import Settings

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ctdo_tools.device.board.bench.finding import Finding
+from ctdo_tools.device.board.checks.finding import Finding
 from ctdo_tools.device.config import disk_space
 from ctdo_tools.device.transport.session import Session
 

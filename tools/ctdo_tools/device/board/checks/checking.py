@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from ctdo_tools.common.console import note
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.device.board import remote_config, set_clock
-from ctdo_tools.device.board.bench import clock, readings, supplies
-from ctdo_tools.device.board.bench.finding import Finding
+from ctdo_tools.device.board.checks import clock, readings, supplies
+from ctdo_tools.device.board.checks.finding import Finding
 from ctdo_tools.device.transport.session import Session
 
 if TYPE_CHECKING:
