@@ -89,5 +89,5 @@ def test_a_card_with_no_byte_left_says_it_in_place_of_its_tail(need, tmp_path, l
 
 
 def test_its_module_takes_no_block_of_a_minimal_install():
-    source = (ROOT / "firmware/ctdo/instrument/_full.py").read_bytes()
-    assert len(mpy_compiler.compiled(source, "ctdo/instrument/_full.py", lean=True)) <= 512
+    source = (ROOT / "firmware/ctdo/_full.py").read_bytes()
+    assert len(mpy_compiler.compiled(source, "ctdo/_full.py", lean=True)) <= 512

@@ -149,10 +149,12 @@ class Log:
         if is_full and (self.outage or not self._mount):
             self.outage, self._lines, self.deadline_ms = "", [], None
             try:
-                from ctdo.instrument._full import end_log
+                from ctdo._full import append
 
                 if self._last_path:
-                    end_log(self._last_path, self._time_ms, self.problem, self._packer)
+                    counts = record.counts(errors=1)
+                    line = record.status(self._time_ms, "log", counts, self.problem)
+                    append(self._last_path, line, self._packer)
             except Exception:
                 pass  # such as a lack of memory, which must not stop the sampling
             return

@@ -1,17 +1,15 @@
 """The line that ends a log on a full disk. This is imported only then.
 
-Compiled, it must stay within 512 bytes, or it takes a block of 4 KB from a Pico's log.
+Within 512 bytes compiled, littlefs keeps it in its folder's listing, and it takes no space from a
+Pico's log. In instrument/, whose listing is full, it would take 8 KB.
 """
 
-from ctdo.instrument import record
-
 if False:  # for type checkers; the compiler drops it
-    from ctdo.instrument._packed import Packer
+    from typing import Any
 
 
-def end_log(path: str, time_ms: int, problem: str, packer: "Packer | None") -> None:
-    """Add a status to a closed log. If the disk has no room for it, it replaces the log's tail."""
-    line = record.status(time_ms, "log", record.counts(errors=1), problem)
+def append(path: str, line: bytes, packer: "Any") -> None:
+    """Add a line to a closed log. If the disk has no room for it, it replaces the log's tail."""
     if packer:  # whose state may be ahead of the file
         packer.restore([2, 1 << 16, 0])  # a full block, after which no header is due
         line = packer.pack([line])
