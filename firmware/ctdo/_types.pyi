@@ -80,6 +80,8 @@ class Settings(TypedDict):  # what a log's header holds
     applied: Applied
     drivers: list[str]
     reset: str
+    board: str  # if the port has an id
+    clock_set: int  # if the board knows when that was
     # Only where the config has some setting for a deployment:
     align: bool
     autostart: bool

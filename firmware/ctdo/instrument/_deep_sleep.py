@@ -48,7 +48,8 @@ class DeepSleep:
         self._origin_ms: "int | None" = None  # the clock's reading at the instrument's time 0
         self._path = "%s/wake.json" % settings["log_folder"]
         # Anything else that has changed calls for a new header.
-        same = sorted([repr(each) for each in settings.items() if each[0] != "reset"])
+        # The id is left out so that a log from before headers had one can be continued.
+        same = sorted([repr(e) for e in settings.items() if e[0] not in ("reset", "board")])
         self._identity = crc32(repr(same).encode())
         self._outage = None
         if settings["log_folder"] is not None:

@@ -1,4 +1,4 @@
-"""CLOCK: ties the instrument's time to UTC with $PCTDT sentences, and says so when it cannot."""
+"""CLOCK: ties the instrument's time to UTC with $PCTDT, or else logs its raw reading in $PCTDU."""
 
 import sys
 
@@ -10,6 +10,7 @@ if False:  # for type checkers; the compiler drops it
     from ctdo._types import Hardware, Settings
     from ctdo.instrument._outputs import Outputs
 
+_UNREADABLE = "the clock cannot be read"
 _CHECK_MS = 10000
 _REPEAT_MS = 60000
 _HOURLY_MS = 3600000
@@ -36,15 +37,22 @@ class Timekeeper:
         if is_esp32 and sleeps and settings["clock"] == "RTC":
             self._accuracy = "approximate: an ESP32's RTC drifts in sleep"
         self._origin_ms: "int | None" = None  # Unix time, in ms, at the instrument's time 0
-        self._agreed_ms = 0  # when the clock last confirmed that
+        self._raw_origin_ms: "int | None" = None  # the same by the clock, trusted or not
+        self._jumped_ms = 0  # how much of that is from jumps
+        self._read_ms = 0  # when the clock was last read
         self._problem = "the clock has not been read"
         self._reached_s, self._distrust = 0, ""
         self._checked_ms = self._shown_ms = -_HOURLY_MS
-        self._logged: "list[Any]" = [-_HOURLY_MS, None, ""]  # when, and the origin and problem
+        self._logged: "list[Any]" = []
+        self._forget_logged()
+
+    def _forget_logged(self) -> None:
+        # When the date was logged, its origin and problem, and the raw origin and its jumps.
+        self._logged = [-_HOURLY_MS, None, "", None, 0]
 
     def start(self, now_ms: int) -> None:
         """Read the clock, and give a new log its first date."""
-        self._logged = [-_HOURLY_MS, None, ""]
+        self._forget_logged()
         self._first_check(now_ms)
 
     def state(self) -> "list[Any]":
@@ -53,7 +61,10 @@ class Timekeeper:
 
     def restore(self, state: "list[Any]", now_ms: int) -> None:
         """Go on from what `state` returned, in place of `start`, and read the clock."""
-        self._logged, self._origin_ms, self._agreed_ms = state, state[1], now_ms
+        self._logged = state if state[3:] else state + [None, 0]  # as 0.2.0 saved it
+        _, self._origin_ms, _, raw_origin_ms, self._jumped_ms = self._logged
+        self._raw_origin_ms = self._origin_ms if raw_origin_ms is None else raw_origin_ms
+        self._read_ms = now_ms
         self._first_check(now_ms)
 
     def _first_check(self, now_ms: int) -> None:
@@ -88,8 +99,8 @@ class Timekeeper:
             try:
                 self._problem = self._follow(*self._read(now_ms))
             except OSError as error:
-                if self._origin_ms is None or (now_ms - self._agreed_ms) * self._drift > _COAST_MS:
-                    self._problem = "the clock cannot be read: %s" % error
+                if self._origin_ms is None or (now_ms - self._read_ms) * self._drift > _COAST_MS:
+                    self._problem = "%s: %s" % (_UNREADABLE, error)
         self._report(now_ms)
 
     def set(self, now_ms: int, time_s: int) -> None:
@@ -106,7 +117,9 @@ class Timekeeper:
             self._outputs.log_and_send(
                 record.status(now_ms, "clock", record.counts(), text), now_ms
             )
-        self._origin_ms, self._agreed_ms, self._problem = 1000 * time_s - now_ms, now_ms, ""
+        self._origin_ms = self._raw_origin_ms = 1000 * time_s - now_ms
+        self._read_ms, self._jumped_ms, self._problem = now_ms, 0, ""
+        clocks._remember_set(time_s)
         self._remember(time_s)
         self._logged[0] = -_HOURLY_MS
         self._report(now_ms, "set")
@@ -138,24 +151,37 @@ class Timekeeper:
             clocks.time_problem(found_s),
         )
 
+    def _track(self, at_ms: int, time_s: int) -> None:
+        """Follow the clock's drift, and add up its jumps.
+
+        Each reading is compared with the last, so the allowance for drift never outgrows a jump.
+        """
+        origin_ms = 1000 * time_s + _HALF_SECOND_MS - at_ms
+        if self._raw_origin_ms is None:
+            self._raw_origin_ms = origin_ms
+        step_ms = origin_ms - self._raw_origin_ms
+        allowed_ms = _JUMP_MS + int(3 * self._drift * (at_ms - self._read_ms))
+        if abs(step_ms) > allowed_ms:
+            self._jumped_ms += step_ms
+            if abs(self._jumped_ms) <= allowed_ms:  # it has jumped back
+                self._jumped_ms = 0
+        if abs(step_ms) > _DRIFT_MS:
+            self._raw_origin_ms = origin_ms
+        self._read_ms = at_ms
+
     def _follow(self, at_ms: int, time_s: int, problem: str) -> str:
         """Take in a reading, and return why there is no date, if there is none."""
+        self._track(at_ms, time_s)
         if problem:
             self._origin_ms = None
             return problem
-        origin_ms = 1000 * time_s + _HALF_SECOND_MS - at_ms
         if self._origin_ms is None:
             if time_s < self._reached_s or self._distrust:
                 return self._distrust_clock("the clock has gone back")
-        else:
-            error_ms = origin_ms - self._origin_ms
-            if abs(error_ms) > _JUMP_MS + int(3 * self._drift * (at_ms - self._agreed_ms)):
-                return self._distrust_clock(
-                    "the clock jumped by %d s" % ((error_ms + 500) // 1000)
-                )
-            if abs(error_ms) <= _DRIFT_MS:
-                origin_ms = self._origin_ms
-        self._origin_ms, self._agreed_ms = origin_ms, at_ms
+        elif self._jumped_ms:
+            jumped_s = (self._jumped_ms + 500) // 1000
+            return self._distrust_clock("the clock jumped by %d s" % jumped_s)
+        self._origin_ms, self._jumped_ms = self._raw_origin_ms, 0
         if self._distrust or time_s - self._reached_s >= _REMEMBER_S:  # the jump was a misreading
             self._remember(time_s)
         return ""
@@ -166,12 +192,21 @@ class Timekeeper:
 
     def _report(self, now_ms: int, text: str = "") -> None:
         """Log the date when it changes and hourly, and send it live each minute."""
-        logged_ms, origin_ms, problem = self._logged
-        has_changed = (origin_ms, problem) != (self.origin_ms(), self._problem)
+        has_raw = self._problem and not self._problem.startswith(_UNREADABLE)
+        raw_ms = self._raw_origin_ms if has_raw else None
+        state = [now_ms, self.origin_ms(), self._problem, raw_ms, self._jumped_ms]
         # A few seconds early, or with records on the hour every other one would just miss.
-        if has_changed or now_ms - logged_ms >= _HOURLY_MS - _CHECK_MS:
-            self._logged, self._shown_ms = [now_ms, self.origin_ms(), self._problem], now_ms
+        wait_ms = _HOURLY_MS - _CHECK_MS
+        if state[3:] != self._logged[3:]:  # not at once: a stopped clock would fill the disk
+            wait_ms = _REPEAT_MS
+        if state[1:3] != self._logged[1:3] or now_ms - self._logged[0] >= wait_ms:
+            self._logged, self._shown_ms = state, now_ms
             self._outputs.log_and_send(self.sentence(now_ms, text), now_ms)
+            if raw_ms is not None:
+                reading_s = (raw_ms + now_ms) // 1000
+                numbers = 1000 * reading_s - raw_ms, reading_s, self._jumped_ms
+                line = record.sentence(b"U", [b"%d" % each for each in numbers])
+                self._outputs.log_and_send(line, now_ms)
         elif now_ms - self._shown_ms >= _REPEAT_MS:
             self._shown_ms = now_ms
             self._outputs.send(self.sentence(now_ms))

@@ -13,6 +13,7 @@ if False:  # for type checkers; the compiler drops it
     from ctdo._types import WallClock
 
 _MEMORY = "ctdo.clock"
+_SET = "ctdo.set"  # which the host tool writes too
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 
 
@@ -79,25 +80,43 @@ def time_in(line: bytes) -> "int | None":
         return None
 
 
-def recalled() -> str:
-    """Return what `remember` saved: a time that the clock has reached, or why it is distrusted.
-
-    It is "" if nothing is saved.
-    """
+def _text_of(path: str) -> str:
     try:
-        with open(_MEMORY) as file:
+        with open(path) as file:
             return str(file.read(80))
     except (OSError, ValueError):
         return ""
 
 
-def remember(text: str) -> None:
-    """Save this text about the clock on the board's disk, to outlast a restart."""
+def _save(path: str, text: str) -> None:
     try:
-        with open(_MEMORY, "w") as file:
+        with open(path, "w") as file:
             file.write(text)
     except OSError:
         pass  # a full disk must not stop the dates
+
+
+def _last_set_s() -> int:
+    """Return the Unix time at which the clock was last set, or 0 if that is not known."""
+    text = _text_of(_SET).strip()
+    return int(text) if text.isdigit() else 0
+
+
+def _remember_set(time_s: int) -> None:
+    _save(_SET, str(time_s))
+
+
+def recalled() -> str:
+    """Return what `remember` saved: a time that the clock has reached, or why it is distrusted.
+
+    It is "" if nothing is saved.
+    """
+    return _text_of(_MEMORY)
+
+
+def remember(text: str) -> None:
+    """Save this text about the clock on the board's disk, to outlast a restart."""
+    _save(_MEMORY, text)
 
 
 def forget() -> None:

@@ -138,6 +138,23 @@ def read(config: "dict[str, object]") -> "tuple[Settings, Hardware]":
     return settings, hardware
 
 
+def _identity(settings: "Settings") -> "Any":
+    """Return what a header adds to the settings: the board's id, and when its clock was set."""
+    found: "dict[str, object]" = {}
+    try:
+        unique_id = __import__("machine").unique_id()
+        found["board"] = "".join(["%02x" % byte for byte in unique_id])
+    except (ImportError, AttributeError, TypeError):
+        pass  # a host, or a port with no id
+    if settings.get("clock"):
+        from ctdo.instrument.clocks import _last_set_s
+
+        set_s = _last_set_s()
+        if set_s:
+            found["clock_set"] = set_s
+    return found
+
+
 def resolve_air_pressure(settings: "dict[str, Any]") -> None:
     """Leave one air pressure in `settings`, whichever way it was given."""
     altitude = settings.pop("altitude_m", None)
