@@ -131,7 +131,8 @@ def test_a_folder(ctdo, write, tmp_path):
     write("00014.log", header(), time(0, "", "the clock is not set"), *samples(0))
     write("wake.json", b"{}")
     status, out, err = ctdo("replay", tmp_path, "--plot", tmp_path / "a.svg")
-    assert (status, seconds(out), err.count("warning: left out")) == (0, [0, 10, 25210, None], 3)
+    assert (status, seconds(out), err.count("warning: left out")) == (0, [0, 10, 25210, None], 2)
+    assert "starts that recorded nothing: 1" in err
     ends = [line.split(",")[-4:] for line in out.splitlines()]
     assert ends[0] == ["volts", "'=a", "extra_salinity", "utc"]
     assert ends[1] == ["12.5", "", "", "2027-01-15T12:00:00Z"]

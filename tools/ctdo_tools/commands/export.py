@@ -82,6 +82,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="UTC",
         help="when a run with no clock started; once for each such run",
     )
+    add(
+        "--clock-error",
+        type=options.between(-4e9, 4e9),
+        metavar="SECONDS",
+        help="how far the clock was ahead at the end (default: as ctdo fetch found; 0 for none)",
+    )
+    add(
+        "--name",
+        action="append",
+        metavar="NAME",
+        help="the deployment to export: its NAME, its board's id, or NAME@ID. Repeat it to merge",
+    )
     add("--utc-offset", type=options.between(-12, 14), metavar="H", help="of a file's local time")
     add("--latitude", type=options.between(-90, 90), metavar="DEGREES")
     add("--longitude", type=options.between(-180, 360), metavar="DEGREES")
@@ -129,6 +141,7 @@ def _export_options(arguments: argparse.Namespace) -> ExportOptions:
         files=arguments.file,
         calibration_file=arguments.calibration.name if arguments.calibration else "",
         started=arguments.started,
+        clock_error=arguments.clock_error,
         utc_offset=arguments.utc_offset,
         position=None if arguments.latitude is None else (arguments.latitude, arguments.longitude),
         attributes=(_metadata(arguments.metadata) if arguments.metadata else {})
@@ -177,6 +190,11 @@ def run(arguments: argparse.Namespace) -> int:
         used = ["calibration"] if [*(how.calibration or ())] == ["limits"] else []
         recording = stack.enter_context(open_recording(arguments.file, how, messages, used))
         samples = collect.collect(recording, _results(recording), store, _limits(how))
+        if mixture := recording.deployments.mixture():
+            raise UserError(
+                f"{mixture}\nChoose one with --name, by its name, its id or NAME@ID. "
+                "Repeat --name to merge them on purpose"
+            )
         is_usable = summary.check_plausibility(recording, samples.stats)
         messages.info(summary.description(recording))
         messages.pending += summary.report(recording, samples.stats)

@@ -1,6 +1,6 @@
 """How to read a file. Each field is named after its flag of `ctdo replay`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,8 +50,9 @@ class ReadOptions:
     fields: str | None = None
     set: Mapping[str, Any] | None = None  # the driver's settings
 
-    # For a log: settings that replace those of its header.
+    # For a log. `calibration` has settings that replace those of its header.
     calibration: Mapping[str, Any] | None = None
+    name: Sequence[str] | None = None  # of the deployments to read
 
     # For more than one kind of file.
     optode_salinity: float | None = None
@@ -77,5 +78,5 @@ class ReadOptions:
 # What a reader can list as its OPTIONS. Every reader takes those that are for any file.
 FOR_ANY_FILE = {"encoding", "decimal", "sheet", "air_hpa", "with_times"}
 FOR_CAPTURES = {"sensor", "fields", "set", "salinity", "pressure"}
-FOR_LOGS = {"calibration", "optode_salinity", "salinity", "pressure"}
-FOR_TABLES = set(vars(ReadOptions())) - {"sensor", "fields", "set", "calibration"}
+FOR_LOGS = {"calibration", "name", "optode_salinity", "salinity", "pressure"}
+FOR_TABLES = set(vars(ReadOptions())) - {"sensor", "fields", "set", "calibration", "name"}

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ctdo_tools.common.messages import Messages
+from ctdo_tools.data.logs.deployments import Deployments
+from ctdo_tools.data.logs.utc import ClockState
 from ctdo_tools.data.table.input_columns import ColumnMapping
 from ctdo_tools.data.table.timestamps import NO_TIME, RowTime
 
@@ -78,6 +80,7 @@ class Row(NamedTuple):
     added: tuple[str, ...] = ()  # for Recording.added
     file: str = ""  # if there are several
     new_run: LogSettings | None = None  # on the first record of each run
+    clock: ClockState = ClockState()  # for a log
 
     @property
     def place(self) -> str:
@@ -101,6 +104,7 @@ class Recording:
     time_label: str = ""  # for a plot's axis; empty if the rows have no times of their own
     has_time_zone: bool = False
     is_binned: bool = False
+    deployments: Deployments = field(default_factory=Deployments)  # complete after the last row
     # `open_recording` fills these in.
     name: str = ""
     position: tuple[float, float] = (math.nan, math.nan)  # degrees north and east

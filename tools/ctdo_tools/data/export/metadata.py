@@ -17,9 +17,9 @@ def attributes(recording: Recording, samples: Samples, options: ExportOptions) -
     """Return the global attributes. Folders are left out, as they mean nothing elsewhere."""
     files = ", ".join(Path(name).resolve().name for name in options.files)
     files = recording.name if list(options.files) == ["-"] else files
-    name = next((each["name"] for each in samples.runs if each.get("name")), files)
+    name = ", ".join(recording.deployments.names()) or files
     found = {
-        "title": str(name),
+        "title": name,
         "source": f"{recording.kind}: {files}",
         "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} ctdo {ctdo.__version__} export",
         "ctdo_reading": "; ".join(recording.description),

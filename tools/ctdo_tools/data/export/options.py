@@ -13,6 +13,7 @@ class ExportOptions:
     files: Sequence[str]  # these two are only for the metadata
     calibration_file: str = ""
     started: Sequence[float] = ()  # in seconds since 1970, for each run that has no dates
+    clock_error: float | None = None  # in seconds ahead
     utc_offset: float | None = None
     position: tuple[float, float] | None = None  # --latitude and --longitude
     attributes: Mapping[str, str] = field(default_factory=dict)

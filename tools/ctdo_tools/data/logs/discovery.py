@@ -1,6 +1,7 @@
 """Which logs a folder or a list of names stands for, and in what order."""
 
 import contextlib
+import itertools
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -32,10 +33,14 @@ class LogFile:
     path: Path
     extras: list[str] = field(default_factory=list)
     first_unix_s: int | None = None
+    first_record: str = ""
+    same_series: tuple[Path, str] | None = None  # another that has copies of this one's logs
 
     @property
     def series(self) -> tuple[Path, str]:
         """Return what the files that one board numbered have in common."""
+        if self.same_series:
+            return self.same_series
         found = _NUMBERED.fullmatch(_plain(self.path).stem)
         return self.path.parent, (found["copy"] or "") if found else self.path.name
 
@@ -94,6 +99,7 @@ def survey(path: Path, encoding: str | None) -> LogFile:
     with InputFile(str(path), Messages(), encoding) as file:
         if not is_log(file):
             raise UserError(f"{path} is not an instrument's log")
+        log.first_record = next((e for e in file.head if f"{sentences.START}O" in e), "").strip()
         wanted: tuple[str, ...] = (f"{sentences.START}H", f"{sentences.START}T")
         # A packed log has one header, and is slow to read.
         for line in file.head if _suffix(path) == ".pak" else (text for _, text in file):
@@ -112,6 +118,47 @@ def left_out(path: Path, error: UserError | OSError, messages: Messages, what: s
     """Warn that a log, or `what` part of it, cannot be read."""
     cause = error.strerror if isinstance(error, OSError) else str(error).removeprefix(f"{path} ")
     messages.warn(f"left out {what}{path}: {re.sub('^(?=is |has )', 'it ', str(cause))}")
+
+
+def _shorter_copy(a: LogFile, b: LogFile, encoding: str | None) -> LogFile | None:
+    """Return the log that is all or the start of the other, if either is."""
+    with (
+        contextlib.suppress(UserError, OSError),  # that is reported when the records are read
+        InputFile(str(a.path), Messages(), encoding) as file_a,
+        InputFile(str(b.path), Messages(), encoding) as file_b,
+    ):
+        lines_a, lines_b = ((line.strip() for _, line in file) for file in (file_a, file_b))
+        for line_a, line_b in itertools.zip_longest(lines_a, lines_b, fillvalue=""):
+            if line_a != line_b:  # the shorter may end in the middle of a line
+                if line_b.startswith(line_a) and not any(lines_a):
+                    return a
+                return b if line_a.startswith(line_b) and not any(lines_b) else None
+        return b
+    return None
+
+
+def _fetched_once(logs: list[LogFile], encoding: str | None, messages: Messages) -> list[LogFile]:
+    """Keep the longest copy of a log that was fetched to several places, and join their series."""
+    kept: dict[str, list[LogFile]] = {}
+    joined: list[tuple[LogFile, LogFile]] = []
+    for log in logs:
+        alike = kept.setdefault(log.first_record, [])
+        alike.append(log)
+        for other in alike[:-1] if log.first_record else ():
+            if other.series != log.series and (copy := _shorter_copy(other, log, encoding)):
+                alike[:] = [each for each in alike if each is not copy]
+                joined.append((copy, other if copy is log else log))
+                break
+    for copy, longer in joined:
+        if copy.number == longer.number != 0:
+            old, new = copy.series, longer.series
+            for log in (each for each in logs if each.series == old):
+                log.same_series = new
+    if joined:
+        (copy, longer), more = joined[0], len(joined) - 1
+        others = f", and so are {more} more copies" if more else ""
+        messages.info(f"{copy.path} is a copy of {longer.path}: it is counted once{others}")
+    return [*itertools.chain.from_iterable(kept.values())]
 
 
 def _ordered(logs: list[LogFile]) -> list[LogFile]:
@@ -145,4 +192,4 @@ def find(names: list[str], encoding: str | None, messages: Messages) -> list[Log
             left_out(path, error, messages)  # a power cut leaves such files
     if not logs:
         raise UserError("none of the files is an instrument's log: give other kinds one at a time")
-    return _ordered(logs)
+    return _ordered(_fetched_once(logs, encoding, messages))

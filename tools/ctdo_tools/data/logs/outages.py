@@ -19,7 +19,8 @@ class OutageReport:
     """Collects the starts and the dates of a stream of records, in bounded memory."""
 
     def __init__(self) -> None:
-        self._runs = self._dated = 0
+        self._runs = self._dated = self._empty = 0
+        self._waiting: Dated[Entry] | None = None  # a start that has measured nothing yet
         self._span: tuple[int, int] | None = None
         self._last_ms: int | None = None
         self._starts: list[str] = []
@@ -27,9 +28,16 @@ class OutageReport:
         self._undated: collections.Counter[str] = collections.Counter()
 
     def add(self, dated: Dated[Entry]) -> None:
+        """Take a record."""
+        unix_ms = dated.unix_ms
         if dated.item.starts:
-            self._start(dated.item, dated.unix_ms)
-        self._last_ms = unix_ms = dated.unix_ms
+            self._empty += bool(self._waiting)
+            self._waiting = dated
+        if self._waiting and dated.item.record and dated.item.record.has_measurement:
+            self._start(self._waiting.item, self._waiting.unix_ms)
+            self._waiting = None
+        if not self._waiting:
+            self._last_ms = unix_ms
         if unix_ms is None:
             has_clock = dated.item.run.header.get("clock") or dated.reason.startswith("the board")
             _count(self._undated, dated.reason if has_clock or self._dated else "no CLOCK is set")
@@ -56,8 +64,8 @@ class OutageReport:
         what = f"a run from its record {sequence}" if sequence else "start"
         self._starts.append(f"{what} {when}, line {entry.line} of {entry.file}; reset: {cause}")
 
-    def lines(self) -> Iterator[str]:
-        """Yield the summary's lines."""
+    def lines(self, empty_logs: int) -> Iterator[str]:
+        """Yield the summary's lines. `empty_logs` counts those with no record at all."""
         if self._span:
             first, last = map(dates.iso, self._span)
             yield f"dated records: {self._dated}, from {first} to {last}"
@@ -68,3 +76,7 @@ class OutageReport:
         yield from self._starts
         for cause, count in self._later.most_common():
             yield f"and {count} more starts; reset: {cause}"
+        if self._runs > 1:
+            yield f"restarts: {self._runs - 1}"
+        if empty := empty_logs + self._empty + bool(self._waiting):
+            yield f"starts that recorded nothing: {empty}"

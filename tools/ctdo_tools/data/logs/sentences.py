@@ -13,7 +13,8 @@ from ctdo_tools.common.errors import UserError
 FIELDS = record.FIELDS.split()
 INPUTS, RESULTS = FIELDS[2:9], FIELDS[9:]  # after the sequence number and the time
 START = "$PCTD"
-_KINDS = frozenset("OHSTXR")
+DISK_FULL = "stopped: the disk is full"  # the status that ends such a log
+_KINDS = frozenset("OHSTUXR")
 _LAST_UNIX_S = 2**32 - 1
 _SENTENCE = re.compile(r"\$(PCTD([A-Z0-9]+),(\d{1,4}),([ -#%-)+-~]*))\*([0-9A-F]{2})\s*$")
 
@@ -64,6 +65,11 @@ class Record:
     def time_ms(self) -> int:
         return int(self.cells[1])
 
+    @property
+    def has_measurement(self) -> bool:
+        """Return whether any sensor gave a reading."""
+        return any(self.cells[2:8])
+
 
 @dataclass(frozen=True)
 class Utc:
@@ -76,6 +82,15 @@ class Utc:
     def unix_ms(self, time_ms: int) -> int | None:
         """Return the UTC of another moment of the same run."""
         return None if self.unix_s is None else 1000 * self.unix_s + time_ms - self.time_ms
+
+
+@dataclass(frozen=True)
+class Untrusted:
+    """A $PCTDU sentence: at `time_ms`, a clock that gives no date read `reading_s`."""
+
+    time_ms: int
+    reading_s: int
+    jumped_ms: int  # in all, since the run began or the clock last gave a date
 
 
 @dataclass(frozen=True)
@@ -94,7 +109,7 @@ class Reply:
     text: str
 
 
-Sentence = Header | Status | Record | Utc | Extras | Reply
+Sentence = Header | Status | Record | Utc | Untrusted | Extras | Reply
 
 
 def _unescaped(text: str) -> str:
@@ -122,6 +137,11 @@ def _sentence(kind: str, rest: str) -> Sentence:
         time_ms, source, *counts, text = cells
         named = zip(("good", "bad", "errors", "missed"), map(int, counts), strict=True)
         return Status(int(time_ms), source, dict(named), text)
+    if kind == "U":
+        numbers_given = [*map(int, cells)]
+        if max(map(abs, numbers_given)) > 1000 * _LAST_UNIX_S:
+            raise ValueError("no clock gives such a time")
+        return Untrusted(*numbers_given)
     if kind == "X":
         return Extras(int(cells[0]), cells[1:])
     return _time(*cells) if kind == "T" else Reply(*cells)

@@ -11,8 +11,10 @@ from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files.input_file import InputFile
 from ctdo_tools.data.logs import discovery, sentences
+from ctdo_tools.data.logs.clock_lines import ClockLines
+from ctdo_tools.data.logs.deployments import Deployments
 from ctdo_tools.data.logs.run_settings import Overrides, Run, Settings
-from ctdo_tools.data.logs.utc import Dated, Dater, Step
+from ctdo_tools.data.logs.utc import ClockState, Dated, Dater, Step
 from ctdo_tools.data.options import ReadOptions
 
 _LOOK_AHEAD = 20000  # lines: the live output repeats its header every minute
@@ -35,6 +37,11 @@ class Entry(NamedTuple):
     starts: bool = False  # it is the first of its run that was found
     reset: object = None  # why that run began, if its header says
     missing: int = 0  # records just before it
+    clock: ClockState = ClockState()
+
+
+class _NoRecords(UserError):
+    """A log that is whole, but of a start that recorded nothing."""
 
 
 def _parsed(file: InputFile) -> Iterator[_Parsed]:
@@ -63,6 +70,9 @@ class LogStream:
         self._dater: Dater[Entry] = Dater()
         self._last: Entry | None = None  # that was a record
         self._step: Step  # of that record
+        self.deployments = Deployments(options.name or ())
+        self.empty_logs = 0  # of starts that recorded nothing
+        self._clock = ClockLines()
         self._disk_errors = 0
         self._is_resumed = False  # this file takes up a run whose last file failed
         entries = self._all(given)
@@ -90,12 +100,16 @@ class LogStream:
                         for dated in self._entries_of(file, log.follows(given[done - 1])):
                             self._messages.fraction_read = done / self.count
                             yield dated
+                except _NoRecords:
+                    self.empty_logs += 1
                 except (UserError, OSError) as error:
                     what = "" if self._last is before else "the rest of "
                     discovery.left_out(log.path, error, self._messages, what)
                     self._dater.lose()
-            if not self._last:
-                raise UserError("none of the logs has a record that can be used")
+        if unmatched := self.deployments.unmatched():
+            raise UserError(unmatched)
+        if not self._last:
+            raise UserError("none of the logs has a record that can be used")
         self._dater.flush()
         yield from self._dater.ready()
 
@@ -121,8 +135,22 @@ class LogStream:
         last_time: sentences.Utc | None = None
         dater.new_file()
         self._is_resumed = False
+        self._clock.new_file(discovery.LogFile(Path(file.name)).number)
+        is_wanted, has_records, is_damaged = self.deployments.wants(run.header), False, False
         for number, line, found in stream:
+            if isinstance(found, sentences.Header):
+                header = found.settings
+                run = run if run.has(header) else Run(header, self.overrides)
+                is_wanted = self.deployments.wants(header)
+                dater.header()
+            elif isinstance(found, sentences.Record):
+                has_records = True
+                if found.has_measurement:
+                    self.deployments.add(run.header, file.name)
+            if not is_wanted:
+                continue
             if isinstance(found, sentences.Damaged):
+                is_damaged = True
                 if _RECORD_SHAPE.fullmatch(line):
                     corrupt += 1
                 else:
@@ -135,10 +163,8 @@ class LogStream:
                 entry = Entry(file.name, number, run, found, _named(extras, run, found))
                 self._add_record(entry, found, header, corrupt, is_first, follows)
                 header, extras, corrupt = {}, None, 0
-            elif isinstance(found, sentences.Header):
-                header = found.settings
-                run = run if run.has(header) else Run(header, self.overrides)
-                dater.header()
+            elif isinstance(found, sentences.Untrusted):
+                self._clock.untrusted(found)
             elif isinstance(found, sentences.Utc):
                 self._add_time(found, last_time, file)
                 last_time = found
@@ -147,9 +173,10 @@ class LogStream:
             elif isinstance(found, sentences.Status):
                 self._add_status(found, run, file.name)
             yield from dater.ready()
-        if self._last is before:
+        if not has_records:
             cause = f" (it began with a reset by {header['reset']})" if header.get("reset") else ""
-            raise UserError(f"{file.name} has no valid records{cause}")
+            kind = UserError if is_damaged else _NoRecords
+            raise kind(f"{file.name} has no valid records{cause}")
 
     def _add_record(
         self,
@@ -175,16 +202,18 @@ class LogStream:
             starts |= entry.run is not last.run or is_new_file
         # Two runs of one config can fill their files at the same record.
         after_gap = missing > corrupt or (is_first and not follows)
+        clock = self._clock.state(entry.run.header, time_ms, starts, after_gap)
         if starts:
-            entry = entry._replace(starts=True, reset=header.get("reset"))
-        elif missing:
-            entry = entry._replace(missing=missing)
+            entry = entry._replace(starts=True, reset=header.get("reset"), clock=clock)
+        else:
+            entry = entry._replace(missing=missing, clock=clock)
         self._last = entry
         self._step = Step(sequence, time_ms, entry.run.interval_ms, starts, introduced, after_gap)
         self._dater.record(entry, self._step)
 
     def _add_time(self, time: sentences.Utc, last: sentences.Utc | None, file: InputFile) -> None:
         self._dater.time(time)
+        self._clock.time(time)
         if time.unix_s is None:
             return
         if time.text not in ("ok", "set"):
@@ -202,7 +231,10 @@ class LogStream:
             self.last_problems["disk"] = (
                 f"disk errors after which the log went on: {self._disk_errors}"
             )
-        if status.text != "ok" and (
+        if status.source == "log" and status.text == sentences.DISK_FULL:
+            text = f"warning: the disk was full, and the board logged nothing after {file}"
+            self.last_problems["full"] = text
+        elif status.text != "ok" and (
             status.source in self.last_problems or len(self.last_problems) < _MOST_PROBLEMS
         ):
             where = f" of {file}" if self.count > 1 else ""

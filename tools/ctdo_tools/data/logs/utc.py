@@ -5,6 +5,7 @@ records after either wait for the next $PCTDT, and are dated only if that agrees
 """
 
 import collections
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
@@ -31,6 +32,16 @@ class Step(NamedTuple):
     starts: bool  # it is the first of its run that was found
     introduced: bool  # its file or its header is new, so an earlier run cannot be mistaken for it
     after_gap: bool
+
+
+class ClockState(NamedTuple):
+    """What export needs to repair a record's date. Times are in seconds, or NaN if not known."""
+
+    set_s: float = math.nan  # when the clock was last set
+    reading_s: float = math.nan  # of a clock that gave no date
+    jumped_s: float = 0.0  # how much of that reading is from jumps that the run saw
+    log: int = 0  # the number of its file
+    after_gap: bool = False  # so that the board may have restarted unseen
 
 
 @dataclass

@@ -39,7 +39,7 @@ def _settings(run: Run) -> LogSettings:
 
 def _rows(stream: LogStream, messages: Messages) -> Iterator[Row]:
     outages, known = OutageReport(), set(stream.extras)
-    counts: dict[str, int] = collections.defaultdict(int, restarts=-1)  # the first start is none
+    counts: dict[str, int] = collections.defaultdict(int)
     for dated in stream:
         entry, unix_ms, run = dated.item, dated.unix_ms, dated.item.run
         file = entry.file if stream.count > 1 else ""
@@ -57,7 +57,6 @@ def _rows(stream: LogStream, messages: Messages) -> Iterator[Row]:
             continue
         v, flags = record.values, int(record.values["flags"])
         outages.add(dated)
-        counts["restarts"] += entry.starts
         counts["records missing from the sequence"] += entry.missing
         counts[_UNFLAGGED] += run.has_corrected_salinity and v["o2_sat_pct"] > 1 and not flags
         counts[_EXTRAS_DROPPED] += not known.issuperset(entry.extras)
@@ -70,10 +69,13 @@ def _rows(stream: LogStream, messages: Messages) -> Iterator[Row]:
             added=added,
             file=file,
             new_run=_settings(run) if entry.starts else None,
+            clock=entry.clock,
         )
-    messages.summary += outages.lines()
+    messages.summary += outages.lines(stream.empty_logs)
     messages.summary += (f"{name}: {count}" for name, count in counts.items() if count)
     messages.summary += stream.last_problems.values()
+    if mixture := stream.deployments.mixture():
+        messages.summary += f"warning: {mixture}".splitlines()
     if stream.advice:
         messages.summary.append(stream.advice)
 
@@ -95,6 +97,7 @@ def _recording(stream: LogStream, messages: Messages) -> Recording:
         added=[*(f"extra_{n}" if n.lower() in taken else n for n in stream.extras), "utc"],
         time_label="Time since start-up",
         has_time_zone=True,
+        deployments=stream.deployments,
     )
 
 

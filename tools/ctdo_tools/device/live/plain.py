@@ -52,7 +52,7 @@ class Readout:
         elif found is None:
             if line.strip() and sentences.START not in line:
                 print(f"  {printable(line.strip())}", flush=True)
-        elif found != self._header:
+        elif isinstance(found, sentences.Header) and found != self._header:
             self._header, self._time = found, None
             facts = (found.settings.get(key) for key in ("name", "ctdo", "kernel", "drivers"))
             text = "{} (ctdo {}, kernel {}): {}".format(*facts)
