@@ -16,14 +16,16 @@ from ctdo_tools.data.analysis.statistics import Statistics
 from ctdo_tools.data.export import user_columns
 from ctdo_tools.data.export import variables as v
 from ctdo_tools.data.export.dataset import CHUNK, Array, ColumnStore, Variable
+from ctdo_tools.data.logs.utc import ClockState
 from ctdo_tools.data.recording import FileInputs, Recording, Row
 from ctdo_tools.data.table import qc_codes, quantities
 from ctdo_tools.data.table.timestamps import ELAPSED
 
 _NAMES = (v.SALINITY, v.SIGMA_T, v.PERCENT, v.PER_KG, v.CONDUCTIVITY, v.TEMPERATURE, v.PRESSURE)
 # "clock_s" is on a run's own clock. A reading is what the sensor or the file gave, in its unit.
-_REALS = ("utc", "clock_s", "conductivity_reading", "oxygen_reading")
-_WHOLES = (v.FLAGS.name, "sensor_flags", "run")
+# The last three of _REALS, and the last two of _WHOLES, are a log's ClockState.
+_REALS = ("utc", "clock_s", "conductivity_reading", "oxygen_reading", *ClockState._fields[:3])
+_WHOLES = (v.FLAGS.name, "sensor_flags", "run", *ClockState._fields[3:])
 
 
 @dataclass
@@ -61,8 +63,8 @@ def _numbers(
     if math.isnan(sigma_t) and not math.isnan(r.o2_umol_kg):  # the CTD is lost, and SALINITY set
         sigma_t = density.sigma_t(runs[-1].get("salinity") or 0.0, t)
     mg_l = r.o2_umol_kg * (1.0 + sigma_t / 1000.0) * constants.MG_PER_UMOL
-    reals = row.time.unix_s, _clock_s(recording, row), *_readings(row)
-    wholes = r.flags, r.sensor_flags, len(runs) - 1
+    reals = row.time.unix_s, _clock_s(recording, row), *_readings(row), *row.clock[:3]
+    wholes = r.flags, r.sensor_flags, len(runs) - 1, *row.clock[3:]
     return s, r.sigma_t, r.o2_sat_pct, r.o2_umol_kg, c, t, p, mg_l, *reals, *wholes
 
 

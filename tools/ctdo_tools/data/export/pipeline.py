@@ -107,7 +107,7 @@ def build(
     teos10.add_density(data.store)
     flagger = Flagger(found, fixed)
     all_legs, legs = _casts(data.store, flagger, fixed[v.PRESSURE], options, messages)
-    time_axis.add_dates(data.store, recording, options, bool(legs))
+    time_axis.add_dates(data, found, recording, options, bool(legs))
     flagger.add_flags(all_legs)
     _set_comment(data, v.DEPTH, teos10.add_depth(data, all_legs))
     if np.isfinite([data.latitude, data.longitude]).all():

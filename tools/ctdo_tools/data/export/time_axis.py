@@ -1,15 +1,22 @@
-"""Give dates to the rows that have none, from what the user knows."""
+"""Put the dates in UTC, correct them, and give dates to the rows that have none."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 
-from ctdo_tools.common import dates
+from ctdo_tools.common import clock_checks, dates
+from ctdo_tools.common.clock_checks import ClockCheck
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
-from ctdo_tools.data.export.dataset import Array, ColumnStore
+from ctdo_tools.data.export import clock_repair
+from ctdo_tools.data.export import variables as v
+from ctdo_tools.data.export.collect import Samples
+from ctdo_tools.data.export.dataset import Array, ColumnStore, DataSet
 from ctdo_tools.data.export.options import YEARS, ExportOptions
+from ctdo_tools.data.logs import discovery
 from ctdo_tools.data.recording import Recording
 
 
@@ -41,31 +48,110 @@ def _warn_of_going_back(utc: Array, messages: Messages) -> None:
         messages.warn(f"the time goes back at {len(backs)} of the rows, first after {first}")
 
 
+def _saved_checks(files: Sequence[str]) -> list[ClockCheck]:
+    """Return the comparisons beside the logs, but for any that some log left out came before."""
+    on_disk = [name for name in files if Path(name).is_file() or Path(name).is_dir()]  # no pipe
+    logs = [*map(discovery.LogFile, discovery.paths(on_disk))]
+    newest = max((log.number for log in logs), default=0)
+    checks = [c for folder in {log.path.parent for log in logs} for c in clock_checks.read(folder)]
+    # An untrusted clock may have been reset again in a log that is not given.
+    return [each for each in dict.fromkeys(checks) if not each.problem or each.last_log <= newest]
+
+
+def _date_by_timer(utc: Array, store: ColumnStore) -> str:
+    """Date the rest of each partly dated run by the board's timer, and say what was done."""
+    clock_s, count, farthest_s = store["clock_s"], 0, 0.0
+    piece = np.cumsum(np.r_[True, np.diff(store["run"]) != 0] | store["after_gap"].astype(bool))
+    for number in np.intersect1d(piece[np.isnan(utc)], piece[np.isfinite(utc)]):
+        part = slice(*np.searchsorted(piece, [number, number + 1]))
+        times_s, is_dated = clock_s[part], np.isfinite(utc[part])
+        known_s, wanted_s = times_s[is_dated], times_s[~is_dated]
+        origins_s = np.interp(wanted_s, known_s, utc[part][is_dated] - known_s)
+        utc[part][~is_dated] = origins_s + wanted_s
+        count += len(wanted_s)
+        farthest_s = max(farthest_s, known_s[0] - wanted_s[0], wanted_s[-1] - known_s[-1])
+    text = f"{count} dates are reconstructed from the board's timer, which may drift"
+    reach = f", up to {dates.duration(1000 * farthest_s)} from a dated row" if farthest_s else ""
+    return text + reach if count else ""
+
+
+def _repair(
+    data: DataSet, samples: Samples, recording: Recording, options: ExportOptions
+) -> Array:
+    """Return the dates, corrected for the clock's error, and say what was done."""
+    utc, error_s, messages = data.store["utc"], options.clock_error, recording.messages
+    checks = _saved_checks(options.files) if recording.is_log and error_s is None else []
+    if not (checks or error_s or (recording.is_log and np.isnan(utc).any())):
+        return utc
+    repair = clock_repair.repaired(samples, utc, checks, error_s)
+    if error_s and not repair.done:
+        raise UserError(
+            "--clock-error needs a clock's readings from before that error: leave it out"
+        )
+    if recording.is_log and (by_timer := _date_by_timer(repair.utc, data.store)):
+        repair.done.append(by_timer)
+    messages.pending += repair.done
+    for text in repair.warnings:
+        messages.warn(text)
+    if repair.done:
+        data.attributes["ctdo_clock_correction"] = "; ".join(repair.done)
+    return repair.utc
+
+
+def _with_measurements(store: ColumnStore, recording: Recording) -> Array:
+    """Return the numbers of the runs in which some sensor gave a reading."""
+    run = store["run"]
+    if not recording.is_log:
+        return np.unique(run)
+    is_measured = np.zeros(len(run), bool)
+    for variable in v.LOGGED:
+        if variable.name.startswith("raw_"):
+            is_measured |= np.isfinite(store[variable.name])
+    return np.unique(run[is_measured])
+
+
 def add_dates(
-    store: ColumnStore, recording: Recording, options: ExportOptions, are_casts: bool
+    data: DataSet, samples: Samples, recording: Recording, options: ExportOptions, are_casts: bool
 ) -> None:
-    """Put the store's dates in UTC. Each --started dates a run that has none, in order."""
+    """Put the dates in UTC, and repair them. Each --started dates a run with none, in order."""
+    store, messages, started = data.store, recording.messages, options.started
     utc, run, clock_s = store["utc"], store["run"], store["clock_s"]
-    messages = recording.messages
     if not (are_casts or recording.time_label) and len(utc) > 1 and utc[0] == utc[-1]:
         utc[:] = clock_s[:] = np.nan  # a header's start time dates a cast, but not a series
-    utc -= _zone(recording, bool(np.isfinite(utc).any()), options.utc_offset)
-    undated = np.setdiff1d(run, run[np.isfinite(utc)])
-    if len(options.started) > len(undated):
-        raise UserError(f"--started is for a run with no dates, and there are {len(undated)}")
-    if options.started and np.isnan(clock_s).all():
+    store["utc"] = utc - _zone(recording, bool(np.isfinite(utc).any()), options.utc_offset)
+    had_none, utc = np.isnan(utc), _repair(data, samples, recording, options)
+
+    runs = _with_measurements(store, recording)
+    undated = np.setdiff1d(runs, run[np.isfinite(utc)])
+    with_gaps = np.intersect1d(runs, run[had_none]) if recording.is_log else undated
+    if len(started) > len(undated):
+        if len(started) != len(with_gaps):
+            partly = f", or {len(with_gaps)} with those that are partly dated"
+            partly = partly if len(with_gaps) > len(undated) else ""
+            raise UserError(
+                f"--started is for a run with no dates, and there are {len(undated)}{partly}"
+            )
+        undated = with_gaps
+    if started and np.isnan(clock_s).all():
         if not are_casts:
             raise UserError("--started needs the time since then: give --time-column, --time-unit")
         clock_s[:] = 0.0  # a cast is well enough dated by its start
-    for number, started in zip(undated, options.started, strict=False):
-        utc[run == number] = started + clock_s[run == number]
+    for number, start_s in zip(undated, started, strict=False):
+        is_wanted = had_none & (run == number)
+        utc[is_wanted] = start_s + clock_s[is_wanted]
     _forget_impossible(utc, messages)
     _warn_of_going_back(utc, messages)
     store["utc"] = utc
+
+    is_new = had_none & np.isfinite(utc)
+    if is_new.any() and any(each.get("clock") for each in samples.runs):
+        store[v.RECONSTRUCTED.name] = is_new.astype(float)
+        data.variables.append(v.RECONSTRUCTED)
     if missing := int(np.isnan(utc).sum()):
         remedy = ""
-        if len(undated) > len(options.started) and recording.is_log:
-            remedy = f": give --started once for each start-up ({len(undated)})"
-        elif len(undated) > len(options.started):
+        if not recording.is_log and len(undated) > len(started):
             remedy = ": see --time-column, --date-order and --started"
+        elif len(left := np.intersect1d(runs, run[np.isnan(utc)])) and recording.is_log:
+            wanted = undated if np.isin(left, undated).all() else with_gaps
+            remedy = f": give --started once for each start-up ({len(wanted)})"
         messages.warn(f"{missing} of {len(utc)} rows have no date{remedy}")

@@ -62,6 +62,13 @@ TEOS10 = (
     ),
 )
 FLAGS = Variable("flags", "The reasons that ctdo gave for doubting the sample", decimals=0)
+RECONSTRUCTED = Variable(
+    "utc_reconstructed",
+    "1 where the board gave no date and one was reconstructed, and else 0",
+    "1",
+    decimals=0,
+    is_code=True,
+)
 COUNT = Variable("count", "Number of samples", "1", decimals=0)
 # A log's columns, as far as its results.
 LOGGED = (
@@ -86,7 +93,7 @@ def for_user_columns(
     ends = ("", "_qc", "_spread", "_count")
     used = {
         *_RESERVED.split(),
-        *(v.name + end for v in (*taken, *TEOS10, COUNT, FLAGS) for end in ends),
+        *(v.name + end for v in (*taken, *TEOS10, COUNT, FLAGS, RECONSTRUCTED) for end in ends),
     }
     variables = []
     for label in labels:
