@@ -33,13 +33,6 @@ def _next_number(folder: str) -> int:
     return highest + 1
 
 
-def _size(path: str) -> int:
-    try:
-        return os.stat(path)[6]
-    except OSError:
-        return 0
-
-
 def disk_status(
     time_ms: int, cause: str, errors: int, missed: int, verb: str = "resumed"
 ) -> bytes:
@@ -186,7 +179,10 @@ class Log:
             self._mount.unmount()
             self.path = ""
             self._open(first_lines)
-        saved_bytes = _size(old_path) if self._ends else 0
+        try:
+            saved_bytes = os.stat(old_path)[6] if self._ends else 0
+        except OSError:
+            saved_bytes = 0
         while self._ends and self._ends[0] <= saved_bytes:  # or they would be in both files
             self._drop_oldest()
         self.outage, self.problem, self._ends = "", "", []

@@ -9,7 +9,6 @@ from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files import packed_log
 from ctdo_tools.data.logs import sentences
 
-_TEXT = "stopped: the disk is full"
 _TAIL_BYTES = 512  # far more than that line takes
 
 
@@ -24,4 +23,4 @@ def ends_log(path: Path) -> bool:
         found = sentences.parse(tail.rstrip().rpartition(b"\n")[2].decode(errors="replace"))
     except (UserError, sentences.Damaged):
         return False
-    return isinstance(found, sentences.Status) and found.text == _TEXT
+    return isinstance(found, sentences.Status) and found.text == sentences.DISK_FULL
