@@ -5,7 +5,6 @@ import contextlib
 import dataclasses
 import json
 import math
-from pathlib import Path
 
 from ctdo_tools.commands import input_options, options
 from ctdo_tools.common import dates
@@ -35,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--time-column", metavar="NAME")
     add("--oxygen-column", metavar="NAME")
-    add("--calibration", type=Path, metavar="FILE", help="other settings, as for ctdo replay")
+    input_options.add_calibration(parser)
     add("--optode-salinity", type=options.between(0, 42), metavar="S", help="as for ctdo replay")
     input_options.add_text_format(parser)
 

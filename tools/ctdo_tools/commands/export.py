@@ -5,7 +5,7 @@ import contextlib
 import re
 import tempfile
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,9 @@ from ctdo_tools.common import dates
 from ctdo_tools.common.console import note, progress, show, shown_messages
 from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError, require
+from ctdo_tools.common.messages import Messages
 from ctdo_tools.common.output import replacing
-from ctdo_tools.data.analysis import summary
+from ctdo_tools.data.analysis import summary, zero_pressure
 from ctdo_tools.data.analysis.recompute import BATCH, Result, load_kernel, recompute
 from ctdo_tools.data.export.options import YEARS, ExportOptions
 from ctdo_tools.data.options import ReadOptions
@@ -119,6 +120,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="in a cast, how much older oxygen is than its record says (default: by the CTD)",
     )
+    add(
+        "--zero-pressure",
+        action="store_true",
+        help="subtract the pressure that was read in air, before salinity and depth are computed",
+    )
     add("--bursts", action="store_true", help="a median, a spread and a count for each burst")
     input_options.add_arguments(parser)
 
@@ -133,13 +139,16 @@ def _check(arguments: argparse.Namespace) -> None:
         raise UserError("--bursts and --as series do not go with --bin or --as profiles")
     if 0 < (arguments.bin or 0) < 0.001:
         raise UserError("--bin must be at least 0.001 dbar, or 0")
+    is_pipe = arguments.file == ["-"] or any(Path(name).is_fifo() for name in arguments.file)
+    if arguments.zero_pressure and is_pipe:
+        raise UserError("--zero-pressure reads the data twice: give a file, and not a pipe")
     input_options.refuse_to_overwrite(arguments.file, arguments.output)
 
 
 def _export_options(arguments: argparse.Namespace) -> ExportOptions:
     return ExportOptions(
         files=arguments.file,
-        calibration_file=arguments.calibration.name if arguments.calibration else "",
+        calibration_file=", ".join(path.name for path in arguments.calibration or ()),
         started=arguments.started,
         clock_error=arguments.clock_error,
         utc_offset=arguments.utc_offset,
@@ -163,16 +172,27 @@ def _limits(how: ReadOptions) -> dict[str, Any]:
     return limits
 
 
-def _results(recording: Recording) -> Iterator[tuple[Row, Result]]:
+def _results(
+    recording: Recording, pressure_offset: Callable[[int, Row], float] | None = None
+) -> Iterator[tuple[Row, Result]]:
     """Recompute every row, with a progress bar."""
     with CPython() as target, progress("reading", unit=" rows") as bar:
         load_kernel(target, "full")
-        for count, each in enumerate(recompute(target, recording), 1):
+        for count, each in enumerate(recompute(target, recording, pressure_offset), 1):
             if count % BATCH == 0:
                 if fraction := recording.messages.fraction_read:
                     bar.total = round(count / fraction)
                 bar.update(BATCH)
             yield each
+
+
+def _pressure_offsets(
+    names: list[str], how: ReadOptions, used: list[str], messages: Messages
+) -> zero_pressure.PressureOffsets:
+    """Read the data a first time, for its samples in air. The second will repeat its messages."""
+    with open_recording(names, how, Messages(), used) as recording:
+        zero_pressure.check_options(how, recording)
+        return zero_pressure.find(_results(recording), recording.from_salinity, messages)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -189,7 +209,12 @@ def run(arguments: argparse.Namespace) -> int:
         store = dataset.ColumnStore(Path(stack.enter_context(tempfile.TemporaryDirectory())))
         used = ["calibration"] if [*(how.calibration or ())] == ["limits"] else []
         recording = stack.enter_context(open_recording(arguments.file, how, messages, used))
-        samples = collect.collect(recording, _results(recording), store, _limits(how))
+        offset = None
+        if arguments.zero_pressure:
+            offsets = _pressure_offsets(arguments.file, how, used, messages)
+            recording.description.append(offsets.describe())
+            offset = offsets.at
+        samples = collect.collect(recording, _results(recording, offset), store, _limits(how))
         if mixture := recording.deployments.mixture():
             raise UserError(
                 f"{mixture}\nChoose one with --name, by its name, its id or NAME@ID. "

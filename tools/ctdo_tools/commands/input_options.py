@@ -8,13 +8,18 @@ from typing import Any
 
 from ctdo.instrument import settings
 from ctdo_tools.commands import options
+from ctdo_tools.common.console import shown_messages
 from ctdo_tools.common.encodings import read_source
 from ctdo_tools.common.errors import UserError
+from ctdo_tools.data.calibration.merge import SettingsFile, merge
 from ctdo_tools.data.logs import discovery, oxygen_drift
 from ctdo_tools.data.mapping.select import QUANTITIES, WITH_UNITS, flag
 from ctdo_tools.data.options import ALREADY_COMPENSATED, NO_HEADER, ReadOptions
 from ctdo_tools.data.readers import serial_capture
 from ctdo_tools.data.table import timestamps
+
+# The settings that a config gives by way of another.
+_SET_BY = {"air_hpa": "ALTITUDE_M", "measured": "SENSORS", "applied": "SENSORS"}
 
 
 def _header_line(text: str) -> int:
@@ -106,11 +111,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a driver's setting",
     )
 
-    add = parser.add_argument_group("the instrument's log").add_argument
-    add("--calibration", type=Path, metavar="FILE", help="a config.py, or some of its settings")
+    add_calibration(parser.add_argument_group("the instrument's log"))
 
 
-def _calibration(path: Path) -> dict[str, Any]:
+def add_calibration(parser: argparse._ActionsContainer) -> None:
+    """Add the flag for settings that replace a log's."""
+    parser.add_argument(
+        "--calibration",
+        type=Path,
+        action="append",
+        metavar="FILE",
+        help="a config.py, or some of its settings. Repeat it to apply several",
+    )
+
+
+def _settings_file(path: Path) -> SettingsFile:
     """Load a board's whole config, or a few of its settings."""
     from ctdo_tools.device.config import run_config  # its mocks take 10 MB and a while to import
 
@@ -124,10 +139,14 @@ def _calibration(path: Path) -> dict[str, Any]:
             settings.resolve_air_pressure(found)
     except (ValueError, UserError) as error:
         raise UserError(f"{path}: {error}") from error
-    found |= drift
-    if not found:
+    if not found and not drift:
         raise UserError(f"{path} sets nothing: it needs CALIBRATION, OXYGEN_GAIN or the like")
-    return found
+    explicit = {
+        name: value
+        for name, value in found.items()
+        if name.upper() in names or _SET_BY.get(name) in names
+    }
+    return SettingsFile(str(path), explicit | drift, found)
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
@@ -136,7 +155,8 @@ def read_options(arguments: argparse.Namespace) -> ReadOptions:
     given = {name: value for name, value in vars(arguments).items() if name in names}
     given["set"] = dict(given.get("set", ())) or None
     if given.get("calibration"):
-        given["calibration"] = _calibration(given["calibration"])
+        with shown_messages() as messages:
+            given["calibration"] = merge([*map(_settings_file, given["calibration"])], messages)
     if "altitude" in arguments:
         given["air_hpa"] = options.air_hpa(arguments)
     return ReadOptions(**given)

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ctdo import flags as bits
@@ -132,6 +133,8 @@ def recompute(
             yield from results()
         if row.new_run:
             _start(target, row.new_run, is_adjusted)
+            if is_adjusted:
+                row = row._replace(new_run=replace(row.new_run, is_overridden=True))
         batch.append(row)
         if row.inputs:
             factor = factors.of(row) if factors else None
