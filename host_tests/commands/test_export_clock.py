@@ -39,6 +39,13 @@ class Deployed(Mooring):
         self.began_s = self.true_s() - self.instrument.clock() / 1000
         return self.run(ms)
 
+    def run(self, ms):
+        """Skip the long waits between samples, which the loop would take a second at a time."""
+        end = self.time.now + ms
+        while self.settings.get("INTERVAL_MS") == DAY_MS and end - self.time.now >= DAY_MS:
+            super().run(10_000).time.sleep_ms(DAY_MS - 10_000)
+        return super().run(end - self.time.now)
+
     def save(self):
         if self.lines:
             Path(f"logs/{self.logs:05d}.log").write_bytes(b"".join(self.lines))

@@ -7,6 +7,8 @@ from ctdo import _check
 if False:  # for type checkers; the compiler drops it
     from collections.abc import Sequence
 
+    from ctdo._types import Settings
+
 # Rows are arrays, as on a board each loose float takes 16 bytes of the heap.
 _FLOAT = "f" if 1.0 + 1e-10 == 1.0 else "d"
 
@@ -42,3 +44,15 @@ class History:
                 return tuple([a + (b - a) * share for a, b in zip(row[1], after[1])])
             after = row
         return None
+
+
+def for_settings(settings: "Settings") -> History:
+    """Make the water's history for PAIRING_S.
+
+    Undoing the lag needs one too, for the water in which each reading was taken.
+    """
+    if settings["pairing_s"] is not None:
+        span_s = _check.number("PAIRING_S", settings["pairing_s"], 0.1, 3600)
+    else:
+        span_s = min(0.025 * settings["interval_ms"], 86400)  # as many samples as are not thinned
+    return History(int(1000.0 * span_s))

@@ -1,11 +1,11 @@
-"""THERMAL_MASS, RESPONSE_TIME_S and PAIRING_S: the stages that undo the sensors' lags."""
+"""THERMAL_MASS and RESPONSE_TIME_S: the pipeline's stages that undo the sensors' lags."""
 
 from ctdo import _check
+from ctdo.corrections.dynamic import ThermalMass
 
 if False:  # for type checkers; the compiler drops it
     from ctdo._types import Settings, Water
     from ctdo.corrections._foil import FoilLag
-    from ctdo.corrections._history import History
 
 
 def _time_constant(field: str, tau_s: float, settings: "Settings") -> float:
@@ -17,8 +17,6 @@ class CellLag:
     """Corrects conductivity for the heat that its cell stores, as THERMAL_MASS describes."""
 
     def __init__(self, settings: "Settings") -> None:
-        from ctdo.corrections.dynamic import ThermalMass
-
         if settings["applied"].get("thermal_mass"):
             raise ValueError("THERMAL_MASS must be None: the CTD has applied that correction")
         alpha, tau_s = _check.sequence("THERMAL_MASS", settings["thermal_mass"], 2)
@@ -41,17 +39,3 @@ def foil_lag(tau_s: float, settings: "Settings", salinity_setting: "float | None
 
     tau_s = _time_constant("RESPONSE_TIME_S", tau_s, settings)
     return FoilLag(tau_s, settings["interval_ms"], salinity_setting)
-
-
-def history(settings: "Settings") -> "History":
-    """Make the water's history for PAIRING_S.
-
-    Undoing the lag needs one too, for the water in which each reading was taken.
-    """
-    from ctdo.corrections._history import History
-
-    if settings["pairing_s"] is not None:
-        span_s = _check.number("PAIRING_S", settings["pairing_s"], 0.1, 3600)
-    else:
-        span_s = min(0.025 * settings["interval_ms"], 86400)  # as many samples as are not thinned
-    return History(int(1000.0 * span_s))

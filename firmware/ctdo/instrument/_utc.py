@@ -119,7 +119,7 @@ class Timekeeper:
             )
         self._origin_ms = self._raw_origin_ms = 1000 * time_s - now_ms
         self._read_ms, self._jumped_ms, self._problem = now_ms, 0, ""
-        clocks._remember_set(time_s)
+        clocks.remember_set(time_s)
         self._remember(time_s)
         self._logged[0] = -_HOURLY_MS
         self._report(now_ms, "set")

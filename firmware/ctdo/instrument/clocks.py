@@ -96,13 +96,14 @@ def _save(path: str, text: str) -> None:
         pass  # a full disk must not stop the dates
 
 
-def _last_set_s() -> int:
+def last_set_s() -> int:
     """Return the Unix time at which the clock was last set, or 0 if that is not known."""
     text = _text_of(_SET).strip()
     return int(text) if text.isdigit() else 0
 
 
-def _remember_set(time_s: int) -> None:
+def remember_set(time_s: int) -> None:
+    """Save the Unix time to which the clock has just been set."""
     _save(_SET, str(time_s))
 
 

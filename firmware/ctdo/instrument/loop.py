@@ -48,7 +48,7 @@ class Instrument:
 
         self.settings, hardware = settings.read(config)
         self.settings["reset"] = reset  # why the board started, for the header
-        self.settings.update(settings._identity(self.settings))
+        self.settings.update(settings.identity(self.settings))
         self._sensors: "Sequence[Sensor]" = hardware["sensors"]
         self._log_mount: "Any" = hardware["log_mount"]
         self._sensor_inputs = [SensorInput(sensor) for sensor in self._sensors]

@@ -42,12 +42,14 @@ class Pipeline:
 
     def __init__(self, settings: "Settings", kernel: "Kernel | None" = None) -> None:
         """Check the settings and make the stages. `kernel` replaces the one that they name."""
+        from ctdo.instrument.settings import fallback_values  # here, so start-up can unload it
+
         self._kernel = kernel or _kernel(settings["kernel"])
         self._measured = settings["measured"]
         self._air_hpa = _check.number("AIR_HPA", settings["air_hpa"], *constants.AIR_RANGE_HPA)
         self._air_factor = _air_factor(self._air_hpa)
         self._is_absolute = settings["applied"].get("absolute_pressure", False)
-        self._fixed_salinity, self._fixed_pressure = _fixed_values(settings)
+        self._fixed_salinity, self._fixed_pressure = fallback_values(settings)
         if self._fixed_salinity is not None:  # loaded now, and not on the day that the CTD fails
             self._from_salinity = ctdo.compute_from_salinity
         self._calibration = _calibration(settings)
@@ -239,20 +241,6 @@ def _air_factor(air_hpa: float) -> "Callable[[float, float, float], float] | Non
     return air_factor
 
 
-def _fixed_values(settings: "Settings") -> "tuple[float | None, float | None]":
-    """Return the fallback salinity and pressure, for where none is measured."""
-    measured, s, p = settings["measured"], settings["salinity"], settings["pressure_dbar"]
-    if "temperature" not in measured and "optode_temperature" not in measured:
-        raise ValueError("SENSORS: none of them measures temperature")
-    if s is not None or "conductivity" not in measured:
-        s = _check.number("SALINITY (which stands in for conductivity)", s, 0, 42)
-    if p is None and "conductivity" not in measured and "pressure" not in measured:
-        p = 0.0
-    if p is not None or "pressure" not in measured:
-        p = _check.number("PRESSURE_DBAR (which stands in for a pressure sensor)", p, 0, 10000)
-    return s, p
-
-
 def _calibration(settings: "Settings") -> "Calibration | None":
     if settings["calibration"] == {}:
         return None
@@ -288,9 +276,9 @@ def _lag(settings: "Settings", salinity_setting: "float | None") -> "FoilLag | N
 def _history(settings: "Settings") -> "History | None":
     if settings["pairing_s"] is None and settings["response_time_s"] is None:
         return None
-    from ctdo.instrument._lag import history
+    from ctdo.corrections._history import for_settings
 
-    return history(settings)
+    return for_settings(settings)
 
 
 def _compensation(settings: "Settings") -> "Compensation | None":

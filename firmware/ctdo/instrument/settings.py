@@ -138,7 +138,21 @@ def read(config: "dict[str, object]") -> "tuple[Settings, Hardware]":
     return settings, hardware
 
 
-def _identity(settings: "Settings") -> "Any":
+def fallback_values(settings: "Settings") -> "tuple[float | None, float | None]":
+    """Return the fallback salinity and pressure, for where none is measured."""
+    measured, s, p = settings["measured"], settings["salinity"], settings["pressure_dbar"]
+    if "temperature" not in measured and "optode_temperature" not in measured:
+        raise ValueError("SENSORS: none of them measures temperature")
+    if s is not None or "conductivity" not in measured:
+        s = _check.number("SALINITY (which stands in for conductivity)", s, 0, 42)
+    if p is None and "conductivity" not in measured and "pressure" not in measured:
+        p = 0.0
+    if p is not None or "pressure" not in measured:
+        p = _check.number("PRESSURE_DBAR (which stands in for a pressure sensor)", p, 0, 10000)
+    return s, p
+
+
+def identity(settings: "Settings") -> "Any":
     """Return what a header adds to the settings: the board's id, and when its clock was set."""
     found: "dict[str, object]" = {}
     try:
@@ -147,9 +161,9 @@ def _identity(settings: "Settings") -> "Any":
     except (ImportError, AttributeError, TypeError):
         pass  # a host, or a port with no id
     if settings.get("clock"):
-        from ctdo.instrument.clocks import _last_set_s
+        from ctdo.instrument.clocks import last_set_s
 
-        set_s = _last_set_s()
+        set_s = last_set_s()
         if set_s:
             found["clock_set"] = set_s
     return found

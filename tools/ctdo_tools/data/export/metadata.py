@@ -10,7 +10,7 @@ from ctdo_tools.data.export.options import ExportOptions
 from ctdo_tools.data.recording import Recording
 
 _OF_A_BOOT = ("started", "reset")
-_OF_CALIBRATION = ("calibration", "optode", "oxygen_gain", "oxygen_offset")
+_OF_CALIBRATION = ("calibration", "optode", "oxygen_gain", "oxygen_offset", "oxygen_drift")
 
 
 def attributes(recording: Recording, samples: Samples, options: ExportOptions) -> dict[str, str]:
@@ -26,7 +26,9 @@ def attributes(recording: Recording, samples: Samples, options: ExportOptions) -
     }
     if any(samples.runs):
         configs = ({k: run[k] for k in run if k not in _OF_A_BOOT} for run in samples.runs)
-        calibrations = ({key: run.get(key) for key in _OF_CALIBRATION} for run in samples.runs)
+        calibrations = (
+            {key: run[key] for key in _OF_CALIBRATION if key in run} for run in samples.runs
+        )
         for key, settings in (("ctdo_config", configs), ("ctdo_calibration", calibrations)):
             texts = [*dict.fromkeys(json.dumps(each, default=repr) for each in settings)]
             found[key] = texts[0] if len(texts) == 1 else f"[{', '.join(texts)}]"
