@@ -157,3 +157,52 @@ def test_a_partly_dated_run_is_dated_by_the_timer_or_by_started(ctdo):
     assert "the board's timer" in err
     late = pd.Timestamp(round(rig.began_s) + 100, unit="s").isoformat()
     assert rig.exported(ctdo, "--started", late)[0][-16:] == pytest.approx(100, abs=1)
+
+
+def test_a_reset_in_a_start_with_no_record_is_seen(ctdo):
+    rig = Deployed()
+    rig.brown_out(HOUR_MS)
+    rig.go(60_000).brown_out(3 * DAY_MS)
+    rig.go(0).time.sleep_ms(600_000)
+    rig.fetch("stopped")
+    errors, _, err = rig.exported(ctdo)
+    assert (np.isnan(errors).all(), "reset again" in err) == (True, True)
+
+
+def set_again(rig, error_s=0):
+    rig.chip.origin_ms += round(1000 * (rig.true_s() + error_s)) - rig.chip.unix_ms()
+    Path("ctdo.set").write_text(str(round(rig.true_s() + error_s)))
+
+
+def test_an_error_by_hand_is_the_deployments_and_not_the_benchs(ctdo):
+    rig = Deployed(45 / (100 * 86400), INTERVAL_MS=DAY_MS).go(100 * DAY_MS + HOUR_MS)
+    set_again(rig)
+    rig.go(60_000).fetch()
+    Path("logs/clock-checks.csv").write_text("2027-01-01T00:00:00Z,1,,,another board,2")
+    assert "no comparison in clock-checks.csv" in rig.exported(ctdo)[2]
+    assert rig.exported(ctdo, "--clock-error", 45)[0].max() < 2
+
+
+def test_a_clock_that_was_set_wrongly_is_shifted_by_hand(ctdo):
+    rig = Deployed().go(3 * HOUR_MS)
+    set_again(rig, 115 * 86400)
+    rig.go(HOUR_MS).save()
+    check = ClockCheck(rig.true_s(), 115 * 86400, "", int(Path("ctdo.set").read_text()), "", 2)
+    clock_checks.append(Path("logs"), check)
+    assert "--clock-error=9936000" in rig.exported(ctdo)[2]
+    assert rig.exported(ctdo, "--clock-error=9936000")[0].max() < 2
+
+
+def test_bottles_and_oxygen_drift_use_reconstructed_dates(ctdo):
+    rig = Deployed().go(HOUR_MS)
+    rig.brown_out(HOUR_MS)
+    rig.go(3 * HOUR_MS).fetch("stopped")
+    _, plain, _ = rig.exported(ctdo)
+    Path("drift.py").write_text(
+        'OXYGEN_DRIFT = {"since": "2025-12-21T00:00:00Z", "per_year": 0.05}'
+    )
+    _, rows, _ = rig.exported(ctdo, "--calibration", "drift.py")
+    assert list(rows["o2_umol_kg"]) == pytest.approx(list(1.05 * plain["o2_umol_kg"]), abs=0.05)
+    bottle = f"{plain['utc'][10]},{1.1 * plain['o2_umol_kg'][10]}"
+    Path("b.csv").write_text(f"utc,oxygen (umol/kg)\n{bottle}\n")
+    assert "OXYGEN_GAIN = 1.1000" in ctdo("bottles", "logs", "b.csv")[1]

@@ -103,3 +103,10 @@ def test_replay_repeats_that_the_disk_was_full(ctdo, tmp_path):
     full = said("S", 9000, "log", 0, 0, 1, 0, "stopped: the disk is full")
     (tmp_path / "a.log").write_bytes(b"".join([header(), *samples(0), full]))
     assert "warning: the disk was full" in ctdo("replay", tmp_path / "a.log")[2]
+
+
+def test_bottles_refuses_a_mixture_too(ctdo, mixed, tmp_path):
+    (tmp_path / "b.csv").write_text("utc,oxygen (umol/kg)\n2027-01-15T12:00:10Z,200\n")
+    status, out, err = ctdo("bottles", mixed, tmp_path / "b.csv")
+    assert (status, out, "several deployments" in err) == (2, "", True)
+    assert ctdo("bottles", mixed, tmp_path / "b.csv", "--name", "offshore@AA01")[0] == 0

@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--oxygen-column", metavar="NAME")
     input_options.add_calibration(parser)
     add("--optode-salinity", type=options.between(0, 42), metavar="S", help="as for ctdo replay")
+    input_options.add_name(parser)
     input_options.add_text_format(parser)
 
 
@@ -87,6 +88,7 @@ def run(arguments: argparse.Namespace) -> int:
         ) as file:
             bottles = winkler.read(file, how)
         how = dataclasses.replace(how, encoding=None)  # --encoding is the bottles', not the log's
+        how = input_options.with_reconstructed_dates(arguments.logs, how)
         if discovery.are_several(arguments.logs):
             log = LogStream(discovery.find(arguments.logs, None, messages), how, messages)
         else:
@@ -94,5 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
                 stack.enter_context(InputFile(arguments.logs[0], messages)), how, messages
             )
         window_s, with_drift = arguments.window, not arguments.no_drift
-        _print(oxygen_gain.fit(log, bottles, window_s, arguments.offset, messages, with_drift))
+        fit = oxygen_gain.fit(log, bottles, window_s, arguments.offset, messages, with_drift)
+        log.deployments.refuse_mixture()
+        _print(fit)
     return 0

@@ -21,6 +21,7 @@ from ctdo_tools.common.output import replacing
 from ctdo_tools.data.analysis import summary, zero_pressure
 from ctdo_tools.data.analysis.recompute import BATCH, Result, load_kernel, recompute
 from ctdo_tools.data.export.options import YEARS, ExportOptions
+from ctdo_tools.data.logs import oxygen_drift
 from ctdo_tools.data.options import ReadOptions
 from ctdo_tools.data.readers import open_recording
 from ctdo_tools.data.recording import Recording, Row
@@ -89,12 +90,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="how far the clock was ahead at the end (default: as ctdo fetch found; 0 for none)",
     )
-    add(
-        "--name",
-        action="append",
-        metavar="NAME",
-        help="the deployment to export: its NAME, its board's id, or NAME@ID. Repeat it to merge",
-    )
+    input_options.add_name(parser)
     add("--utc-offset", type=options.between(-12, 14), metavar="H", help="of a file's local time")
     add("--latitude", type=options.between(-90, 90), metavar="DEGREES")
     add("--longitude", type=options.between(-180, 360), metavar="DEGREES")
@@ -129,6 +125,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     input_options.add_arguments(parser)
 
 
+def _is_pipe(names: list[str]) -> bool:
+    return names == ["-"] or any(Path(name).is_fifo() for name in names)
+
+
 def _check(arguments: argparse.Namespace) -> None:
     if arguments.output.suffix.lower() not in _SUFFIXES:
         raise UserError(f"{arguments.output}: end the name in .csv or .nc")
@@ -139,8 +139,7 @@ def _check(arguments: argparse.Namespace) -> None:
         raise UserError("--bursts and --as series do not go with --bin or --as profiles")
     if 0 < (arguments.bin or 0) < 0.001:
         raise UserError("--bin must be at least 0.001 dbar, or 0")
-    is_pipe = arguments.file == ["-"] or any(Path(name).is_fifo() for name in arguments.file)
-    if arguments.zero_pressure and is_pipe:
+    if arguments.zero_pressure and _is_pipe(arguments.file):
         raise UserError("--zero-pressure reads the data twice: give a file, and not a pipe")
     input_options.refuse_to_overwrite(arguments.file, arguments.output)
 
@@ -203,6 +202,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     how, is_csv = input_options.read_options(arguments), arguments.output.suffix.lower() == ".csv"
     wanted = _export_options(arguments)
+    if oxygen_drift.KEY in (how.calibration or ()) and not _is_pipe(arguments.file):
+        how = input_options.with_reconstructed_dates(arguments.file, how, arguments.clock_error)
     with shown_messages() as messages, contextlib.ExitStack() as stack:
         draft = stack.enter_context(replacing(arguments.output))
         draft.touch()  # a folder that cannot be written to is found before the long wait
@@ -215,11 +216,7 @@ def run(arguments: argparse.Namespace) -> int:
             recording.description.append(offsets.describe())
             offset = offsets.at
         samples = collect.collect(recording, _results(recording, offset), store, _limits(how))
-        if mixture := recording.deployments.mixture():
-            raise UserError(
-                f"{mixture}\nChoose one with --name, by its name, its id or NAME@ID. "
-                "Repeat --name to merge them on purpose"
-            )
+        recording.deployments.refuse_mixture()
         is_usable = summary.check_plausibility(recording, samples.stats)
         messages.info(summary.description(recording))
         messages.pending += summary.report(recording, samples.stats)

@@ -10,7 +10,7 @@ from ctdo.instrument import settings
 from ctdo_tools.commands import options
 from ctdo_tools.common.console import shown_messages
 from ctdo_tools.common.encodings import read_source
-from ctdo_tools.common.errors import UserError
+from ctdo_tools.common.errors import UserError, require
 from ctdo_tools.data.calibration.merge import SettingsFile, merge
 from ctdo_tools.data.logs import discovery, oxygen_drift
 from ctdo_tools.data.mapping.select import QUANTITIES, WITH_UNITS, flag
@@ -48,6 +48,16 @@ def add_text_format(parser: argparse._ActionsContainer) -> None:
     """Add the flags for a text file's encoding and decimal point."""
     parser.add_argument("--encoding", help="default: by its BOM, else UTF-8, else Windows-1252")
     parser.add_argument("--decimal", choices=("point", "comma"), help="if the file does not show")
+
+
+def add_name(parser: argparse.ArgumentParser) -> None:
+    """Add the flag that chooses a deployment among logs."""
+    parser.add_argument(
+        "--name",
+        action="append",
+        metavar="NAME",
+        help="the deployment to use: its NAME, its board's id, or NAME@ID. Repeat it to merge",
+    )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -171,3 +181,15 @@ def refuse_to_overwrite(names: list[str], *outputs: Path | None) -> None:
     for path in filter(None, outputs):
         if path.exists() and any(each.is_file() and path.samefile(each) for each in inputs):
             raise UserError(f"{path} is the file being read: name another for the output")
+
+
+def with_reconstructed_dates(
+    names: list[str], how: ReadOptions, clock_error: float | None = None
+) -> ReadOptions:
+    """Add the dates that export gives to a log's undated records, if there may be any."""
+    if clock_error is None and not any(each.problem for each in discovery.saved_checks(names)):
+        return how
+    require("numpy", "reconstructing dates", "export")
+    from ctdo_tools.data.export import reconstructed_dates
+
+    return dataclasses.replace(how, dates=reconstructed_dates.of(names, how, clock_error))

@@ -68,7 +68,7 @@ def read(folder: Path) -> list[ClockCheck]:
     rows, checks = csv.reader(io.StringIO(text)), []
     try:
         for cells in rows:
-            if "".join(cells).strip() and cells[0] != _COLUMNS[0]:
+            if "".join(cells).strip() and cells[0].strip().lower() != _COLUMNS[0]:
                 checks.append(_check(cells))
     except (ValueError, csv.Error) as error:
         remedy = "Correct that line, or give --clock-error"

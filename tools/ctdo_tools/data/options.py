@@ -53,6 +53,7 @@ class ReadOptions:
     # For a log. `calibration` has settings that replace those of its header.
     calibration: Mapping[str, Any] | None = None
     name: Sequence[str] | None = None  # of the deployments to read
+    dates: Sequence[float] | None = None  # no flag: each record's, as export reconstructs it
 
     # For more than one kind of file.
     optode_salinity: float | None = None
@@ -78,5 +79,5 @@ class ReadOptions:
 # What a reader can list as its OPTIONS. Every reader takes those that are for any file.
 FOR_ANY_FILE = {"encoding", "decimal", "sheet", "air_hpa", "with_times"}
 FOR_CAPTURES = {"sensor", "fields", "set", "salinity", "pressure"}
-FOR_LOGS = {"calibration", "name", "optode_salinity", "salinity", "pressure"}
-FOR_TABLES = set(vars(ReadOptions())) - {"sensor", "fields", "set", "calibration", "name"}
+FOR_LOGS = {"calibration", "name", "dates", "optode_salinity", "salinity", "pressure"}
+FOR_TABLES = set(vars(ReadOptions())) - {"sensor", "fields", "set", "calibration", "name", "dates"}

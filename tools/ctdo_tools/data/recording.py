@@ -81,6 +81,7 @@ class Row(NamedTuple):
     file: str = ""  # if there are several
     new_run: LogSettings | None = None  # on the first record of each run
     clock: ClockState = ClockState()  # for a log
+    reconstructed_s: float = math.nan  # its date from an earlier pass, if there was one
 
     @property
     def place(self) -> str:
@@ -105,6 +106,7 @@ class Recording:
     has_time_zone: bool = False
     is_binned: bool = False
     deployments: Deployments = field(default_factory=Deployments)  # complete after the last row
+    unrecorded: list[tuple[int, int]] = field(default_factory=list)  # as in ClockLines
     # `open_recording` fills these in.
     name: str = ""
     position: tuple[float, float] = (math.nan, math.nan)  # degrees north and east

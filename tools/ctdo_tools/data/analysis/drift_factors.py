@@ -28,6 +28,7 @@ class DriftFactors:
                 f"OXYGEN_DRIFT counts from {START_UP}, but there is a restart at line {row.place}"
             )
         time_s = row.time.elapsed if since_s is None else row.time.unix_s
+        time_s = row.reconstructed_s if math.isnan(time_s) else time_s
         factor = self._drift.factor(time_s)
         if not _BELIEVABLE[0] <= factor <= _BELIEVABLE[1]:
             self._undated += math.isnan(time_s)

@@ -105,14 +105,15 @@ def _records_near(
             trials = (base | {"oxygen_offset": x, "oxygen_gain": 1} for x in (0, 1))
             pipelines = [Pipeline(cast("Settings", each), compute) for each in trials]
             reach_s = window_s or _window_s(run.settings.get("interval_ms"))
-        has_dates |= dated.unix_ms is not None
+        unix_ms = dated.reconstructed_ms if dated.unix_ms is None else dated.unix_ms
+        has_dates |= unix_ms is not None
         values = entry.record.values
         inputs = [values[name] for name in sentences.INPUTS]
         sensor_flags = run.sensor_flags(int(values["flags"]))
         (_, sigma_t, _, per_kg, flags), (*_, raised_per_kg, _) = (
             each.process(entry.record.time_ms, inputs, sensor_flags) for each in pipelines
         )
-        time_ms = dated.unix_ms if by_utc else entry.record.time_ms
+        time_ms = unix_ms if by_utc else entry.record.time_ms
         if time_ms is None:
             continue
         first_s, last_s = min(first_s, time_ms / 1000), max(last_s, time_ms / 1000)

@@ -1,14 +1,11 @@
 """Put the dates in UTC, correct them, and give dates to the rows that have none."""
 
 import math
-from collections.abc import Sequence
 from datetime import datetime
-from pathlib import Path
 
 import numpy as np
 
-from ctdo_tools.common import clock_checks, dates
-from ctdo_tools.common.clock_checks import ClockCheck
+from ctdo_tools.common import dates
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.export import clock_repair
@@ -48,48 +45,17 @@ def _warn_of_going_back(utc: Array, messages: Messages) -> None:
         messages.warn(f"the time goes back at {len(backs)} of the rows, first after {first}")
 
 
-def _saved_checks(files: Sequence[str]) -> list[ClockCheck]:
-    """Return the comparisons beside the logs, but for any that some log left out came before."""
-    on_disk = [name for name in files if Path(name).is_file() or Path(name).is_dir()]  # no pipe
-    logs = [*map(discovery.LogFile, discovery.paths(on_disk))]
-    newest = max((log.number for log in logs), default=0)
-    checks = [c for folder in {log.path.parent for log in logs} for c in clock_checks.read(folder)]
-    # An untrusted clock may have been reset again in a log that is not given.
-    return [each for each in dict.fromkeys(checks) if not each.problem or each.last_log <= newest]
-
-
-def _date_by_timer(utc: Array, store: ColumnStore) -> str:
-    """Date the rest of each partly dated run by the board's timer, and say what was done."""
-    clock_s, count, farthest_s = store["clock_s"], 0, 0.0
-    piece = np.cumsum(np.r_[True, np.diff(store["run"]) != 0] | store["after_gap"].astype(bool))
-    for number in np.intersect1d(piece[np.isnan(utc)], piece[np.isfinite(utc)]):
-        part = slice(*np.searchsorted(piece, [number, number + 1]))
-        times_s, is_dated = clock_s[part], np.isfinite(utc[part])
-        known_s, wanted_s = times_s[is_dated], times_s[~is_dated]
-        origins_s = np.interp(wanted_s, known_s, utc[part][is_dated] - known_s)
-        utc[part][~is_dated] = origins_s + wanted_s
-        count += len(wanted_s)
-        farthest_s = max(farthest_s, known_s[0] - wanted_s[0], wanted_s[-1] - known_s[-1])
-    text = f"{count} dates are reconstructed from the board's timer, which may drift"
-    reach = f", up to {dates.duration(1000 * farthest_s)} from a dated row" if farthest_s else ""
-    return text + reach if count else ""
-
-
 def _repair(
     data: DataSet, samples: Samples, recording: Recording, options: ExportOptions
 ) -> Array:
     """Return the dates, corrected for the clock's error, and say what was done."""
     utc, error_s, messages = data.store["utc"], options.clock_error, recording.messages
-    checks = _saved_checks(options.files) if recording.is_log and error_s is None else []
+    checks = discovery.saved_checks(options.files) if recording.is_log and error_s is None else []
     if not (checks or error_s or (recording.is_log and np.isnan(utc).any())):
         return utc
-    repair = clock_repair.repaired(samples, utc, checks, error_s)
+    repair = clock_repair.repaired(data.store, samples.runs, recording, checks, error_s)
     if error_s and not repair.done:
-        raise UserError(
-            "--clock-error needs a clock's readings from before that error: leave it out"
-        )
-    if recording.is_log and (by_timer := _date_by_timer(repair.utc, data.store)):
-        repair.done.append(by_timer)
+        raise UserError("--clock-error needs dates or a clock's raw readings, and there are none")
     messages.pending += repair.done
     for text in repair.warnings:
         messages.warn(text)
@@ -138,6 +104,10 @@ def add_dates(
         clock_s[:] = 0.0  # a cast is well enough dated by its start
     for number, start_s in zip(undated, started, strict=False):
         is_wanted = had_none & (run == number)
+        if np.isfinite(utc[is_wanted]).any():
+            text = f"--started then replaces the reconstructed dates of start {number + 1}"
+            data.attributes["ctdo_clock_correction"] += f"; {text}"
+            messages.info(text)
         utc[is_wanted] = start_s + clock_s[is_wanted]
     _forget_impossible(utc, messages)
     _warn_of_going_back(utc, messages)

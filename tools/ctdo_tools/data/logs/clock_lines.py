@@ -14,13 +14,19 @@ class ClockLines:
     def __init__(self) -> None:
         self._log, self._problem = 0, ""
         self._set_s = math.nan
+        # For each log with a raw reading but no record: its number, and the reading at start-up.
+        self.unrecorded: list[tuple[int, int]] = []
+        self._has_record = False
         self._reading: Untrusted | None = None
         # These two came since the last record, and so are of the next one's run.
         self._new_set_s: int | None = None
         self._is_new_reading = False
 
     def new_file(self, number: int) -> None:
-        """Take the start of the log with this number."""
+        """Take the start of the log with this number, and so the end of the last."""
+        if (raw := self._reading) and self._is_new_reading and not self._has_record:
+            self.unrecorded.append((self._log, raw.reading_s - raw.time_ms // 1000))
+        self._has_record = False
         self._log, self._new_set_s, self._is_new_reading = number, None, False
 
     def time(self, time: Utc) -> None:
@@ -44,7 +50,7 @@ class ClockLines:
             self._set_s = given if type(given) is int and 0 < given < 2**32 else math.nan
         if (starts or after_gap) and not self._is_new_reading:
             self._reading = None
-        self._set_s = self._new_set_s or self._set_s
+        self._set_s, self._has_record = self._new_set_s or self._set_s, True
         self._new_set_s, self._is_new_reading = None, False
         if not (raw := self._reading):
             return ClockState(self._set_s, math.nan, 0.0, self._log, after_gap)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ctdo_tools.common.errors import UserError
+
 _MOST_LISTED = 20
 
 
@@ -14,8 +16,9 @@ class Deployment(NamedTuple):
 
     def is_called(self, word: str) -> bool:
         """Return whether `word` is its name, its board's id, or both as NAME@ID."""
-        is_id = bool(self.board) and word.lower() == self.board
-        return is_id or word in (self.name, f"{self.name}@{self.board}")
+        name, at, board = word.rpartition("@")
+        is_id = bool(self.board) and board.lower() == self.board and (not at or name == self.name)
+        return is_id or word == self.name
 
 
 def _of(header: Mapping[str, Any]) -> Deployment:
@@ -66,6 +69,14 @@ class Deployments:
         if not self._words and _differ(found := [*self._files]):
             return f"the logs are of several deployments:{self._listed(found)}"
         return ""
+
+    def refuse_mixture(self) -> None:
+        """Raise UserError if several deployments are read together unasked."""
+        if mixture := self.mixture():
+            raise UserError(
+                f"{mixture}\nChoose one with --name, by its name, its id or NAME@ID. "
+                "Repeat --name to merge them on purpose"
+            )
 
     def names(self) -> list[str]:
         """Return the NAME of each deployment that is read."""

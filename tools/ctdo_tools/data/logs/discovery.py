@@ -3,9 +3,12 @@
 import contextlib
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ctdo_tools.common import clock_checks
+from ctdo_tools.common.clock_checks import ClockCheck
 from ctdo_tools.common.errors import UserError
 from ctdo_tools.common.messages import Messages
 from ctdo_tools.data.files import compression
@@ -193,3 +196,13 @@ def find(names: list[str], encoding: str | None, messages: Messages) -> list[Log
     if not logs:
         raise UserError("none of the files is an instrument's log: give other kinds one at a time")
     return _ordered(_fetched_once(logs, encoding, messages))
+
+
+def saved_checks(files: Sequence[str]) -> list[ClockCheck]:
+    """Return the clock's comparisons that `ctdo fetch` saved beside these logs."""
+    on_disk = [name for name in files if Path(name).is_file() or Path(name).is_dir()]  # no pipe
+    logs = [*map(LogFile, paths(on_disk))]
+    newest = max((log.number for log in logs), default=0)
+    checks = [c for folder in {log.path.parent for log in logs} for c in clock_checks.read(folder)]
+    # An untrusted clock may have been reset again in a log that is not given.
+    return [each for each in dict.fromkeys(checks) if not each.problem or each.last_log <= newest]

@@ -1,6 +1,7 @@
 """The records of one or more logs as one stream, each with its run, its extras and its date."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -72,10 +73,12 @@ class LogStream:
         self._step: Step  # of that record
         self.deployments = Deployments(options.name or ())
         self.empty_logs = 0  # of starts that recorded nothing
-        self._clock = ClockLines()
+        self.clock = ClockLines()
         self._disk_errors = 0
         self._is_resumed = False  # this file takes up a run whose last file failed
         entries = self._all(given)
+        if options.dates is not None:
+            entries = _with_dates(entries, iter(options.dates))
         # The first record shows the header, and that there is something to read.
         early = [next(entries)]
         self._entries = itertools.chain(early, entries)
@@ -110,6 +113,7 @@ class LogStream:
             raise UserError(unmatched)
         if not self._last:
             raise UserError("none of the logs has a record that can be used")
+        self.clock.new_file(0)
         self._dater.flush()
         yield from self._dater.ready()
 
@@ -135,7 +139,7 @@ class LogStream:
         last_time: sentences.Utc | None = None
         dater.new_file()
         self._is_resumed = False
-        self._clock.new_file(discovery.LogFile(Path(file.name)).number)
+        self.clock.new_file(discovery.LogFile(Path(file.name)).number)
         is_wanted, has_records, is_damaged = self.deployments.wants(run.header), False, False
         for number, line, found in stream:
             if isinstance(found, sentences.Header):
@@ -164,7 +168,7 @@ class LogStream:
                 self._add_record(entry, found, header, corrupt, is_first, follows)
                 header, extras, corrupt = {}, None, 0
             elif isinstance(found, sentences.Untrusted):
-                self._clock.untrusted(found)
+                self.clock.untrusted(found)
             elif isinstance(found, sentences.Utc):
                 self._add_time(found, last_time, file)
                 last_time = found
@@ -202,7 +206,7 @@ class LogStream:
             starts |= entry.run is not last.run or is_new_file
         # Two runs of one config can fill their files at the same record.
         after_gap = missing > corrupt or (is_first and not follows)
-        clock = self._clock.state(entry.run.header, time_ms, starts, after_gap)
+        clock = self.clock.state(entry.run.header, time_ms, starts, after_gap)
         if starts:
             entry = entry._replace(starts=True, reset=header.get("reset"), clock=clock)
         else:
@@ -213,7 +217,7 @@ class LogStream:
 
     def _add_time(self, time: sentences.Utc, last: sentences.Utc | None, file: InputFile) -> None:
         self._dater.time(time)
-        self._clock.time(time)
+        self.clock.time(time)
         if time.unix_s is None:
             return
         if time.text not in ("ok", "set"):
@@ -249,3 +253,12 @@ def _named(extras: sentences.Extras | None, run: Run, record: sentences.Record) 
     if extras and extras.time_ms == record.time_ms and len(extras.cells) == len(run.extras):
         return dict(zip(run.extras, extras.cells, strict=True))
     return {}
+
+
+def _with_dates(
+    entries: Iterator[Dated[Entry]], dates_s: Iterator[float]
+) -> Iterator[Dated[Entry]]:
+    for dated in entries:
+        if dated.item.record and math.isfinite(unix_s := next(dates_s, math.nan)):
+            dated.reconstructed_ms = round(1000 * unix_s)
+        yield dated

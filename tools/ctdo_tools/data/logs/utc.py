@@ -51,6 +51,7 @@ class Dated(Generic[_Item]):
     item: _Item
     unix_ms: int | None = None
     reason: str = ""  # why it has no date
+    reconstructed_ms: int | None = None  # from an earlier pass, if there was one
 
 
 class Dater(Generic[_Item]):

@@ -70,6 +70,7 @@ def _rows(stream: LogStream, messages: Messages) -> Iterator[Row]:
             file=file,
             new_run=_settings(run) if entry.starts else None,
             clock=entry.clock,
+            reconstructed_s=(dated.reconstructed_ms or math.nan) / 1000,
         )
     messages.summary += outages.lines(stream.empty_logs)
     messages.summary += (f"{name}: {count}" for name, count in counts.items() if count)
@@ -98,6 +99,7 @@ def _recording(stream: LogStream, messages: Messages) -> Recording:
         time_label="Time since start-up",
         has_time_zone=True,
         deployments=stream.deployments,
+        unrecorded=stream.clock.unrecorded,
     )
 
 
