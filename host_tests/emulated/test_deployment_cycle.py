@@ -7,6 +7,7 @@ import gsw
 import pandas as pd
 from pytest import approx
 
+from ctdo import flags
 from ctdo_tools.device.board import set_clock
 from ctdo_tools.targets.emulators.pico.port import serial_port
 from ctdo_tools.targets.simulation import devices
@@ -60,7 +61,7 @@ def test_two_deployments_of_one_board(ctdo, need, tmp_path, monkeypatch):
             assert "FAIL" not in command("check")
             pico.cut_power(5000)
             water.name = name
-            pico.run(50_000)
+            pico.run(70_000)
             if name == "harbour":  # a brown-out with a dead coin cell
                 pico.cut_power(10_000)
                 pico.clock_s = YEAR_2000_S
@@ -79,7 +80,8 @@ def test_two_deployments_of_one_board(ctdo, need, tmp_path, monkeypatch):
         assert f"# title: {name}\n" in path.read_text("utf-8")
         assert "spread linearly" in err or name == "harbour"
         rows = pd.read_csv(io.StringIO(path.read_text("utf-8")), comment="#")
-        wet = rows[rows["pressure_dbar"] > 1]
+        is_fresh = rows["flags"] & flags.REPEATED == 0  # or its water is of an earlier time
+        wet = rows[(rows["pressure_dbar"] > 1) & is_fresh]
         assert len(wet) >= 10
         assert list(wet["pressure_dbar"]) == approx([dbar] * len(wet), abs=0.01)
         assert list(wet["salinity"]) == approx([salinity] * len(wet), abs=0.002)

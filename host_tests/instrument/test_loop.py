@@ -104,6 +104,7 @@ def test_time_past_a_boards_small_integers(on):
     board = on("m4f")
     board.add_module(ROOT / "host_tests/helpers/micropython/rigs.py", "rigs")
     start = "i._uptime._now_ms = i._schedule.next_ms = 2**33 - 4000"
+    board.run("import gc\ngc.threshold(4096)")  # as start-up does, against a fragmented heap
     source = f"import rigs\nr = rigs.Rig().low_cost()\ni = r.instrument\n{start}\nr.run(10000)"
     lines = board.run(f"{source}\nfor x in r.lines: print(x.decode())").encode().split(b"\n")
     found = records(lines)
