@@ -30,8 +30,7 @@ def append(folder: Path, check: ClockCheck) -> None:
     path = folder / FILE_NAME
     before = path.read_bytes() if path.exists() else b""
     computer, was_set = (
-        "" if each is None else dates.iso(1000 * round(each))
-        for each in (check.computer_s, check.set_s)
+        "" if each is None else dates.iso_second(each) for each in (check.computer_s, check.set_s)
     )
     with path.open("a", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)

@@ -86,6 +86,11 @@ def iso(unix_ms: int) -> str:
     return moment.isoformat(timespec="milliseconds" if unix_ms % 1000 else "seconds") + "Z"
 
 
+def iso_second(unix_s: float) -> str:
+    """Format a time in seconds as `iso` does, to the nearest second."""
+    return iso(1000 * round(unix_s))
+
+
 def duration(ms: float) -> str:
     """Format a length of time, as in 2 d 3 h 5 s."""
     minutes, seconds = divmod(round(ms / 1000), 60)

@@ -76,7 +76,7 @@ class PressureOffsets:
         for each in spells if len(spells) <= _MOST_LISTED else (spells[0], spells[-1]):
             is_dated = 0 <= each.first_s < 2**32
             where = (
-                dates.iso(1000 * int(each.first_s)) if is_dated else f"row {each.first_row + 1}"
+                dates.iso_second(int(each.first_s)) if is_dated else f"row {each.first_row + 1}"
             )
             texts.append(f"{each.dbar:+.3f} dbar at {where} (median of {each.samples})")
         if len(spells) > _MOST_LISTED:

@@ -93,8 +93,19 @@ def by_setting(
     steady_s = np.where(is_trusted, utc[rows], store["reading_s"][rows] - jumped_s)
     log, timer_s, clocks = store["log"][rows], store["clock_s"][rows], []
     for at, stop in itertools.pairwise([*firsts, len(rows)] if len(rows) else ()):
-        part, epoch = slice(at, stop), np.full(stop - at, AS_SET, np.int32)
-        columns = rows[part], steady_s[part], jumped_s[part], epoch, is_trusted[part], log[part]
-        clocks.append(Readings(*columns, set_s[at] or math.nan, str(names[board[at]]), resets))
+        part = slice(at, stop)
+        clocks.append(
+            Readings(
+                rows=rows[part],
+                steady_s=steady_s[part],
+                jumped_s=jumped_s[part],
+                epoch=np.full(stop - at, AS_SET, np.int32),
+                is_trusted=is_trusted[part],
+                log=log[part],
+                set_s=set_s[at] or math.nan,
+                board=str(names[board[at]]),
+                resets=resets,
+            )
+        )
         _split_into_epochs(clocks[-1], run[part], timer_s[part])
     return clocks

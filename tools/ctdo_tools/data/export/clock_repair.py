@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ctdo._calendar import FIRST_TRUE_S
-from ctdo_tools.common import dates
 from ctdo_tools.common.clock_checks import FILE_NAME, ClockCheck
+from ctdo_tools.common.dates import duration, iso_second
 from ctdo_tools.data.export.clock_epochs import (
     AS_SET,
     MOST_TIMER_ERROR,
@@ -38,15 +38,15 @@ class Repair:
     warnings: list[str] = field(default_factory=list)
 
 
-def _when(unix_s: float) -> str:
-    return dates.iso(1000 * round(unix_s))
+def _can_be_drift(error_s: float, elapsed_s: float) -> bool:
+    """Return whether even the poorest clock could drift so far in that time."""
+    return abs(error_s) <= SLACK_S + MOST_TIMER_ERROR * elapsed_s
 
 
 def _is_of(check: ClockCheck, clock: Readings) -> bool:
     """Return whether a comparison is of this clock, before it was set again."""
-    if (check.board and clock.board and check.board != clock.board) or check.last_log < clock.log[
-        0
-    ]:
+    is_other_board = check.board and clock.board and check.board != clock.board
+    if is_other_board or check.last_log < clock.log[0]:
         return False
     if math.isfinite(clock.set_s):
         return check.set_s is not None and abs(check.set_s - clock.set_s) <= SLACK_S
@@ -63,10 +63,10 @@ def _correct_drift(
     clock: Readings, checks: list[ClockCheck], is_by_hand: bool, repair: Repair
 ) -> None:
     """Date the rows of the clock as it was set, with its error spread between the comparisons."""
-    is_mine = (clock.epoch == AS_SET) & np.isfinite(clock.steady_s)
-    if not is_mine.any():
+    is_in_epoch = (clock.epoch == AS_SET) & np.isfinite(clock.steady_s)
+    if not is_in_epoch.any():
         return
-    readings_s = clock.steady_s[is_mine]
+    readings_s = clock.steady_s[is_in_epoch]
     known = (s for s in (clock.set_s, *(each.set_s for each in checks)) if s and math.isfinite(s))
     set_s = next(known, None)
     since_s = set_s or readings_s[0]
@@ -74,43 +74,44 @@ def _correct_drift(
     for check in checks:
         last = _last_before(check, clock)
         error_s = check.ahead_s - clock.jumped_s[last]
-        if not is_mine[last]:
+        if not is_in_epoch[last]:
             continue
         elapsed_s = check.computer_s + error_s - since_s
-        is_drift = abs(error_s) <= SLACK_S + _MOST_DRIFT * elapsed_s
-        is_setting = abs(error_s) > SLACK_S + MOST_TIMER_ERROR * elapsed_s
-        if is_by_hand and is_setting:
-            repair.utc[clock.rows[is_mine]] = readings_s - error_s
+        suits_a_crystal = abs(error_s) <= SLACK_S + _MOST_DRIFT * elapsed_s
+        was_set_wrongly = not _can_be_drift(error_s, elapsed_s)
+        if is_by_hand and was_set_wrongly:
+            repair.utc[clock.rows[is_in_epoch]] = readings_s - error_s
             repair.done.append(
                 f"an error of {error_s:+.0f} s cannot be drift, so the clock is taken to have "
                 f"been set wrongly, and the {len(readings_s)} dates since then are shifted by it"
             )
             return
         found = f"an error of {error_s:+.0f} s is too large for a crystal's drift"
-        if is_by_hand or (is_drift and not (check.problem and clock.is_trusted[last])):
+        if is_by_hand or (suits_a_crystal and not (check.problem and clock.is_trusted[last])):
             points.append((since_s + max(elapsed_s, 1.0), error_s))
-            if not is_drift:
+            if not suits_a_crystal:
                 repair.warnings.append(f"{found}. If it came at once, these dates are wrong")
         else:
             remedy = f"If it was set wrongly, give --clock-error={error_s:.0f}"
-            remedy = remedy if is_setting else "It may have jumped while the board was off"
+            remedy = remedy if was_set_wrongly else "It may have jumped while the board was off"
             repair.warnings.append(
-                f"the clock's comparison at {_when(check.computer_s)} is not used, as "
+                f"the clock's comparison at {iso_second(check.computer_s)} is not used, as "
                 + (check.problem or f"{found}. {remedy}")
             )
     at_s, errors_s = np.array(sorted(points)).T
-    repair.utc[clock.rows[is_mine]] = readings_s - np.interp(readings_s, at_s, errors_s)
-    if count := int((is_mine & ~clock.is_trusted).sum()):
+    repair.utc[clock.rows[is_in_epoch]] = readings_s - np.interp(readings_s, at_s, errors_s)
+    if count := int((is_in_epoch & ~clock.is_trusted).sum()):
         repair.done.append(
             f"{count} dates are reconstructed from the clock's raw readings, less its jumps"
         )
     if len(points) > 1:
+        compared = iso_second(at_s[-1] - errors_s[-1])
         way = "ahead" if errors_s[-1] >= 0 else "behind"
         origin = "when it was set" if set_s else "the first date, as its setting is not on record"
         between = ", through the earlier comparisons" if len(points) > 2 else ""
         repair.done.append(
-            f"the clock was {abs(errors_s[-1]):.1f} s {way} at {_when(at_s[-1] - errors_s[-1])}. "
-            f"That error is spread linearly from {_when(since_s)}, {origin}{between}"
+            f"the clock was {abs(errors_s[-1]):.1f} s {way} at {compared}. "
+            f"That error is spread linearly from {iso_second(since_s)}, {origin}{between}"
         )
         if later := int((readings_s > at_s[-1] + SLACK_S).sum()):
             repair.warnings.append(
@@ -122,26 +123,29 @@ def _correct_drift(
 def _date_epoch(clock: Readings, check: ClockCheck, repair: Repair) -> None:
     """Date the rows since a reset, if the clock has run on from them to the comparison."""
     last = _last_before(check, clock)
-    is_mine = (clock.epoch == clock.epoch[last]) & np.isfinite(clock.steady_s)
-    rows = clock.rows[is_mine]
-    if clock.epoch[last] == AS_SET or not is_mine[last] or np.isfinite(repair.utc[rows[0]]):
+    is_in_epoch = (clock.epoch == clock.epoch[last]) & np.isfinite(clock.steady_s)
+    rows = clock.rows[is_in_epoch]
+    if clock.epoch[last] == AS_SET or not is_in_epoch[last] or np.isfinite(repair.utc[rows[0]]):
         return
-    found_s = clock.steady_s[is_mine] - (check.ahead_s - clock.jumped_s[last])
-    earlier_s = repair.utc[clock.rows[: np.argmax(is_mine)]]
+    found_s = clock.steady_s[is_in_epoch] - (check.ahead_s - clock.jumped_s[last])
+    earlier_s = repair.utc[clock.rows[: np.argmax(is_in_epoch)]]
     floor_s = np.nanmax(np.r_[earlier_s, FIRST_TRUE_S])
     slack_s = SLACK_S + _MOST_DRIFT * abs(check.computer_s - floor_s)
-    is_too_late = found_s[clock.log[is_mine] <= check.last_log][-1] > check.computer_s + SLACK_S
+    is_too_late = (
+        found_s[clock.log[is_in_epoch] <= check.last_log][-1] > check.computer_s + SLACK_S
+    )
     is_too_early = found_s[0] < floor_s - slack_s
     if is_too_late or is_too_early or clock.was_reset(clock.log[last], check.last_log):
         repair.warnings.append(
-            f"the comparison at {_when(check.computer_s)} cannot date {len(rows)} rows, as the "
-            "clock was reset again after them"
+            f"the comparison at {iso_second(check.computer_s)} cannot date {len(rows)} rows, as "
+            "the clock was reset again after them"
         )
         return
     repair.utc[rows] = found_s
     repair.done.append(
-        f"{len(rows)} dates from {_when(found_s[0])} are reconstructed from the clock's raw "
-        f"readings and its comparison at {_when(check.computer_s)}, with no correction for drift"
+        f"{len(rows)} dates from {iso_second(found_s[0])} are reconstructed from the clock's raw "
+        f"readings and its comparison at {iso_second(check.computer_s)}, with no correction "
+        "for drift"
     )
 
 
@@ -164,11 +168,11 @@ def _date_by_timer(utc: Array, store: Columns) -> str:
         count += len(wanted_s)
         farthest_s = max(farthest_s, known_s[0] - wanted_s[0], wanted_s[-1] - known_s[-1])
     text = f"{count} dates are reconstructed from the board's timer, which may drift"
-    reach = f", up to {dates.duration(1000 * farthest_s)} from a dated row" if farthest_s else ""
+    reach = f", up to {duration(1000 * farthest_s)} from a dated row" if farthest_s else ""
     return text + reach if count else ""
 
 
-def _meant(clocks: list[Readings], error_s: float) -> Readings | None:
+def _setting_for_error(clocks: list[Readings], error_s: float) -> Readings | None:
     """Choose the setting of the clock that --clock-error is of.
 
     Drift is of the longest, since a few samples on the bench may follow a new setting. A larger
@@ -179,8 +183,7 @@ def _meant(clocks: list[Readings], error_s: float) -> Readings | None:
         return None
     longest = max(usable, key=_span_s)
     since_s = np.nanmin([longest.set_s, longest.steady_s[0]])
-    most_s = SLACK_S + MOST_TIMER_ERROR * (longest.steady_s[-1] - since_s)
-    return longest if abs(error_s) <= most_s else usable[-1]
+    return longest if _can_be_drift(error_s, longest.steady_s[-1] - since_s) else usable[-1]
 
 
 def _span_s(clock: Readings) -> float:
@@ -196,7 +199,7 @@ def repaired(
 ) -> Repair:
     """Repair the store's dates by the comparisons, or by --clock-error if `error_s` is given."""
     repair, clocks = Repair(store["utc"].copy()), by_setting(store, runs, recording.unrecorded)
-    meant, unmatched = _meant(clocks, error_s) if error_s else None, []
+    meant, unmatched = _setting_for_error(clocks, error_s) if error_s else None, []
     for clock in clocks:
         own = sorted((e for e in checks if _is_of(e, clock)), key=lambda e: e.computer_s)
         if error_s and clock is meant:

@@ -38,12 +38,16 @@ class Deployments:
 
     def wants(self, header: Mapping[str, Any]) -> bool:
         """Return whether the records under this header are to be read."""
-        return not self._words or any(map(_of(header).is_called, self._words))
+        return self._is_wanted(_of(header))
+
+    def _is_wanted(self, deployment: Deployment) -> bool:
+        return not self._words or any(map(deployment.is_called, self._words))
 
     def add(self, header: Mapping[str, Any], file: str) -> None:
         """Note that a file has measurements under this header, wanted or not."""
-        first, _ = self._files.get(_of(header), (file, file))
-        self._files[_of(header)] = first, file
+        deployment = _of(header)
+        first, _ = self._files.get(deployment, (file, file))
+        self._files[deployment] = first, file
 
     def _listed(self, found: list[Deployment]) -> str:
         lines = []
@@ -80,5 +84,5 @@ class Deployments:
 
     def names(self) -> list[str]:
         """Return the NAME of each deployment that is read."""
-        wanted = (e for e in self._files if self.wants({"name": e.name, "board": e.board}))
+        wanted = filter(self._is_wanted, self._files)
         return [*dict.fromkeys(each.name for each in wanted if each.name)]

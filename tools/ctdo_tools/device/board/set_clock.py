@@ -36,7 +36,7 @@ class ClockReading(NamedTuple):
 
 
 def _utc(unix_s: float) -> str:
-    return dates.iso(1000 * int(unix_s)).replace("T", " ").replace("Z", " UTC")
+    return dates.iso_second(int(unix_s)).replace("T", " ").replace("Z", " UTC")
 
 
 def host_clock_problem() -> str:
